@@ -1,0 +1,42 @@
+"""Design optimization with a result that a colleague can check and sign.
+
+The names in `__all__`, `designopt.plugin` and those exported by each `designopt.problems` package are
+public. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+from .version import VERSION
+
+if TYPE_CHECKING:
+    from .api import check, load, solve
+    from .comparison import compare
+    from .minimization import minimize
+    from .result import Result
+    from .swarm import Swarm
+
+__version__ = VERSION
+__all__ = ["InputError", "Result", "Swarm", "check", "compare", "load", "minimize", "solve"]
+
+# Imported on first use, so that `designopt --help` loads nothing heavy.
+_HOMES = {
+    "Result": "result",
+    "Swarm": "swarm",
+    "check": "api",
+    "compare": "comparison",
+    "load": "api",
+    "minimize": "minimization",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'designopt' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,32 @@
+"""The one error that a user's mistake raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MOST_CHOICES_LISTED = 15
+
+
+class InputError(ValueError):
+    """Bad input: what is wrong, how to mend it, and the file and field where it stands."""
+
+    def __init__(self, fault: str, remedy: str = "", field: str = "", file: str = "") -> None:
+        super().__init__(fault, remedy, field, file)
+        self.fault, self.remedy, self.field, self.file = fault, remedy, field, file
+
+    def __str__(self) -> str:
+        place = "".join(f"{part}: " for part in (self.file, self.field) if part)
+        return f"{place}{self.fault.rstrip('.')}. {self.remedy}".rstrip()
+
+    def within(self, *, file: str = "", field: str = "") -> "InputError":
+        """The same error, with the file and field filled in where it named none."""
+        return InputError(self.fault, self.remedy, self.field or field, self.file or file)
+
+
+def suggestion(typed: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest known one, or else the choices."""
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(typed.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    names = list(by_folded.values())
+    more = ", ..." if len(names) > MOST_CHOICES_LISTED else "."
+    return f"Choose from: {', '.join(names[:MOST_CHOICES_LISTED])}{more}" if names else "Remove it."

@@ -1,0 +1,1 @@
+"""Running analyses: counting them, absorbing their failures and spreading them over workers."""

@@ -1,0 +1,67 @@
+"""Analyses as a search sees them: always minimized, with one measure of violation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..checks import EQUALITY_TOLERANCE
+
+# Tighter than the verdict's, so that rounding between a batch and the fresh check cannot turn it.
+SEARCH_TOLERANCE = 1e-12
+SEARCH_EQUALITY_TOLERANCE = 0.999 * EQUALITY_TOLERANCE
+
+
+@dataclass(frozen=True, slots=True)
+class Scores:
+    """One design to a row. `violation` is zero when feasible; a failed design has it and its cost infinite."""
+
+    cost: Floats
+    violation: Floats
+    inequalities: Floats
+    equalities: Floats
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __getitem__(self, rows: slice | Ints | Flags | list[int]) -> "Scores":
+        return Scores(self.cost[rows], self.violation[rows], self.inequalities[rows], self.equalities[rows])
+
+    def best(self) -> int:
+        """The row of the cheapest feasible design, or else of the least violating."""
+        return int(np.lexsort((self.cost, self.violation))[0])
+
+
+def score(cost: Floats, inequalities: Floats, equalities: Floats) -> Scores:
+    """Sum the violations, and mark each design that has any value which is not finite as failed."""
+    violation = np.zeros(len(cost))
+    sound = np.isfinite(cost)
+    with np.errstate(all="ignore"):
+        if inequalities.size:
+            sound &= np.isfinite(inequalities).all(axis=1)
+            violation += np.maximum(inequalities - SEARCH_TOLERANCE, 0).sum(axis=1)
+        if equalities.size:
+            sound &= np.isfinite(equalities).all(axis=1)
+            violation += np.maximum(np.abs(equalities) - SEARCH_EQUALITY_TOLERANCE, 0).sum(axis=1)
+    if not sound.all():
+        cost, violation = np.where(sound, cost, np.inf), np.where(sound, violation, np.inf)
+    return Scores(cost, violation, inequalities, equalities)
+
+
+def stack(parts: list[Scores]) -> Scores:
+    """Join batches. Failed ones may lack columns, since a model names its constraints by returning them."""
+    if len(parts) == 1:
+        return parts[0]
+    return Scores(
+        np.concatenate([part.cost for part in parts]),
+        np.concatenate([part.violation for part in parts]),
+        _stack_columns([part.inequalities for part in parts]),
+        _stack_columns([part.equalities for part in parts]),
+    )
+
+
+def _stack_columns(blocks: list[Floats]) -> Floats:
+    width = max(block.shape[1] for block in blocks)
+    return np.concatenate(
+        [block if block.shape[1] == width else np.full((len(block), width), np.nan) for block in blocks]
+    )

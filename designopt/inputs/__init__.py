@@ -1,0 +1,1 @@
+"""Reading users' files: text, TOML, CSV, units and schemas."""

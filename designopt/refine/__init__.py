@@ -1,0 +1,1 @@
+"""Local refinement of a design that the swarm has found."""

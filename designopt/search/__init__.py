@@ -1,0 +1,1 @@
+"""Search methods, each a strategy over the swarm and the refinements."""

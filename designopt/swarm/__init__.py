@@ -1,0 +1,1 @@
+"""The particle swarm engine, its parts and its named presets."""
