@@ -1,1 +1,6 @@
-"""function"""
+"""Problems given by formulae, by a Python model, or as a built-in test function."""
+
+from .benchmark import Benchmark
+from .suites import suite
+
+__all__ = ["Benchmark", "suite"]
