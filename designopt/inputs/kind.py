@@ -1,0 +1,69 @@
+"""The base of a kind of case: one schema serves case files, results and Python."""
+
+import inspect
+from abc import abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Generic, Self, TypeVar
+
+from ..errors import InputError
+from ..task import Task
+from .common import FORMAT, Case, UnitsTable
+from .designs import named_design
+from .names import fold, fold_keys, shown
+from .reading import Reading
+from .schema import as_data, plain, validate
+from .units import Units
+
+Tables = TypeVar("Tables", bound=Case)
+
+
+class Kind(Task, Generic[Tables]):
+    """Set `kind` and `schema`, and write `build`. The constructor takes the case's tables as keywords."""
+
+    schema: type[Tables]
+    units: Units
+    reading: Reading
+
+    def __init__(self, **tables: Any) -> None:
+        self._read(tables, Reading(Path()))
+
+    @classmethod
+    def from_case(cls, case: Mapping[str, Any], source: str = "", folder: Path | None = None) -> Self:
+        """The task that `case` describes. Its files lie in `folder`; with none, it may not name any."""
+        task = cls.__new__(cls)
+        task.source = source
+        try:
+            task._read(case, Reading(folder))
+        except InputError as error:
+            raise error.within(file=source) from None
+        return task
+
+    @classmethod
+    def starter(cls) -> str:
+        """A commented case that solves as it is: by default, starter.toml beside the class's module."""
+        path = Path(inspect.getfile(cls)).with_name("starter.toml")
+        if not path.is_file():
+            raise InputError(f"the kind '{cls.kind}' has no starter case", "See its own documentation.")
+        return path.read_text(encoding="utf-8")
+
+    @abstractmethod
+    def build(self, case: Tables) -> None:
+        """Set the task up from validated tables, whose quantities are all in `self.units`."""
+
+    def _read(self, tables: Mapping[str, Any], reading: Reading) -> None:
+        given = plain(tables)
+        units = fold_keys(given).get("units") or {}
+        self.units = reading.units = validate(UnitsTable, units, reading, "units").system()
+        case = validate(self.schema, given, reading)
+        if case.kind and fold(case.kind) != fold(self.kind):
+            raise InputError(f"{shown(case.kind)} is another kind", f'Write "{self.kind}".', "kind")
+        self.reading = reading
+        self.title = case.title or Path(self.source).stem or f"Untitled {self.kind}"
+        common = {"format": FORMAT, "kind": self.kind, "title": self.title}
+        self.case = common | as_data(case) | common
+        self.build(case)
+        self.warnings = [*reading.warnings, *self.warnings]
+        if case.start is not None:
+            self.start = named_design(case.start, self, "start")
+            self.case = {**self.case, "start": dict(self.start)}

@@ -1,0 +1,178 @@
+"""The base of every table in a case, and the translation of pydantic's errors into `InputError`."""
+
+import datetime
+import os
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from ..errors import InputError, suggestion
+from .documents import MOST_LEVELS
+from .names import fold, fold_keys, shown
+from .reading import Reading
+
+_EXPECTED = {
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+    "dict_type": "a table",
+    "list_type": "a list in [ ]",
+    "tuple_type": "a list in [ ]",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "finite_number": "a finite number",
+}
+
+
+class Schema(BaseModel):
+    """A table with fixed keys, in any letter case. An unknown key is refused, with a suggestion."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: object) -> object:
+        if not isinstance(table, dict):
+            return table
+        known = {field.alias or name: field for name, field in cls.model_fields.items()}
+        joined = {key.replace("_", ""): key for key in known}
+        given = fold_keys({joined.get(fold(key).replace("_", ""), key): None for key in table})
+        if len(given) < len(table):
+            raise InputError("a key is given twice, in two spellings", "Keep one of them.")
+        for key in given:
+            if key not in known:
+                raise InputError("this key is not known", suggestion(key, known), key)
+        return {key: value for key, value in zip(given, table.values(), strict=True) if value is not None}
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(schema: type[Model], data: object, reading: Reading, field: str = "") -> Model:
+    """`data` as an instance of `schema`; `field` is where it stands in the case."""
+    try:
+        return schema.model_validate(data, context=reading)
+    except ValidationError as failure:
+        raise _explain(failure.errors(include_url=False), data, field) from None
+
+
+def plain(value: object, level: int = 0) -> Any:
+    """Python's ways of writing a case (tuples, arrays, numbers as keys) in the form that TOML gives."""
+    if level > MOST_LEVELS:
+        raise InputError(f"values are nested more than {MOST_LEVELS} deep", "Remove the surplus levels.")
+    if isinstance(value, str | float | int) and not isinstance(value, np.generic):
+        return value
+    if isinstance(value, Mapping):
+        return _plain_table(value, level)
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist(), level + 1)
+    if isinstance(value, list | tuple | range):
+        return [plain(entry, level + 1) for entry in value]
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if hasattr(value, "magnitude") and hasattr(value, "units"):  # a quantity of pint's
+        return f"{value.magnitude} {value.units:~C}"
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _plain_table(table: Mapping[object, object], level: int) -> dict[str, Any]:
+    entries = {}
+    for key, value in table.items():
+        name = unicodedata.normalize("NFC", str(key)).strip()
+        try:
+            if name in entries:
+                raise InputError("this name is given twice", "Keep one of them.")
+            entries[name] = plain(value, level + 1)
+        except InputError as error:
+            raise InputError(error.fault, error.remedy, _joined(name, error.field)) from None
+    return entries
+
+
+def as_data(value: object) -> Any:
+    """Validated tables as plain data that validate to the same again. Types may offer `as_data()`."""
+    if hasattr(value, "as_data"):
+        return value.as_data()
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        given = [(name, entry) for name, entry in value if name in value.model_fields_set]
+        return {fields[name].alias or name: as_data(entry) for name, entry in given if entry is not None}
+    if isinstance(value, Mapping):
+        return {key: as_data(entry) for key, entry in value.items()}
+    return [as_data(entry) for entry in value] if isinstance(value, list | tuple) else value
+
+
+def _explain(errors: Sequence[ErrorDetails], data: object, field: str) -> InputError:
+    """The first fault. Of a union's alternatives, the one that got furthest into the data speaks."""
+    located = [(_path(error, data), error) for error in errors[:50]]
+    first = located[0][0]
+    rivals = [(path, error) for path, error in located if path[: len(first)] == first]
+    path, error = max(rivals, key=lambda rival: (len(rival[0]), rival[1]["type"] not in _EXPECTED))
+    explained = _in_words(error)
+    if explained.file:
+        return explained
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
+    place = (field + place).lstrip(".")
+    inner = explained.field
+    return InputError(
+        explained.fault, explained.remedy, inner if inner.startswith("units.") else _joined(place, inner)
+    )
+
+
+def _path(error: ErrorDetails, data: object) -> list[str | int]:
+    """The error's location without the labels that pydantic adds for unions."""
+    path: list[str | int] = []
+    for position, part in enumerate(error["loc"], 1):
+        if isinstance(data, dict):
+            entries = data if part in data else {fold(key): value for key, value in data.items()}
+            if part in entries:
+                path.append(part)
+                data = entries[part]
+            elif "file" in entries or (position == len(error["loc"]) and error["type"] == "missing"):
+                path.append(part)
+        elif isinstance(data, list) and isinstance(part, int) and part < len(data):
+            path.append(part)
+            data = data[part]
+        elif isinstance(data, str) and data.casefold().endswith(".csv"):
+            path.append(part)
+    return path
+
+
+def _in_words(error: ErrorDetails) -> InputError:
+    kind, context, given = error["type"], error.get("ctx", {}), error["input"]
+    if isinstance(cause := context.get("error"), InputError):
+        return cause
+    if kind == "missing":
+        if isinstance(given, list):
+            return InputError("the list is too short", "Add the missing entry.")
+        return InputError("this is missing", "Add it.")
+    if kind in _EXPECTED:
+        return InputError(f"{shown(given)} is not {_EXPECTED[kind]}", f"Give {_EXPECTED[kind]}.")
+    if kind in ("too_short", "too_long"):
+        wanted = (
+            f"at least {context['min_length']:,}"
+            if kind == "too_short"
+            else f"at most {context['max_length']:,}"
+        )
+        return InputError(f"it has {len(given):,} entries", f"Give {wanted}.")
+    if kind in ("literal_error", "union_tag_invalid"):
+        typed = str(context.get("tag", given))
+        choices = str(context.get("expected") or context["expected_tags"]).split("'")[1::2]
+        return InputError(f"{shown(typed)} is not known", suggestion(typed, choices))
+    if kind == "union_tag_not_found":
+        return InputError(f"{context['discriminator']} is missing", "Add it.")
+    return InputError(f"{shown(given)} cannot be used", f"{error['msg'].removeprefix('Value error, ')}.")
+
+
+def _joined(outer: str, inner: str) -> str:
+    return ".".join(part for part in (outer, inner) if part).replace(".[", "[")
