@@ -1,15 +1,28 @@
 """The outcome of a run or a check: all that a report needs, and nothing of the search."""
 
+import os
+import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from .arrays import Floats
 from .checks import Check
+from .files import write_atomically
+from .problem import Problem
 from .space import Design
 from .task import Optimum, Price, Task
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
+    """The answer, its checks and its provenance. A kind's `extras` are attributes too."""
+
     version: str
     kind: str
     title: str
@@ -48,3 +61,75 @@ class Result:
     history: tuple[tuple[int, float], ...]
     extras: dict[str, Any]  # the kind's own keys of the JSON, such as placements
     task: Task | None = field(default=None, compare=False, repr=False)  # not saved
+
+    @property
+    def x(self) -> Floats:
+        """The design's numbers, in the order of the variables; NaN where no analysis succeeded."""
+        if not isinstance(self.task, Problem):
+            return np.array([np.nan if isinstance(value, str) else value for value in self.design.values()])
+        return self.task.space.values(self.design) if self.design else np.full(self.task.space.size, np.nan)
+
+    @property
+    def fun(self) -> float:
+        return self.objective
+
+    @property
+    def nfev(self) -> int:
+        return self.evaluations
+
+    @property
+    def nit(self) -> int:
+        return self.iterations
+
+    @property
+    def success(self) -> bool:
+        """Whether the run came to its own end with a feasible design."""
+        return self.feasible and not self.interrupted
+
+    def __getattr__(self, name: str) -> Any:
+        extras = self.__dict__.get("extras", {})  # absent while a copy is being built
+        if name not in extras:
+            raise AttributeError(f"a result has no attribute {name!r}")
+        return extras[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.extras]
+
+    def __repr__(self) -> str:
+        shown = ("feasible", "objective", "design", "evaluations", "failures", "message")
+        return f"Result({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+    def to_json(self) -> str:
+        """Strict JSON: a number that is not finite is written as null."""
+        from .result_file import encode
+
+        return encode(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the JSON. If that fails, an earlier file is left as it was."""
+        write_atomically(Path(path), self.to_json().encode())
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "Result":
+        """A saved result. Its design is analysed again where that is quick and runs no user's code."""
+        from .result_file import read_result
+
+        return read_result(Path(path))
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the PDF report."""
+        from .report.pdf import write_report
+
+        for warning in write_report(self, Path(path)):
+            warnings.warn(warning, stacklevel=2)
+
+    def plot(self) -> "Figure":
+        """The picture on the report's first page, as a matplotlib figure."""
+        from .report.notebook import plot
+
+        return plot(self)
+
+    def _repr_html_(self) -> str:
+        from .report.notebook import html
+
+        return html(self)

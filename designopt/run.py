@@ -31,6 +31,7 @@ class Run:
         self.history: list[tuple[int, float]] = []
         # The best feasible design so far, or else the least violating, for a callback to see.
         self.leader: np.ndarray | None = None
+        self.leader_objective = math.nan
         self.on_iteration: list[Callable[[Run], None]] = []
         self.on_batch: list[Callable[[Run], None]] = []
         self.announce: Callable[[str], None] = lambda message: None

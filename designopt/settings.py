@@ -34,3 +34,4 @@ class Settings:
     max_iterations: int | None = None
     stagnation: int | None = None  # iterations without a better design
     target: float | None = None  # stop at a feasible objective this good
+    analysis_time_limit: float | None = None  # seconds, after which one analysis has failed

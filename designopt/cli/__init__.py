@@ -1,1 +1,59 @@
-"""The command line."""
+"""The command line. A command's module imports nothing heavy until the command runs."""
+
+import signal
+import sys
+import traceback
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..version import VERSION
+from .console import BAD_INPUT, INTERNAL_FAULT, INTERRUPTED, tell
+
+COMMANDS = ("solve", "check", "report", "compare", "new", "methods")
+
+
+class _Commands(click.Group):
+    """Finds each command in the module of its name, and turns errors into exit statuses."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # it now acts as Ctrl-C does
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            tell(f"Error: {error}")
+            sys.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            sys.exit(INTERRUPTED)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception:
+            traceback.print_exc()
+            sys.exit(INTERNAL_FAULT)  # Python's own status, 1, would read as "no feasible design"
+        finally:
+            signal.signal(signal.SIGTERM, earlier)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="designopt")
+def main() -> None:
+    """Find the best design that meets every limit, with a report to check and sign.
+
+    \b
+    To begin:  designopt new truss
+               designopt solve truss.toml
+
+    Exit status: 0 a feasible design, 1 none found, 2 bad input, 130 interrupted.
+    """

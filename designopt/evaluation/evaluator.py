@@ -90,6 +90,7 @@ class Evaluator:
         if not self.records:
             return
         self.run.leader = self.best_design
+        self.run.leader_objective = self.run.sign * float(scores.cost[row])
         self.run.improved_at_iteration = self.run.iterations
         if scores.violation[row] == 0:
             self.run.record_best(self.run.sign * float(scores.cost[row]), self.run.evaluations + row + 1)

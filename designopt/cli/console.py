@@ -1,0 +1,35 @@
+"""Exit statuses, and what goes to which stream."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import TextIO
+
+import click
+
+FEASIBLE, INFEASIBLE, BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 0, 1, 2, 70, 130
+
+
+def tell(message: str) -> None:
+    """Write a notice to standard error, with any control characters in it made harmless."""
+    from ..report.terminal import plain
+
+    click.echo("\n".join(plain(line) for line in message.split("\n")), err=True)
+
+
+@contextmanager
+def reserved_stdout(reserve: bool) -> Iterator[TextIO]:
+    """Standard output. While it is reserved, whatever anything else prints goes to standard error."""
+    if not reserve:
+        yield sys.stdout
+    elif sys.stdout is not sys.__stdout__:
+        stream = sys.stdout
+        with redirect_stdout(sys.stderr):
+            yield stream
+    else:
+        # The descriptor stays diverted, because compiled code may flush its prints only at exit.
+        sys.stdout.flush()
+        with open(os.dup(1), "w", encoding="utf-8") as stream:
+            os.dup2(2, 1)
+            yield stream

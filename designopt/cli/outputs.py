@@ -1,0 +1,136 @@
+"""Writing a result's files, in an order that never loses it or leaves an old report passing as new."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from ..errors import InputError
+from ..files import write_atomically
+from ..interrupts import held
+from ..result import Result
+from .console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, tell
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The files named `stem` in `folder`."""
+
+    folder: Path
+    stem: str
+
+    def path(self, ending: str) -> Path:
+        return self.folder / f"{self.stem}{ending}"
+
+    def require_writable(self) -> None:
+        """Refuse a folder that cannot be used before the work is done, not after."""
+        nearest = next(place for place in (self.folder, *self.folder.parents) if os.path.exists(place))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"'{nearest}' is not a folder that can be written", "Name another.", "--out")
+
+    def deliver(self, result: Result, stdout: TextIO, as_json: bool, report: bool) -> int:
+        """Write and show a result; gives the exit status."""
+        with held():
+            saved = self._save(result)
+            earlier = self._set_aside_report() if saved else None
+        try:
+            _show(result, stdout, as_json)
+        finally:  # a closed pipe must not cost the report
+            if saved:
+                self._write_rest(result, report, earlier, announce=not as_json)
+        return exit_status(result) if saved else BAD_INPUT
+
+    def write_report(self, result: Result) -> list[Path]:
+        """The CSV tables and the PDF; gives those that were written."""
+        return _attempt("CSV tables", self._tables, result) + _attempt("PDF", self._pdf, result)
+
+    def _save(self, result: Result) -> bool:
+        path = self.path(".json")
+        try:
+            result.save(path)
+        except OSError as error:
+            tell(f"Error: {path} cannot be written ({error.strerror}). Any earlier result is as it was.")
+            _rescue(result, self.stem)
+            return False
+        return True
+
+    def _set_aside_report(self) -> Path | None:
+        report = self.path(".pdf")
+        try:
+            return report.replace(self.path(".earlier.pdf")) if report.is_file() else None
+        except OSError as error:
+            tell(f"Warning: {report} is of an earlier result, and cannot be moved ({error.strerror}).")
+            return None
+
+    def _write_rest(self, result: Result, report: bool, earlier: Path | None, announce: bool) -> None:
+        written = [self.path(".json"), *_attempt("exports", self._exports, result)]
+        written += self.write_report(result) if report else []
+        if earlier and self.path(".pdf") in written:
+            earlier.unlink(missing_ok=True)
+        elif earlier:
+            tell(f"The report of the earlier result is now {earlier}. Its CSV tables may remain too.")
+        if announce:
+            announce_files(written)
+
+    def _exports(self, result: Result) -> list[Path]:
+        exports = result.task.exports(result) if result.task else {}
+        for ending, content in exports.items():
+            write_atomically(self.path(ending), content)
+        return [self.path(ending) for ending in exports]
+
+    def _tables(self, result: Result) -> list[Path]:
+        from ..report.tables import write_tables
+
+        return list(write_tables(result, self.folder, self.stem))
+
+    def _pdf(self, result: Result) -> list[Path]:
+        from ..report.pdf import write_report
+
+        for warning in write_report(result, self.path(".pdf")):
+            tell(f"Warning: {warning}")
+        return [self.path(".pdf")]
+
+
+def exit_status(result: Result) -> int:
+    if result.interrupted:
+        return INTERRUPTED
+    return FEASIBLE if result.feasible else INFEASIBLE
+
+
+def announce_files(written: list[Path]) -> None:
+    from ..report.terminal import plain
+
+    names = [str(path) for path in written if path.suffix != ".csv"]
+    tables = len(written) - len(names)
+    more = f" and {tables} CSV table{'s' * (tables > 1)}" if tables else ""
+    print(plain(f"Wrote {', '.join(names)}{more}"))
+
+
+def _show(result: Result, stdout: TextIO, as_json: bool) -> None:
+    if as_json:
+        stdout.write(result.to_json())
+        stdout.flush()
+    else:
+        from ..report.terminal import print_summary
+
+        print_summary(result)
+
+
+def _attempt(what: str, write: Callable[[Result], list[Path]], result: Result) -> list[Path]:
+    try:
+        return write(result)
+    except Exception as error:
+        tell(f"Warning: the {what} could not be written ({type(error).__name__}: {error}).")
+        return []
+
+
+def _rescue(result: Result, stem: str) -> None:
+    """Keep a result that its own folder cannot take: on another disk, or else on the terminal."""
+    try:
+        path = Path(tempfile.mkdtemp(prefix="designopt-")) / f"{stem}.json"
+        result.save(path)
+        tell(f"The result is saved as {path} instead.")
+    except OSError:
+        tell(f"Nor can the temporary folder take it, so here it is:\n{result.to_json()}")

@@ -1,0 +1,64 @@
+"""`designopt solve`."""
+
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .console import reserved_stdout
+from .flags import PATH, json_flag, no_report_flag, out_flag, parameters
+
+
+@click.command(short_help="Optimize a case, and write its result and report.")
+@click.argument("case", type=PATH)
+@click.option("--method", metavar="NAME", help="One that `designopt methods` lists.  [default: auto]")
+@click.option("--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Set a method's parameter.")
+@click.option("--seed", type=int, metavar="N", help="Repeats a run.  [default: drawn and recorded]")
+@click.option("--max-evaluations", type=int, metavar="N", help="Analyse at most this many designs.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
+@click.option("--max-iterations", type=int, metavar="N", help="Stop after this many iterations.")
+@click.option("--stagnation", type=int, metavar="N", help="Stop after N iterations with no better design.")
+@click.option("--target", type=float, metavar="VALUE", help="Stop at a feasible objective this good.")
+@click.option("--start", type=PATH, metavar="FILE", help="A starting design: a result, or name = value.")
+@out_flag
+@json_flag
+@no_report_flag
+@click.option("--workers", type=int, metavar="N", help="Analyse on N local processes; -1 for every core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Analyse on the Dask cluster at this address.")
+@click.option("--analysis-time-limit", type=float, metavar="SECONDS", help="Fail an analysis after this.")
+@click.option("--checkpoint", type=PATH, metavar="FILE", help="[default: DIR/NAME.checkpoint]")
+@click.option("--resume", is_flag=True, help="Go on from the checkpoint of a run that was cut short.")
+def solve(
+    case: Path,
+    assignments: tuple[str, ...],
+    start: Path | None,
+    out: Path,
+    as_json: bool,
+    no_report: bool,
+    checkpoint: Path | None,
+    resume: bool,
+    **settings: Any,
+) -> None:
+    """Optimize CASE, print a summary, and write NAME.json and NAME.pdf.
+
+    Flags override the case's [solver] table. With no limit, the run stops when it has converged.
+    """
+    from ..api import load, starting_from
+    from ..driver import drive
+    from ..options import choose
+    from .outputs import Outputs
+    from .progress_bar import progress_bar
+
+    outputs = Outputs(out, case.stem)
+    outputs.require_writable()
+    with reserved_stdout(as_json) as stdout:
+        task = starting_from(load(case), start)
+        options = choose(task, settings | parameters(assignments))
+        with progress_bar(task) as watch:
+            result = drive(task, options, watch)
+        if start:
+            result = replace(result, command=f"{result.command} --start {shlex.quote(str(start))}")
+        sys.exit(outputs.deliver(result, stdout, as_json, report=not no_report))
