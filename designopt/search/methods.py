@@ -1,0 +1,79 @@
+"""The methods by name: finding one, checking its parameters and describing them all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, suggestion
+from ..evaluation.evaluator import Evaluator
+from ..feasibility import check_feasibility
+from ..parameters import Parameter, choose
+from ..settings import Method
+from ..swarm.presets import PRESETS, SHARED_PARAMETERS, Recipe
+from .plain import SwarmSearch
+
+if TYPE_CHECKING:
+    from ..problem import Problem
+    from ..run import Run
+
+DEFAULT_METHOD = "auto"
+METHOD_NAMES = (DEFAULT_METHOD, *PRESETS)
+
+
+@dataclass(frozen=True)
+class Description:
+    """One method, for `designopt methods`. A swarm also takes those `SHARED_PARAMETERS` it does not list."""
+
+    name: str
+    summary: str
+    source: str
+    parameters: tuple[Parameter, ...]
+
+
+@dataclass(frozen=True)
+class SwarmMethod:
+    """A published swarm with its parameters chosen."""
+
+    recipe: Recipe
+
+    @property
+    def name(self) -> str:
+        return self.recipe.preset.name
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        chosen = self.recipe.values.items()
+        return {name: _plain(value) for name, value in chosen if value is not None}
+
+    def start(self, problem: "Problem", run: "Run") -> SwarmSearch:
+        return SwarmSearch(Evaluator(problem, run), self.recipe)
+
+
+def resolve_method(name: str | None = None, parameters: Mapping[str, object] | None = None) -> Method:
+    """The method of this name. An unknown name, parameter or value raises `InputError`."""
+    key = DEFAULT_METHOD if name is None else str(name).strip().casefold().replace("_", "-")
+    if key in PRESETS:
+        return SwarmMethod(PRESETS[key].choose(parameters or {}))
+    if key != DEFAULT_METHOD:
+        raise InputError(f"there is no method {name!r:.60}", suggestion(key, METHOD_NAMES), "method")
+    from . import auto
+
+    values = choose(key, auto.PARAMETERS, parameters or {})
+    check_feasibility(values)
+    return auto.Auto(values)
+
+
+def describe_methods() -> list[Description]:
+    from . import auto
+
+    swarms = (Description(p.name, p.summary, p.source, p.own_parameters) for p in PRESETS.values())
+    return [Description(DEFAULT_METHOD, auto.SUMMARY, auto.SOURCE, tuple(auto.PARAMETERS)), *swarms]
+
+
+def shared_parameters() -> tuple[Parameter, ...]:
+    """The parameters that every published swarm takes."""
+    return SHARED_PARAMETERS
+
+
+def _plain(value: object) -> object:
+    return getattr(value, "__name__", type(value).__name__) if callable(value) else value

@@ -1,0 +1,24 @@
+"""What a search takes from its problem and its settings before it begins."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..problem import Problem
+from ..run import Run
+from ..swarm.engine import HORIZON
+
+
+def starting_designs(problem: Problem) -> Floats:
+    """The user's starting design and then the problem's own, each at the nearest allowed design."""
+    space = problem.space
+    designs = np.array(problem.starts(), float).reshape(-1, space.size)
+    if problem.start is not None:
+        designs = np.vstack([space.values(problem.start), designs])
+    return space.snap(designs[np.isfinite(designs).all(axis=1)])
+
+
+def planned_iterations(run: Run, particles: int) -> int:
+    """The iterations that the budget allows. The clock is left out, so that a seed repeats its run."""
+    most = run.settings.max_iterations or np.inf
+    planned = min(most, run.search_budget / particles)
+    return int(HORIZON.default) if planned == np.inf else max(int(planned), 1)

@@ -1,0 +1,108 @@
+"""Reading what a user hands to `Swarm`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import InputError, suggestion
+from ..space import DesignSpace
+from ..variables import Variable
+from .presets import PRESETS, Recipe
+
+MOST_COORDINATES = 20_000_000  # particles times variables
+BOUNDS_REMEDY = "Give (min, max), (min, max, step) or a Variable for each variable."
+
+
+def read_space(bounds: Any) -> DesignSpace:
+    if isinstance(bounds, DesignSpace):
+        return bounds
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    if not np.iterable(bounds) or not (entries := list(bounds)):
+        raise InputError("there are no variables", BOUNDS_REMEDY, "bounds")
+    return DesignSpace([_variable(f"bounds[{index}]", entry) for index, entry in enumerate(entries)])
+
+
+def read_recipe(method: str | Recipe, parameters: dict[str, object], space: DesignSpace) -> Recipe:
+    recipe = method if isinstance(method, Recipe) else _named_recipe(method, parameters)
+    if recipe.values["particles"] * space.size > MOST_COORDINATES:
+        fault = f"particles times variables is more than {MOST_COORDINATES:,}"
+        raise InputError(fault, "Take fewer particles.", "particles")
+    return recipe
+
+
+def read_generator(seed: int | np.random.Generator | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        remedy = "Give a whole number of 0 or more, or a numpy Generator."
+        raise InputError(f"{seed!r:.60} is not a seed", remedy, "seed") from None
+
+
+def read_designs(designs: ArrayLike, space: DesignSpace, field: str) -> Floats:
+    rows = np.atleast_2d(_numbers(designs, field))
+    if not rows.size:
+        return np.empty((0, space.size))
+    if rows.ndim != 2 or rows.shape[1] != space.size:
+        raise InputError(f"the shape is {rows.shape}", f"Give rows of {space.size} values.", field)
+    if not (allowed := space.allows(rows)).all():
+        fault = f"row {allowed.argmin()} has a value that its variable does not allow"
+        raise InputError(fault, "Keep to the bounds, and to the steps or lists.", field)
+    return rows
+
+
+def read_scores(cost: ArrayLike, violation: ArrayLike | None, count: int) -> tuple[Floats, Floats]:
+    """Costs and violations, both infinite for a design that has either one not finite."""
+    costs = _column(cost, count, "cost")
+    violations = np.zeros(count) if violation is None else _column(violation, count, "violation")
+    sound = np.isfinite(costs)
+    if violation is not None:
+        if np.count_nonzero(violations < 0):
+            remedy = "Give zero for a feasible design: sum max(g, 0) over the constraints g <= 0."
+            raise InputError("a violation is negative", remedy, "violation")
+        sound &= np.isfinite(violations)
+    if np.count_nonzero(sound) == count:
+        return costs, violations
+    return np.where(sound, costs, np.inf), np.where(sound, violations, np.inf)
+
+
+def _named_recipe(name: str, parameters: dict[str, object]) -> Recipe:
+    swarms = {key: preset for key, preset in PRESETS.items() if not preset.simplex}
+    if isinstance(name, str) and name in swarms:
+        return swarms[name].choose(parameters)
+    if isinstance(name, str) and (name == "auto" or name in PRESETS):
+        remedy = "Run it with designopt.minimize or designopt.solve, or take 'constriction' here."
+        raise InputError(
+            f"'{name}' adds local searches to the swarm, which ask and tell cannot", remedy, "method"
+        )
+    raise InputError(f"there is no method {name!r:.60}", suggestion(str(name), swarms), "method")
+
+
+def _variable(name: str, entry: Any) -> Variable:
+    if isinstance(entry, Variable):
+        return entry
+    numbers = _numbers(entry, name)
+    if numbers.shape not in ((2,), (3,)):
+        raise InputError(f"{entry!r:.60} is not a range", BOUNDS_REMEDY, name)
+    return (
+        Variable(name, *numbers.tolist()) if len(numbers) == 2 else Variable.stepped(name, *numbers.tolist())
+    )
+
+
+def _column(values: ArrayLike, count: int, field: str) -> Floats:
+    column = _numbers(values, field)
+    if column.shape == (count,):
+        return column
+    if column.size != count or column.shape not in ((), (count, 1)):
+        fault = f"the shape is {column.shape}, but {count} designs were asked"
+        raise InputError(fault, "Give one number for each row of ask(), in the same order.", field)
+    return column.reshape(count)
+
+
+def _numbers(values: Any, field: str) -> Floats:
+    try:
+        return np.asarray(values, float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{values!r:.60} is not an array of numbers", "Give numbers only.", field) from None

@@ -1,0 +1,57 @@
+"""The thesis's two rules, which now and then add a pull towards a second best."""
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..task import State
+from .flock import Flock
+from .velocity import Draws, Rule
+
+
+class SecondGlobalRule(Rule):
+    """SG-PSO (Shin, eq. 3.1): the further pull is to the best memory other than the leader's."""
+
+    def __init__(self, draws: Draws, c1: float, c2: float, strength: float, probability: float) -> None:
+        super().__init__(draws, c1, c2)
+        self._strength, self._probability = strength, probability
+
+    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
+        super().accelerate(flock, rows, inertia)
+        position = flock.position[rows]
+        chosen = self.draws.rng.random((len(position), 1)) < self._probability
+        flock.velocity[rows] += self.draws.pull(self._strength * chosen, self.second(flock, rows), position)
+
+    def second(self, flock: Flock, rows: slice) -> Floats:
+        second: Floats = flock.best[flock.ranking()[1]]
+        return second
+
+
+class SecondPersonalRule(SecondGlobalRule):
+    """SP-PSO (Shin, eq. 3.2): it is to the best place that the particle has visited, other than its best."""
+
+    def __init__(
+        self, draws: Draws, c1: float, c2: float, strength: float, probability: float, shape: tuple[int, int]
+    ) -> None:
+        super().__init__(draws, c1, c2, strength, probability)
+        self._place = np.zeros(shape)
+        self._cost, self._violation = np.full(shape[0], np.inf), np.full(shape[0], np.inf)
+
+    def second(self, flock: Flock, rows: slice) -> Floats:
+        return np.where(np.isfinite(self._cost[rows, None]), self._place[rows], flock.best[rows])
+
+    def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
+        runner_up = flock.order.better(cost, violation, self._cost[rows], self._violation[rows])
+        runner_up &= (flock.position[rows] != flock.best[rows]).any(axis=1)
+        self._keep(rows, runner_up, flock.position[rows], cost, violation)
+        self._keep(rows, improved, flock.best[rows], flock.best_cost[rows], flock.best_violation[rows])
+
+    def state(self) -> State:
+        return {"place": self._place.copy(), "cost": self._cost.copy(), "violation": self._violation.copy()}
+
+    def restore(self, state: State) -> None:
+        self._place[:], self._cost[:], self._violation[:] = state["place"], state["cost"], state["violation"]
+
+    def _keep(self, rows: slice, chosen: Flags, place: Floats, cost: Floats, violation: Floats) -> None:
+        np.copyto(self._place[rows], place, where=chosen[:, None])
+        np.copyto(self._cost[rows], cost, where=chosen)
+        np.copyto(self._violation[rows], violation, where=chosen)
