@@ -138,7 +138,33 @@ class Figure:
     columns: int = 1
 
 
-Block = str | Table | Figure
+@dataclass(frozen=True)
+class Heading:
+    """Starts a numbered section. A kind needs none: the report heads the sections of a `Presentation`."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Pairs of a name and its text, one to a line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Working:
+    """A calculation, a line for each step, set in a frame."""
+
+    lines: Sequence[str]
+
+
+Block = str | Table | Figure | Heading | Facts | Bullets | Working
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,95 @@
+"""A table's cells as text, the same in the PDF, the terminal and a notebook."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+
+from . import digits
+from .content import Cell, Column, Table
+from .text import plain
+
+FAILS = "FAILS"
+_NOISE = 1e-12  # of the largest number in a column with one unit
+
+
+@dataclass(frozen=True)
+class Row:
+    texts: list[str]
+    failing: bool
+
+
+def is_number(cell: Cell) -> bool:
+    return cell is not None and not isinstance(cell, str)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    return [any(is_number(row[index]) for row in table.rows) for index in range(len(table.columns))]
+
+
+def heading(column: Column) -> str:
+    return plain(f"{column.title} [{column.unit}]" if column.unit else column.title)
+
+
+def highest_utilisation(columns: Sequence[Column], row: Sequence[Cell]) -> float:
+    """Infinite where one could not be computed, and minus infinity where the row has none."""
+    found = _numbers(columns, row, "utilisation")
+    return max((math.inf if math.isnan(value) else value for value in found), default=-math.inf)
+
+
+def abridged(table: Table, most: int) -> Table:
+    """At most this many rows, in their order: the most utilised, or else the first."""
+    if len(table.rows) <= most:
+        return table
+    used = [highest_utilisation(table.columns, row) for row in table.rows]
+    kept = sorted(sorted(range(len(used)), key=lambda index: -used[index])[:most])
+    which = f"the {most:,} most utilised" if max(used) > -math.inf else f"the first {most:,}"
+    caption = f"{table.caption} ({which} of {len(used):,} rows; the CSV file has all)"
+    return replace(table, caption=caption, rows=[table.rows[index] for index in kept])
+
+
+def text_rows(table: Table) -> list[Row]:
+    floors = [_noise_floor(table, index) for index in range(len(table.columns))]
+    return [_text_row(table.columns, row, floors) for row in table.rows]
+
+
+def _text_row(columns: Sequence[Column], row: Sequence[Cell], floors: Sequence[float]) -> Row:
+    used = highest_utilisation(columns, row)
+    failing = not digits.passes(used)
+    places = digits.DIGITS
+    if used > 0.99:  # a demand and its limit may stand in any two columns
+        rounded, in_full = _numbers(columns, row, "plain"), _numbers(columns, row, "exact")
+        places = digits.telling_digits(rounded, in_full, failing=failing)
+    cells = zip(columns, row, floors, strict=True)
+    return Row(
+        [_text(column, cell, 0 if failing else floor, places) for column, cell, floor in cells], failing
+    )
+
+
+def _text(column: Column, cell: Cell, floor: float, places: int) -> str:
+    if cell is None or isinstance(cell, str):
+        return plain(cell or "")
+    if column.style == "utilisation":
+        return digits.utilisation(cell) + ("" if digits.passes(cell) else f" {FAILS}")
+    if isinstance(cell, Integral):
+        return str(cell)
+    if column.style == "exact":
+        return digits.exact(cell)
+    return digits.number(0.0 if abs(cell) < floor else cell, places)
+
+
+def _numbers(columns: Sequence[Column], row: Sequence[Cell], style: str) -> list[float]:
+    return [
+        float(cell)
+        for column, cell in zip(columns, row, strict=True)
+        if column.style == style and cell is not None and not isinstance(cell, str)
+    ]
+
+
+def _noise_floor(table: Table, index: int) -> float:
+    """What is left of a zero after a solve, such as a force of 3e-15, prints as zero."""
+    column = table.columns[index]
+    if not column.unit:
+        return 0.0  # its rows may differ in unit, and so in size
+    sizes = [abs(value) for row in table.rows for value in _numbers([column], [row[index]], "plain")]
+    return _NOISE * max(filter(math.isfinite, sizes), default=0.0)

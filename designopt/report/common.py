@@ -1,0 +1,134 @@
+"""The tables and the figure that every kind of problem shares."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..problem import Problem
+from ..variables import Variable
+from . import digits, findings
+from .content import Cell, Column, Curve, Figure, Mark, Panel, Points, Table
+from .subject import Subject
+from .text import capitalised
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+_MOST_PLACES, _MOST_DIFFERENCES = 6, 3
+_WIDE_RANGE = 100  # a ratio beyond which an axis is logarithmic
+
+
+def design_table(subject: Subject) -> Table:
+    result = subject.result
+    variables = {v.name: v for v in result.task.variables} if isinstance(result.task, Problem) else {}
+    rows = [
+        [name, value, result.design_units.get(name), _allowed(variables[name]) if name in variables else None]
+        for name, value in subject.printed.design.items()
+    ]
+    columns = [Column("Variable"), Column("Value", style="exact"), Column("Unit"), Column("Allowed")]
+    caption = "The design" if result.feasible else "The design, which is NOT FEASIBLE"
+    return _without_blank_columns(Table("design", caption, columns, rows))
+
+
+def checks_table(result: "Result") -> Table:
+    columns = [Column(title) for title in ("Check", "Place", "Load case", "Demand", "Limit", "Unit")]
+    rows: list[list[Cell]] = [
+        [c.name, c.place, c.load_case, digits.shown_demand(c), c.limit, c.unit, c.utilisation]
+        for c in result.checks
+    ]
+    caption = "Each limit where it governs"
+    return _without_blank_columns(
+        Table("checks", caption, [*columns, Column("Utilisation", style="utilisation")], rows)
+    )
+
+
+def prices_table(result: "Result") -> Table:
+    word = "Gain" if result.maximize else "Saving"
+    columns = [Column("Limit"), Column(word, result.objective_unit), Column(word, "%"), Column("Active at")]
+    rows: list[list[Cell]] = [
+        [price.limit, _estimate(price.saving), _percent(price.saving, result.objective), _some(price.places)]
+        for price in sorted(result.prices, key=lambda price: -price.saving)
+    ]
+    caption = f"{word} from easing each active limit by 1 %"
+    return _without_blank_columns(Table("prices", caption, columns, rows))
+
+
+def optima_table(result: "Result") -> Table:
+    name = capitalised(result.objective_name)
+    columns = [Column(name, result.objective_unit), Column("Worse by", "%"), Column("Differs most in")]
+    rows: list[list[Cell]] = [
+        [
+            optimum.objective,
+            _percent(findings.gain(result, optimum.objective, result.objective), result.objective),
+            _differences(result, optimum.design),
+        ]
+        for optimum in result.optima
+    ]
+    caption = "Other local optima found (values are rounded; the result file has them in full)"
+    return _without_blank_columns(Table("optima", caption, columns, rows))
+
+
+def convergence(result: "Result") -> Figure | None:
+    if not result.history or result.method == "check":
+        return None
+    counts, bests = np.array([*result.history, (result.evaluations, result.history[-1][1])], float).T
+    counts = np.maximum(counts, 1)
+    marks: list[Mark] = [
+        Curve(counts, bests, steps=True, legend="best feasible design so far"),
+        Points([(counts[-2], bests[-2])], tone="accent", legend="last improvement"),
+    ]
+    log_y = bool(bests.min() > 0 and bests.max() > _WIDE_RANGE * bests.min())
+    if result.bound is not None and (result.bound > 0 or not log_y):
+        marks.append(Curve(counts[[0, -1]], [result.bound] * 2, "ink", "proven bound", dashed=True))
+    unit = f" [{result.objective_unit}]" if result.objective_unit else ""
+    panel = Panel(
+        marks,
+        x_label="Evaluations",
+        y_label=capitalised(result.objective_name) + unit,
+        log_x=bool(counts[-1] > _WIDE_RANGE * counts[0]),
+        log_y=log_y,
+    )
+    return Figure("Convergence of the search", [panel])
+
+
+def _allowed(variable: Variable) -> str:
+    if variable.labels:
+        return f"one of {len(variable.labels):,} listed"
+    if variable.lower == variable.upper:
+        return "fixed"
+    span = f"{digits.number(variable.lower, 6)} to {digits.number(variable.upper, 6)}"
+    return f"{span}, {len(variable.values):,} values" if variable.values else span
+
+
+def _estimate(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _percent(part: float, whole: float) -> float | None:
+    return _estimate(100 * part / abs(whole)) if whole else None
+
+
+def _some(places: tuple[str, ...]) -> str:
+    more = f" and {len(places) - _MOST_PLACES:,} more" if len(places) > _MOST_PLACES else ""
+    return ", ".join(places[:_MOST_PLACES]) + more
+
+
+def _differences(result: "Result", other: dict[str, float | str]) -> str:
+    distances = {name: _distance(value, result.design.get(name, value)) for name, value in other.items()}
+    texts = []
+    for name in sorted(filter(distances.get, other), key=lambda name: -distances[name])[:_MOST_DIFFERENCES]:
+        value, unit = other[name], result.design_units.get(name, "")
+        texts.append(f"{name} = {value if isinstance(value, str) else digits.quantity(value, unit, 4)}")
+    return "; ".join(texts)
+
+
+def _distance(one: float | str, other: float | str) -> float:
+    if one == other or isinstance(one, str) or isinstance(other, str):
+        return float(one != other)
+    return abs(one - other) / max(abs(one), abs(other))
+
+
+def _without_blank_columns(table: Table) -> Table:
+    kept = [i for i in range(len(table.columns)) if any(row[i] not in (None, "") for row in table.rows)]
+    rows = [[row[index] for index in kept] for row in table.rows]
+    return Table(table.name, table.caption, [table.columns[index] for index in kept], rows)

@@ -1,0 +1,176 @@
+"""A figure's plain data drawn with matplotlib. Layout is worked out here in points, and drawn once."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import matplotlib.figure
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.collections import Collection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
+
+from . import labels
+from .content import Boxes, Field, Figure, Mark, Panel
+from .fields import draw_boxes, draw_field
+from .fonts import FAMILY, clipped
+from .frames import TEXT_SIZE, TITLE_HEIGHT, Frame, frame_of, has_axes, natural_height
+from .key import LINE_HEIGHT, key_artists, key_lines
+from .marks import artists
+from .palette import GRID, INK, RULE, colour
+from .text import counted, plain
+
+WIDTH, TALLEST = 490.0, 560.0  # points
+_TALLEST_ROW, _LOWEST_ROW, _GAP = 400.0, 70.0, 8.0
+_STYLE = {
+    "font.family": [FAMILY, "sans-serif"],
+    "font.sans-serif": [FAMILY],
+    "font.size": TEXT_SIZE,
+    "text.color": INK,
+    "text.parse_math": False,
+    "svg.fonttype": "none",  # text stays text, which is quicker, smaller and can be searched
+    "svg.hashsalt": "designopt",
+    "axes.edgecolor": RULE,
+    "axes.linewidth": 0.6,
+    "axes.labelcolor": INK,
+    "axes.axisbelow": True,
+    "grid.color": GRID,
+    "grid.linewidth": 0.5,
+    "hatch.linewidth": 0.4,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+}
+
+
+def draw(figure: Figure, tallest: float = TALLEST) -> matplotlib.figure.Figure:
+    """A new matplotlib figure, which pyplot knows nothing of."""
+    with _style():
+        return _drawn(figure, tallest)
+
+
+def svg(figure: Figure, tallest: float = TALLEST) -> str:
+    text = io.StringIO()
+    with _style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        FigureCanvasSVG(_drawn(figure, tallest)).print_svg(text, metadata=dict.fromkeys(["Date", "Creator"]))
+    return text.getvalue()
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    """The user's own matplotlib settings neither reach a report nor are changed by one."""
+    settings: Any = {
+        name: value for name, value in dict.items(matplotlib.rcParamsDefault) if name != "backend"
+    }
+    with matplotlib.rc_context(settings | _STYLE):
+        yield
+
+
+def _drawn(figure: Figure, tallest: float) -> matplotlib.figure.Figure:
+    columns = max(1, min(figure.columns, len(figure.panels)))
+    rows = [figure.panels[start : start + columns] for start in range(0, len(figure.panels), columns)]
+    width = (WIDTH - _GAP * (columns - 1)) / columns
+    key = key_lines(figure.panels, WIDTH)
+    heights = _row_heights(rows, width, tallest - LINE_HEIGHT * len(key))
+    top = sum(heights) + LINE_HEIGHT * len(key) + 2
+    sheet = matplotlib.figure.Figure(figsize=(WIDTH / 72, top / 72), dpi=130)
+    in_points = Affine2D().scale(1 / WIDTH, 1 / top) + sheet.transFigure
+    for row, height in zip(rows, heights, strict=True):
+        top -= height
+        for index, panel in enumerate(row):
+            _draw_panel(sheet, panel, (index * (width + _GAP), top, width, height))
+    for artist in key_artists(key, WIDTH):
+        artist.set_transform(in_points)
+        sheet.add_artist(artist)
+    return sheet
+
+
+def _row_heights(rows: Sequence[Sequence[Panel]], width: float, room: float) -> list[float]:
+    heights = [min(max(natural_height(panel, width) for panel in row), _TALLEST_ROW) for row in rows]
+    shrink = min(1.0, room / (sum(heights) or 1))
+    return [max(height * shrink, min(height, _LOWEST_ROW)) for height in heights]
+
+
+def _draw_panel(
+    sheet: matplotlib.figure.Figure, panel: Panel, cell: tuple[float, float, float, float]
+) -> None:
+    left, bottom, width, height = cell
+    frame = frame_of(panel, width, height)
+    size = sheet.get_size_inches() * 72
+    box = np.array([(left + frame.left, bottom + frame.bottom), (frame.width, frame.height)]) / size
+    axes = sheet.add_axes(tuple(box.ravel()))
+    _set_axes(axes, panel, frame)
+    marks = [*panel.marks, *_draw_marks(axes, panel, frame)]
+    placed = labels.place(marks, frame)
+    _draw_labels(axes, placed, frame)
+    if panel.title:
+        x, y = (left + width / 2, bottom + height - TITLE_HEIGHT + 4) / size
+        sheet.text(x, y, clipped(plain(panel.title), 7.5, width, True), size=7.5, weight="bold", ha="center")
+    if (left_out := labels.wanted(panel.marks) - len(placed)) > 0 and not has_axes(panel):
+        x, y = (left + width, bottom + 1.5) / size
+        sheet.text(x, y, f"no room for {counted(left_out, 'label')}", size=5, color=RULE, ha="right")
+
+
+def _set_axes(axes: Axes, panel: Panel, frame: Frame) -> None:
+    if frame.x.log:
+        axes.set_xscale("log")
+    if frame.y.log:
+        axes.set_yscale("log")
+    if has_axes(panel):
+        _set_ticks(axes, panel, frame)
+    else:
+        axes.set_axis_off()
+    axes.set_xlim(frame.x.limits)
+    axes.set_ylim(frame.y.limits)
+    if panel.drawing:
+        axes.set_aspect("equal")
+    axes.set_title("", y=1)  # a fixed place spares matplotlib from measuring every tick to find one
+
+
+def _set_ticks(axes: Axes, panel: Panel, frame: Frame) -> None:
+    axes.minorticks_off()
+    axes.grid(not panel.drawing)
+    for axis, scale in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
+        axis.set_ticks([value for value, _ in scale.ticks], [text for _, text in scale.ticks])
+    if frame.slanted:
+        for label in axes.get_xticklabels():
+            label.set(rotation=42, ha="right", rotation_mode="anchor")
+    axes.set_xlabel(clipped(plain(panel.x_label), TEXT_SIZE, max(frame.width, 90)))
+    axes.set_ylabel(clipped(plain(panel.y_label), TEXT_SIZE, max(frame.height + 20, 90)))
+
+
+def _draw_marks(axes: Axes, panel: Panel, frame: Frame) -> list[Mark]:
+    """Later marks lie over earlier ones. Give the labels that drawing them called for."""
+    further: list[Mark] = []
+    for order, mark in enumerate(panel.marks):
+        if isinstance(mark, Field):
+            further += draw_field(axes, mark)
+        elif isinstance(mark, Boxes):
+            draw_boxes(axes, mark)
+        for artist in artists(mark, frame):
+            artist.set_zorder(3 + order / len(panel.marks))
+            if isinstance(artist, Collection):
+                axes.add_collection(artist, autolim=False)
+            elif isinstance(artist, Line2D):
+                axes.add_line(artist)
+                artist.set_clip_on(artist.get_linestyle() != "None")  # a symbol on the edge stays whole
+    return further
+
+
+def _draw_labels(axes: Axes, placed: Sequence[labels.Placed], frame: Frame) -> None:
+    backings = []
+    for label in placed:
+        left, bottom, right, top = label.box
+        ((x, y),) = frame.to_data([(left + right) / 2, (bottom + top) / 2 - 0.33 * label.size])
+        tone = "support" if label.tone == "faint" else label.tone  # too pale for small type
+        axes.text(x, y, label.text, size=label.size, color=colour(tone), ha="center", zorder=6)
+        if label.on_ink:
+            backings.append(frame.to_data([(left, bottom), (right, bottom), (right, top), (left, top)]))
+    if backings:
+        backing = PolyCollection(backings, facecolors="white", linewidths=0, alpha=0.88, zorder=5)
+        axes.add_collection(backing, autolim=False)

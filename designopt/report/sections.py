@@ -1,0 +1,143 @@
+"""The body of a report: the same sections in the same order for every kind of problem."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..checks import EQUALITY_TOLERANCE, UTILISATION_TOLERANCE
+from . import common, digits, findings
+from .content import Block, Bullets, Facts, Heading, Table, Working
+from .subject import Subject
+from .text import capitalised
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+NOT_CHECKED = "Checks not made"
+
+
+def body(subject: Subject) -> list[Block]:
+    """A section with nothing to say is left out."""
+    kind, result = subject.presentation, subject.result
+    sections: dict[str, Sequence[Block]] = {
+        "Notes and warnings": _notes(subject),
+        "Units and sign conventions": kind.conventions,
+        "Model and assumptions": kind.model,
+        "Materials": kind.materials,
+        "Supports": kind.supports,
+        "Loads and reactions": kind.loads,
+        "Design": [*_design(subject), *kind.design],
+        "Utilisations": [*_checks(result), *kind.utilisations],
+        "Governing check": _governing(subject),
+        "What governs, and what is left to gain": [*_prices(result), *_bound(subject), *_optima(result)],
+        NOT_CHECKED: _not_checked(subject),
+        "Convergence": _search(result),
+        "Record of the run": _record(result),
+    }
+    blocks: list[Block] = []
+    for title, section in sections.items():
+        filled = [block for block in section if not isinstance(block, Table) or block.rows]
+        blocks += [Heading(title), *filled] if filled else []
+    return blocks
+
+
+def _notes(subject: Subject) -> list[Block]:
+    notes = subject.options.get("notes") or []
+    paragraphs = notes.split("\n\n") if isinstance(notes, str) else map(str, notes)
+    cautions = findings.cautions(subject.result)
+    return [*paragraphs, *([Bullets(cautions)] if cautions else [])]
+
+
+def _design(subject: Subject) -> list[Block]:
+    if not subject.printed.design:
+        return []
+    unrounded = " All other figures in this report are those of the unrounded design in the result file."
+    return [
+        findings.rounding(subject) + (unrounded if subject.printed.digits else ""),
+        common.design_table(subject),
+    ]
+
+
+def _checks(result: "Result") -> list[Block]:
+    if not result.checks:
+        return []
+    text = (
+        "A utilisation is the share of a limit that the design uses. A check passes at 1 or below, "
+        f"with {digits.number(UTILISATION_TOLERANCE)} allowed for arithmetic. One that fails is marked FAILS "
+        "and carries as many digits as it takes to show the excess."
+    )
+    if any(check.equality for check in result.checks):
+        text += f" That of an equality is its error over the tolerance ({digits.number(EQUALITY_TOLERANCE)})."
+    return [text, common.checks_table(result)]
+
+
+def _governing(subject: Subject) -> list[Block]:
+    check = subject.governing
+    if check is None:
+        return []
+    conclusion = f"Utilisation {findings.compared(check)}"
+    return [
+        f"The highest utilisation is that of: {findings.named(check)}.",
+        Working([*check.working, conclusion]),
+    ]
+
+
+def _prices(result: "Result") -> list[Block]:
+    if not result.prices:
+        return []
+    text = (
+        "The limits below hold the design where it is. Each figure is a first-order estimate for one limit "
+        "eased alone; a larger change may bring other limits into play."
+    )
+    return [text, common.prices_table(result)]
+
+
+def _bound(subject: Subject) -> list[Block]:
+    result = subject.result
+    if result.bound is not None:
+        side = "above" if result.maximize else "below"
+        text = f"No feasible design has {result.objective_name} {side} {findings.bound(result)}."
+        return [f"{text} {subject.presentation.bound_basis}".strip()]
+    if result.method == "check":
+        return []
+    if result.feasible:
+        return [
+            "No bound is known for this problem: the design is the best found, and is not proven optimal."
+        ]
+    return ["The search found no feasible design, which does not prove that there is none."]
+
+
+def _optima(result: "Result") -> list[Block]:
+    return [common.optima_table(result)] if result.optima else []
+
+
+def _not_checked(subject: Subject) -> list[Block]:
+    listed = subject.presentation.not_checked
+    text = f"{findings.NO_CLAIM} Nothing was checked but the limits listed in it."
+    return [f"{text} In particular, these were not:", Bullets(listed)] if listed else [text]
+
+
+def _search(result: "Result") -> list[Block]:
+    if result.method == "check":
+        return []
+    counts = (
+        f"{result.evaluations:,} evaluations ({result.failures:,} failed), {result.gradients:,} gradients, "
+        f"{result.iterations:,} iterations"
+    )
+    facts = [("Stopped", capitalised(result.message)), ("Counts", counts)]
+    figure = common.convergence(result)
+    return [Facts([*facts, ("Time", f"{digits.number(result.seconds, 2)} s")]), *([figure] if figure else [])]
+
+
+def _record(result: "Result") -> list[Block]:
+    settings = {name: value for name, value in result.solver.items() if name not in ("method", "seed")}
+    facts = [
+        ("Program", f"designopt {result.version}"),
+        ("Run on", result.date),
+        ("Case file", result.source),
+        ("Input hash", result.input_hash),
+        ("Method", result.method),
+        ("Seed", "" if result.seed is None else str(result.seed)),
+        ("Settings", ", ".join(f"{name} = {value}" for name, value in settings.items() if value is not None)),
+        ("Command", result.command),
+    ]
+    return [Facts([(name, text) for name, text in facts if text])]

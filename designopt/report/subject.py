@@ -1,0 +1,55 @@
+"""All that a report is made from: a result, its printed design and its kind's presentation."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+from weakref import finalize
+
+from ..checks import Check
+from .content import Presentation
+from .printed import Printed, printed_design
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+# By the identity of a living result: its summary, CSV files and PDF share one round of analyses.
+_prepared: dict[int, tuple[Printed, Presentation]] = {}
+
+
+@dataclass(frozen=True)
+class Subject:
+    result: "Result"
+    printed: Printed
+    presentation: Presentation
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The case's `[report]` table."""
+        return self.result.case.get("report") or {}
+
+    @property
+    def analysed(self) -> bool:
+        return math.isfinite(self.result.objective)
+
+    @property
+    def governing(self) -> Check | None:
+        return max(self.result.checks, key=severity, default=None)
+
+
+def subject_of(result: "Result") -> Subject:
+    if id(result) not in _prepared:
+        _prepared[id(result)] = _prepare(result)
+        finalize(result, _prepared.pop, id(result), None)
+    return Subject(result, *_prepared[id(result)])
+
+
+def severity(check: Check) -> float:
+    return math.inf if math.isnan(check.utilisation) else check.utilisation
+
+
+def _prepare(result: "Result") -> tuple[Printed, Presentation]:
+    printed = printed_design(result)
+    if result.task is None or not math.isfinite(result.objective):
+        return printed, Presentation()
+    return printed, result.task.present(result, printed.design)

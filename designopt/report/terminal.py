@@ -1,0 +1,159 @@
+"""The summary of a result, and any table, on standard output."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from . import common, digits, findings
+from .cells import Row, abridged, heading, numeric_columns, text_rows
+from .content import Table
+from .subject import Subject, severity, subject_of
+from .text import capitalised, encodable, plain, shortened
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+__all__ = ["plain", "print_summary", "print_table"]
+
+_MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES, _LONGEST_NAME = 60, 6, 4, 40
+_WIDEST, _LEAST_FOR_TEXT = 110, 24
+_INDENT, _GAP = "  ", "   "
+
+
+def print_summary(result: "Result") -> None:
+    subject, screen = subject_of(result), _Screen()
+    word, sentence = findings.verdict(subject)
+    screen.line(result.title, "bold")
+    screen.line(f"{word}. {sentence}", "bold green" if result.feasible else "bold red")
+    screen.line()
+    value = [(capitalised(result.objective_name), findings.objective(result))] if subject.analysed else []
+    stopped = (
+        [] if result.method == "check" else [("Search", findings.effort(result)), ("Stopped", result.message)]
+    )
+    screen.facts([*value, *findings.key_facts(subject), *stopped])
+    _print_design(screen, subject)
+    _print_checks(screen, result)
+    _print_prices(screen, result)
+    for caution in findings.cautions(result):
+        screen.line()
+        screen.line(f"Warning: {caution}", "yellow")
+
+
+def print_table(table: Table) -> None:
+    _Screen().table(table)
+
+
+def _print_design(screen: "_Screen", subject: Subject) -> None:
+    design, units = subject.printed.design, subject.result.design_units
+    if not design:
+        return
+    screen.heading("Design" if subject.result.feasible else "Design (NOT FEASIBLE)")
+    shown = list(design.items())[:_MOST_VARIABLES]
+    names = [screen.fit(shortened(name, _LONGEST_NAME)) for name, _ in shown]
+    width = max(map(cell_len, names))
+    texts = [f"{v if isinstance(v, str) else digits.exact(v)} {units.get(name, '')}" for name, v in shown]
+    screen.columns(
+        [f"{_padded(name, width)} = {text.rstrip()}" for name, text in zip(names, texts, strict=True)]
+    )
+    if len(design) > len(shown):
+        screen.line(f"and {len(design) - len(shown):,} more in the result file", lead=_INDENT)
+    if subject.printed.digits:
+        screen.line(findings.rounding(subject), "dim", _INDENT)
+
+
+def _print_checks(screen: "_Screen", result: "Result") -> None:
+    """The worst check of each name comes first, so that six equal stresses do not hide a deflection."""
+    ranked = sorted(result.checks, key=severity, reverse=True)
+    worst = {check.name: check for check in reversed(ranked)}
+    chosen = sorted(ranked, key=lambda check: (check.passed, worst[check.name] is not check))[:_MOST_CHECKS]
+    if chosen:
+        table = common.checks_table(replace(result, checks=tuple(sorted(chosen, key=severity, reverse=True))))
+        caption = (
+            "Checks" if len(chosen) == len(ranked) else f"Leading checks ({len(chosen)} of {len(ranked):,})"
+        )
+        screen.table(replace(table, caption=caption))
+
+
+def _print_prices(screen: "_Screen", result: "Result") -> None:
+    prices = sorted(result.prices, key=lambda price: -price.saving)[:_MOST_PRICES]
+    if prices:
+        screen.heading("What governs")
+    for price in prices:
+        amount = digits.quantity(price.saving, result.objective_unit, 3)
+        verb = "gains" if result.maximize else "saves"
+        screen.line(f"Easing the {price.limit} by 1 % {verb} {amount}.", lead=_INDENT)
+
+
+class _Screen:
+    """Standard output at its present width and encoding. No text is ever read as markup."""
+
+    def __init__(self) -> None:
+        self.console = Console(highlight=False, markup=False, emoji=False)
+        self.width = min(self.console.width, _WIDEST)
+
+    def fit(self, text: str) -> str:
+        return encodable(plain(text), self.console.encoding)
+
+    def line(self, text: str = "", style: str = "", lead: str = "") -> None:
+        """Text after `lead`, wrapped so that it hangs clear of it."""
+        hanging = " " * cell_len(lead)
+        lines = Text(self.fit(text)).wrap(self.console, max(self.width - len(hanging), 8))
+        for index, line in enumerate(lines):
+            self._print((hanging if index else lead) + line.plain, style)
+
+    def heading(self, text: str) -> None:
+        self.line()
+        self.line(text, "bold")
+
+    def facts(self, pairs: Sequence[tuple[str, str]]) -> None:
+        names = [self.fit(name) for name, _ in pairs]
+        width = max(map(cell_len, names), default=0)
+        for name, (_, text) in zip(names, pairs, strict=True):
+            if self.width - width >= _LEAST_FOR_TEXT + len(_INDENT + _GAP):
+                self.line(text, lead=_INDENT + _padded(name, width) + _GAP)
+            else:
+                self.line(f"{name}: {text}", lead=_INDENT)
+
+    def columns(self, items: Sequence[str]) -> None:
+        """As many side by side as fit, read downwards."""
+        items = [self.fit(item) for item in items]
+        width = max(map(cell_len, items))
+        across = max((self.width - len(_INDENT) + len(_GAP)) // (width + len(_GAP)), 1)
+        down = max(-(-len(items) // across), min(len(items), 4))
+        for start in range(down):
+            self._print(_INDENT + _GAP.join(_padded(item, width) for item in items[start::down]))
+
+    def table(self, table: Table) -> None:
+        """In columns where they fit, and otherwise row by row, so that no number is ever cut."""
+        self.heading(table.caption)
+        titles = [self.fit(heading(column)) for column in table.columns]
+        rows = [
+            Row([self.fit(text) for text in row.texts], row.failing)
+            for row in text_rows(abridged(table, 200))
+        ]
+        widths = [
+            max(map(cell_len, texts)) for texts in zip(titles, *(row.texts for row in rows), strict=True)
+        ]
+        if sum(widths) + len(_INDENT) * len(widths) > self.console.width:
+            self._stacked(titles, rows)
+            return
+        numeric = numeric_columns(table)
+        for row, style in [(Row(titles, False), "dim"), *((row, "red" * row.failing) for row in rows)]:
+            self._print(_INDENT + _INDENT.join(map(_padded, row.texts, widths, numeric)), style)
+
+    def _stacked(self, titles: Sequence[str], rows: Sequence[Row]) -> None:
+        for row in rows:
+            pairs = [f"{title}: {text}" for title, text in zip(titles, row.texts, strict=True) if text]
+            self.line("; ".join(pairs), "red" * row.failing, "- ")
+
+    def _print(self, text: str, style: str = "") -> None:
+        self.console.print(Text(text.rstrip(), style), soft_wrap=True)
+
+
+def _padded(text: str, width: int, right: bool = False) -> str:
+    spaces = " " * (width - cell_len(text))
+    return spaces + text if right else text + spaces

@@ -1,0 +1,51 @@
+"""Users' text made safe to show."""
+
+import re
+import unicodedata
+
+_BREAKS = re.compile(r"\r\n|[\t\n\r\u2028\u2029]")
+# Control codes, overrides of the writing direction, lone surrogates, and what XML cannot hold.
+_HARMFUL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SPELLED = {
+    "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "×": "x", "·": "*", "−": "-", "–": "-", "—": "-",
+    "²": "^2", "³": "^3", "⁴": "^4", "°": " deg", "√": "sqrt", "…": "...", "→": "->", "µ": "u",
+    "‘": "'", "’": "'", "“": '"', "”": '"', "\u00a0": " ",
+}  # fmt: skip
+
+
+def plain(text: str) -> str:
+    """One line with every control character spelt out, so that it cannot act on a terminal or a file."""
+    return _HARMFUL.sub(lambda found: _escaped(found[0]), _BREAKS.sub(" ", text))
+
+
+def shortened(text: str, most: int) -> str:
+    """At most this many characters. The end stays, since long names often differ only there."""
+    if len(text) <= most:
+        return text
+    tail = most // 4
+    return f"{text[: most - tail - 1]}…{text[len(text) - tail :]}"
+
+
+def encodable(text: str, encoding: str) -> str:
+    """The text in characters that this encoding has; the others are spelt out."""
+    return "".join(letter if letter.encode(encoding, "ignore") else _spelled(letter) for letter in text)
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def capitalised(text: str) -> str:
+    """A first word of plain lower-case letters is raised; a symbol such as "f" or "σ_max" is not."""
+    return text[0].upper() + text[1:] if re.match(r"[a-z]{2,}(?![\w(])", text) else text
+
+
+def _spelled(letter: str) -> str:
+    name = unicodedata.name(letter, "")
+    if name.startswith("GREEK SMALL LETTER"):
+        return name.split()[3].lower()
+    return _SPELLED.get(letter) or _escaped(letter)
+
+
+def _escaped(letter: str) -> str:
+    return letter.encode("unicode_escape").decode("ascii")
