@@ -1,0 +1,62 @@
+"""Local coordinates round one design, in which every free variable ranges over a length of one."""
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from ..evaluation.memory import Memory
+from ..evaluation.scores import Scores
+from .point import Point
+
+# A positive range this wide is taken in logarithms: sizes act by their ratios, not their differences.
+LOGARITHMIC_RATIO = 4.0
+BOUND_SNAP = 1e-11
+
+
+class Chart:
+    """Analyses designs by their offsets from `origin`. Variables that are not `free` stay as they are."""
+
+    def __init__(self, memory: Memory, origin: Floats, free: Flags) -> None:
+        space = memory.space
+        self.memory, self.origin = memory, origin
+        self.columns = np.flatnonzero(free)
+        self.relaxed = bool(space.discrete[free].any())
+        self._least, self._most, self._start = space.lower[free], space.upper[free], origin[free]
+        self._logarithmic = (self._least > 0) & (self._most >= LOGARITHMIC_RATIO * self._least)
+        self._extent = self._straighten(self._most) - self._straighten(self._least)
+        self.lower, self.upper = self._offsets(self._least), self._offsets(self._most)
+
+    @property
+    def size(self) -> int:
+        return len(self.columns)
+
+    def designs(self, offsets: Floats) -> Floats:
+        """The designs at these offsets. Zero gives the origin, and a bound gives the bound, to the bit."""
+        moves = np.clip(offsets, self.lower, self.upper) * self._extent
+        growth = np.exp(np.where(self._logarithmic, moves, 0.0))
+        values = np.where(self._logarithmic, self._start * growth, self._start + moves)
+        moved = offsets != 0
+        values = np.where(moved & (offsets <= self.lower + BOUND_SNAP), self._least, values)
+        values = np.where(moved & (offsets >= self.upper - BOUND_SNAP), self._most, values)
+        designs = np.tile(self.origin, (len(offsets), 1))
+        designs[:, self.columns] = np.clip(values, self._least, self._most)
+        return designs
+
+    def offsets(self, design: Floats) -> Floats:
+        return self._offsets(design[self.columns])
+
+    def stretch(self, design: Floats) -> Floats:
+        """How far each free variable moves for a unit of offset, at this design."""
+        return np.where(self._logarithmic, design[self.columns], 1.0) * self._extent
+
+    def scores(self, offsets: Floats) -> Scores:
+        return self.memory.evaluate(self.designs(offsets), self.relaxed)
+
+    def point(self, offsets: Floats) -> Point:
+        designs = self.designs(offsets[None, :])
+        return Point.at(designs, self.memory.evaluate(designs, self.relaxed))
+
+    def _offsets(self, values: Floats) -> Floats:
+        return (self._straighten(values) - self._straighten(self._start)) / self._extent
+
+    def _straighten(self, values: Floats) -> Floats:
+        return np.where(self._logarithmic, np.log(np.where(self._logarithmic, values, 1.0)), values)

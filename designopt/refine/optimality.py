@@ -1,0 +1,84 @@
+"""The first-order conditions at a design: whether it is a local optimum, and what each limit costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..problem import Problem
+from ..task import Price
+from .chart import Chart
+from .point import Point
+from .slopes import Slopes
+
+ACTIVE = 1e-5  # a limit or bound this near, in offset, is taken to hold the design
+EASING = 0.01
+
+
+@dataclass(frozen=True)
+class Balance:
+    """The cost's slope as the active limits hold it: `slope + normals.T @ multipliers` is `residual` long.
+
+    The first rows of `normals` are the inequalities named by `active`; equalities and bounds follow.
+    """
+
+    active: Ints
+    normals: Floats
+    multipliers: Floats
+    residual: float
+
+
+def balance(chart: Chart, point: Point, slopes: Slopes) -> Balance:
+    from scipy.optimize import nnls
+
+    lengths = np.linalg.norm(slopes.inequalities, axis=1)
+    active = np.flatnonzero((lengths > 0) & (point.inequalities > -ACTIVE * lengths))
+    offsets, identity = chart.offsets(point.design), np.eye(chart.size)
+    normals = np.vstack(
+        [
+            slopes.inequalities[active],
+            slopes.equalities,
+            -slopes.equalities,
+            identity[offsets > chart.upper - ACTIVE],
+            -identity[offsets < chart.lower + ACTIVE],
+        ]
+    )
+    steepness = float(np.linalg.norm(slopes.cost))
+    unheld = Balance(active, normals, np.zeros(len(normals)), steepness)
+    if not len(normals) or not 0 < steepness < np.inf:
+        return unheld
+    try:
+        multipliers, residual = nnls(normals.T, -slopes.cost / steepness, maxiter=10 * len(normals) + 100)
+    except RuntimeError:
+        return unheld
+    return Balance(active, normals, multipliers * steepness, residual * steepness)
+
+
+def prices(problem: Problem, held: Balance) -> tuple[Price, ...]:
+    """The saving from easing each active limit by 1 %, dearest first."""
+    rows_of: dict[str, list[int]] = {}
+    constraints = [problem.inequality(column) for column in held.active.tolist()]
+    for row, constraint in enumerate(constraints):
+        rows_of.setdefault(constraint.limit, []).append(row)
+    found = [
+        Price(
+            limit,
+            EASING * _least_total(held, rows),
+            tuple(dict.fromkeys(constraints[row].place for row in rows if constraints[row].place)),
+        )
+        for limit, rows in rows_of.items()
+    ]
+    return tuple(sorted(found, key=lambda price: -price.saving))
+
+
+def _least_total(held: Balance, rows: list[int]) -> float:
+    """Where limits back each other up, easing one saves only what the others cannot take over."""
+    from scipy.optimize import linprog
+
+    total = float(held.multipliers[rows].sum())
+    if total == 0 or np.linalg.matrix_rank(held.normals, rtol=1e-7) == len(held.normals):
+        return total
+    chosen = np.zeros(len(held.normals))
+    chosen[rows] = 1.0
+    solution = linprog(chosen, A_eq=held.normals.T, b_eq=held.normals.T @ held.multipliers / total)
+    return total * min(max(float(solution.fun), 0.0), 1.0) if solution.success else total

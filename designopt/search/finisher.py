@@ -1,0 +1,94 @@
+"""Taking one start to a local optimum, by whichever refinements suit the problem."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..evaluation.memory import Memory
+from ..refine.chart import Chart
+from ..refine.discrete import descend_discrete
+from ..refine.optimality import Balance, prices
+from ..refine.point import Point, better
+from ..refine.simplex import Simplex
+from ..refine.slopes import COARSE_STEP
+from ..refine.sqp import descend
+from ..task import Price, State
+from .basins import Basins
+
+
+class Finisher:
+    def __init__(self, memory: Memory, basins: Basins) -> None:
+        self.memory, self.basins, self.space = memory, basins, memory.space
+        space = self.space
+        self.continuous = ~space.discrete & (space.span > 0)
+        self.stepped = bool((space.discrete & (space.span > 0)).any())
+        relaxable = np.array([variable.relaxable for variable in space.variables])
+        self.relaxable = self.continuous | (relaxable & (space.span > 0))
+        self.relaxed_basins = Basins(space)
+        self._held: tuple[float, Balance] | None = None  # of the best optimum, with its cost
+
+    def point(self, design: Floats) -> Point:
+        return Point.at(design[None, :], self.memory.evaluate(design[None, :]))
+
+    def finish(self, design: Floats, relax: bool = True) -> bool:
+        """Refine from `design`. True where that led somewhere already known."""
+        evaluator = self.memory.evaluator
+        start = self.point(design)
+        improved = evaluator.problem.local_step(design.copy(), evaluator.run.rng)
+        if improved is not None:
+            start = better(start, self.point(self.space.snap(improved)))
+        return self._finish_discrete(start, relax) if self.stepped else self._finish_continuous(start)
+
+    def smooth_over(self, point: Point, effort: int) -> None:
+        """For a function too rough for fine differences: coarse ones, then the simplex."""
+        chart = Chart(self.memory, point.design, self.continuous)
+        point = better(point, descend(chart, step=COARSE_STEP).point)
+        chart = Chart(self.memory, point.design, self.continuous)
+        run = self.memory.evaluator.run
+        origin = -chart.lower
+        edges = np.diag(np.where(origin < 0.5, 1.0, -1.0)) * 10 ** run.rng.uniform(-2.0, -1.0)
+        simplex = Simplex(lambda unit: chart.scores(unit - origin), np.vstack([origin, origin + edges]))
+        for step in range(effort):
+            if simplex.extent < 1e-11 or (simplex.ranks[0] == simplex.ranks[-1]).all():
+                break
+            simplex.step()
+            if step % chart.size == 0:
+                run.end_iteration()
+
+    def is_stationary(self, best: Point) -> bool:
+        """Has a descent shown `best` to meet the first-order conditions?"""
+        if self._held is None or best.violation:
+            return False
+        gap = self._held[0] - best.cost
+        return gap <= 1e-6 * abs(best.cost) or self.basins.clearance(best.design) < 1e-5
+
+    def prices(self, best: Point) -> tuple[Price, ...]:
+        if self._held is None or not self.is_stationary(best):
+            return ()
+        return prices(self.memory.evaluator.problem, self._held[1])
+
+    def state(self) -> State:
+        held = self._held and [self._held[0], vars(self._held[1])]
+        return {"relaxed": self.relaxed_basins.state(), "held": held}
+
+    def restore(self, state: State) -> None:
+        self.relaxed_basins.restore(state["relaxed"])
+        self._held = state["held"] and (state["held"][0], Balance(**state["held"][1]))
+
+    def _finish_continuous(self, start: Point) -> bool:
+        to_beat = self._held[0] if self._held else np.inf
+        descent = descend(Chart(self.memory, start.design, self.continuous), to_beat, self.basins.attracts)
+        if descent.balance is None:
+            return descent.abandoned
+        if descent.point.cost < to_beat:
+            self._held = (descent.point.cost, descent.balance)
+        return not self.basins.add(descent.point)
+
+    def _finish_discrete(self, start: Point, relax: bool) -> bool:
+        if relax and (self.relaxable != self.continuous).any():
+            chart = Chart(self.memory, start.design, self.relaxable)
+            descent = descend(chart, -np.inf, self.relaxed_basins.attracts)
+            if descent.abandoned or (not descent.point.violation and not self.relaxed_basins.add(descent.point)):
+                return True
+            start = self.point(self.space.snap(descent.point.design))
+        end = descend_discrete(self.memory, start)
+        return not end.violation and not self.basins.add(end)
