@@ -48,6 +48,8 @@ FEASIBILITY_PARAMETERS = (
 class Order:
     """The feasibility rules: the lesser violation wins, and between equal violations the lesser cost."""
 
+    iterations = 0  # how long the order goes on changing by plan
+
     def keys(self, cost: Floats, violation: Floats) -> tuple[Floats, Floats]:
         """What is compared first, and what settles a tie."""
         return violation, cost

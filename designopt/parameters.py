@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from .errors import InputError, suggestion
 
@@ -64,7 +64,7 @@ class Number(Parameter):
         return f"{noun} from {least} to {most}" if self.most < math.inf else f"{noun} of {least} or more"
 
     def read(self, value: object) -> float:
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
             raise self.refusal(value)
         number = float(value)
         too_small = number <= self.least if self.positive else number < self.least

@@ -9,7 +9,7 @@ from ..evaluation.evaluator import Evaluator
 from ..feasibility import check_feasibility
 from ..parameters import Parameter, choose
 from ..settings import Method
-from ..swarm.presets import PRESETS, SHARED_PARAMETERS, Recipe
+from ..swarm.presets import PRESETS, SHARED_PARAMETERS, Recipe, method_key
 from .plain import SwarmSearch
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class SwarmMethod:
 
 def resolve_method(name: str | None = None, parameters: Mapping[str, object] | None = None) -> Method:
     """The method of this name. An unknown name, parameter or value raises `InputError`."""
-    key = DEFAULT_METHOD if name is None else str(name).strip().casefold().replace("_", "-")
+    key = DEFAULT_METHOD if name is None else method_key(name)
     if key in PRESETS:
         return SwarmMethod(PRESETS[key].choose(parameters or {}))
     if key != DEFAULT_METHOD:

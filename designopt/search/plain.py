@@ -1,44 +1,65 @@
 """A published swarm method, run on a problem."""
 
-import numpy as np
-
 from ..evaluation.evaluator import Evaluator
-from ..swarm.arguments import read_recipe
 from ..swarm.flight import Flight
 from ..swarm.presets import Recipe
 from ..task import Answer, State
+from . import hybrids
+from .convergence import DEFAULT_TOLERANCE, Convergence
 from .starts import planned_iterations, starting_designs
 
 
 class SwarmSearch:
-    """One step is one iteration of the swarm."""
+    """One step is one iteration of the swarm, with any local searches that its method adds."""
 
     def __init__(self, evaluator: Evaluator, recipe: Recipe) -> None:
-        self.evaluator, self.run = evaluator, evaluator.run
-        problem = evaluator.problem
-        read_recipe(recipe, {}, problem.space)
-        horizon = planned_iterations(self.run, recipe.values["particles"])
-        self.flight = Flight(problem.space, recipe, self.run.rng, starting_designs(problem), horizon)
+        self._evaluator, self._run, self._recipe = evaluator, evaluator.run, recipe
+        problem, values = evaluator.problem, recipe.values
+        starts = starting_designs(problem, guided=values["guidance"] != "none")
+        horizon = planned_iterations(self._run, values["particles"])
+        self.flight = Flight(problem.space, recipe, self._run.rng, starts, horizon)
+        self._convergence = self._stopping_rule(values["tolerance"])
 
     def step(self) -> str | None:
-        flight, before = self.flight, self.flight.iterations
-        while flight.iterations == before:
-            scores = self.evaluator.evaluate(flight.ask())
-            flight.tell(scores.cost, scores.violation)
-        self.run.end_iteration()
-        settings = self.run.settings
-        if settings.max_evaluations or settings.max_iterations or settings.time_limit:
-            return None
-        if flight.idle > 200 or np.ptp(flight.flock.best, axis=0).max() < 1e-8:
-            return "the swarm has converged"
-        return None
+        evaluator, flight, values = self._evaluator, self.flight, self._recipe.values
+        if self._recipe.preset.simplex == "first" and not flight.iterations:
+            hybrids.launch_from_simplex(evaluator, flight, values["simplex_steps"])
+        else:
+            self._iterate()
+        if self._recipe.preset.simplex == "late":
+            hybrids.divert_to_simplex(evaluator, flight, values)
+        if values["guidance"] == "local-steps":
+            hybrids.take_local_step(evaluator, flight)
+        self._run.end_iteration()
+        return self._convergence.reason(flight, evaluator.best_key) if self._convergence else None
 
     def state(self) -> State:
-        return {"flight": self.flight.state(), "evaluator": self.evaluator.state()}
+        return {
+            "flight": self.flight.state(),
+            "evaluator": self._evaluator.state(),
+            "convergence": self._convergence and self._convergence.state(),
+        }
 
     def restore(self, state: State) -> None:
         self.flight.restore(state["flight"])
-        self.evaluator.restore(state["evaluator"])
+        self._evaluator.restore(state["evaluator"])
+        if self._convergence and state["convergence"]:
+            self._convergence.restore(state["convergence"])
 
     def answer(self) -> Answer | None:
-        return self.evaluator.answer()
+        return self._evaluator.answer()
+
+    def _iterate(self) -> None:
+        flight, before = self.flight, self.flight.iterations
+        while flight.iterations == before:
+            scores = self._evaluator.evaluate(flight.ask())
+            flight.tell(scores.cost, scores.violation)
+
+    def _stopping_rule(self, tolerance: float | None) -> Convergence | None:
+        settings = self._run.settings
+        limits = (settings.max_evaluations, settings.max_iterations, settings.time_limit, settings.stagnation)
+        bounded = any(limit is not None for limit in limits)
+        if bounded and tolerance is None:
+            return None
+        settled = max(self.flight.schedule.iterations, self.flight.flock.order.iterations)
+        return Convergence(DEFAULT_TOLERANCE if tolerance is None else tolerance, settled, bounded)

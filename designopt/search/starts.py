@@ -8,10 +8,10 @@ from ..run import Run
 from ..swarm.engine import HORIZON
 
 
-def starting_designs(problem: Problem) -> Floats:
-    """The user's starting design and then the problem's own, each at the nearest allowed design."""
+def starting_designs(problem: Problem, guided: bool = True) -> Floats:
+    """The user's starting design and, if `guided`, the problem's own, each at the nearest allowed design."""
     space = problem.space
-    designs = np.array(problem.starts(), float).reshape(-1, space.size)
+    designs = np.array(problem.starts() if guided else (), float).reshape(-1, space.size)
     if problem.start is not None:
         designs = np.vstack([space.values(problem.start), designs])
     return space.snap(designs[np.isfinite(designs).all(axis=1)])

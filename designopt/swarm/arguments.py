@@ -9,9 +9,8 @@ from ..arrays import Floats
 from ..errors import InputError, suggestion
 from ..space import DesignSpace
 from ..variables import Variable
-from .presets import PRESETS, Recipe
+from .presets import PRESETS, SEARCH_PARAMETERS, Preset, Recipe, method_key
 
-MOST_COORDINATES = 20_000_000  # particles times variables
 BOUNDS_REMEDY = "Give (min, max), (min, max, step) or a Variable for each variable."
 
 
@@ -25,12 +24,16 @@ def read_space(bounds: Any) -> DesignSpace:
     return DesignSpace([_variable(f"bounds[{index}]", entry) for index, entry in enumerate(entries)])
 
 
-def read_recipe(method: str | Recipe, parameters: dict[str, object], space: DesignSpace) -> Recipe:
-    recipe = method if isinstance(method, Recipe) else _named_recipe(method, parameters)
-    if recipe.values["particles"] * space.size > MOST_COORDINATES:
-        fault = f"particles times variables is more than {MOST_COORDINATES:,}"
-        raise InputError(fault, "Take fewer particles.", "particles")
-    return recipe
+def read_recipe(method: str | Recipe, parameters: dict[str, object]) -> Recipe:
+    if isinstance(method, Recipe):
+        return method.preset.choose({**method.values, **parameters})
+    preset, name = (
+        _preset(method),
+        next((each.name for each in SEARCH_PARAMETERS if each.name in parameters), ""),
+    )
+    if name:
+        raise InputError("it has no effect on ask and tell", "Remove it: your own loop decides this.", name)
+    return preset.choose(parameters)
 
 
 def read_generator(seed: int | np.random.Generator | None) -> np.random.Generator:
@@ -68,16 +71,15 @@ def read_scores(cost: ArrayLike, violation: ArrayLike | None, count: int) -> tup
     return np.where(sound, costs, np.inf), np.where(sound, violations, np.inf)
 
 
-def _named_recipe(name: str, parameters: dict[str, object]) -> Recipe:
-    swarms = {key: preset for key, preset in PRESETS.items() if not preset.simplex}
-    if isinstance(name, str) and name in swarms:
-        return swarms[name].choose(parameters)
-    if isinstance(name, str) and (name == "auto" or name in PRESETS):
+def _preset(method: str) -> Preset:
+    name, swarms = method_key(method), [key for key, preset in PRESETS.items() if not preset.simplex]
+    if name in swarms:
+        return PRESETS[name]
+    if name == "auto" or name in PRESETS:
+        fault = f"'{name}' adds local searches to the swarm, which ask and tell cannot"
         remedy = "Run it with designopt.minimize or designopt.solve, or take 'constriction' here."
-        raise InputError(
-            f"'{name}' adds local searches to the swarm, which ask and tell cannot", remedy, "method"
-        )
-    raise InputError(f"there is no method {name!r:.60}", suggestion(str(name), swarms), "method")
+        raise InputError(fault, remedy, "method")
+    raise InputError(f"there is no method {method!r:.60}", suggestion(name, swarms), "method")
 
 
 def _variable(name: str, entry: Any) -> Variable:

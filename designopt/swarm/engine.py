@@ -62,7 +62,7 @@ class Swarm:
         **parameters: object,
     ) -> None:
         space = read_space(bounds)
-        recipe = read_recipe(method, parameters, space)
+        recipe = read_recipe(method, parameters)
         first_designs = read_designs(starts, space, "starts").copy()
         horizon = int(HORIZON.read(iterations))
         self._flight = Flight(space, recipe, read_generator(seed), first_designs, horizon)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Flags, Floats
+from ..errors import InputError
 from ..feasibility import make_order
 from ..space import DesignSpace
 from ..task import State
@@ -13,6 +14,7 @@ from .velocity import Draws, UserRule
 
 # Far beyond any useful move. It keeps a swarm that diverges from overflowing.
 TOP_SPEED = 1e6
+MOST_COORDINATES = 10_000_000
 COUNTERS = ("iterations", "idle", "turn", "moved", "improved")
 
 
@@ -24,6 +26,9 @@ class Flight:
     ) -> None:
         values, preset = recipe.values, recipe.preset
         particles = values["particles"]
+        if particles * space.size > MOST_COORDINATES:
+            fault = f"particles times variables is more than {MOST_COORDINATES:,}"
+            raise InputError(fault, "Take fewer particles.", "particles")
         self.space, self.rng = space, rng
         self.flock = Flock(particles, space.size, make_order(values, horizon))
         self.schedule = preset.schedule(values, horizon)
@@ -133,6 +138,7 @@ class Flight:
 
     def _learn(self, rows: slice, cost: Floats, violation: Floats) -> None:
         flock = self.flock
+        flock.cost[rows], flock.violation[rows] = cost, violation
         if not flock.constrained and np.count_nonzero(violation):
             flock.constrained = True
         improved = flock.beats_best(rows, cost, violation)

@@ -6,7 +6,17 @@ from ..arrays import Flags, Floats, Ints
 from ..feasibility import Order
 from ..task import State
 
-ARRAYS = ("position", "velocity", "design", "best", "best_design", "best_cost", "best_violation")
+ARRAYS = (
+    "position",
+    "velocity",
+    "design",
+    "cost",
+    "violation",
+    "best",
+    "best_design",
+    "best_cost",
+    "best_violation",
+)
 
 
 class Flock:
@@ -21,6 +31,8 @@ class Flock:
         self.position = np.zeros((particles, size))
         self.velocity = np.zeros((particles, size))
         self.design = np.zeros((particles, size))
+        self.cost = np.full(particles, np.inf)
+        self.violation = np.full(particles, np.inf)
         self.best = np.zeros((particles, size))
         self.best_design = np.zeros((particles, size))
         self.best_cost = np.full(particles, np.inf)

@@ -1,6 +1,5 @@
 """The published methods, each a choice of parts and of default values."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -30,6 +29,16 @@ FALLING_INERTIA = (
     Number("final_inertia", 0.4, "w at the end", -1, 2),
     Number("inertia_iterations", None, "iterations in which w falls; else the whole run", 1, whole=True),
 )
+# These belong to the loop around the swarm, which ask and tell leave to the user.
+SEARCH_PARAMETERS = (
+    Number("tolerance", None, "stop on converging to this; else to 1e-8, and only with no budget", most=1),
+    Choice(
+        "guidance",
+        "starts",
+        "what is taken from the problem: its starting designs, those and its local step, or nothing",
+        ("starts", "local-steps", "none"),
+    ),
+)
 SHARED_PARAMETERS = (
     PARTICLES,
     SPEED_LIMIT,
@@ -43,13 +52,8 @@ SHARED_PARAMETERS = (
     ),
     Choice("draws", "component", "what gets a random number of its own", ("component", "particle")),
     Function("velocity", None, "your own velocity rule, in place of the method's"),
-    Number(
-        "tolerance",
-        None,
-        "stop when the swarm has converged to this, even with a budget; else 1e-8, and only with none",
-        most=1,
-    ),
     *FEASIBILITY_PARAMETERS,
+    *SEARCH_PARAMETERS,
 )
 
 
@@ -84,6 +88,11 @@ class Recipe:
 
     preset: Preset
     values: dict[str, Any]
+
+
+def method_key(name: object) -> str:
+    """A method's name as it is listed, whatever its letter case."""
+    return str(name).strip().casefold().replace("_", "-")
 
 
 def _pulls(c1: float, c2: float) -> tuple[Number, Number]:
@@ -212,9 +221,8 @@ _PRESETS = (
             Number(
                 "diversion",
                 None,
-                "δ: a particle whose objective is this near the target gets a simplex search; else 1e-6, "
-                "or 1e-4 of the target if that is more",
-                most=math.inf,
+                "δ: a particle whose objective is this near the target gets a simplex search; else 1 % of "
+                "the target, or 100 times a target of 1e-4 or less",
             ),
             Number("delay", 10, "with no target, the idle iterations before a simplex search", 1, whole=True),
         ),
@@ -226,7 +234,7 @@ _PRESETS = (
         "ns-pso",
         "Constriction, with a first swarm that comes from a simplex search.",
         "Wang and Qiu, table 1",
-        _pulls(2.8, 1.3),
+        (*_pulls(2.8, 1.3), replace(SIMPLEX_STEPS, default=None, meaning="its steps; else one a particle")),
         assembly.constricted,
         assembly.constricted_rule,
         simplex="first",

@@ -6,6 +6,8 @@ from ..task import State
 class Schedule:
     """Constant inertia and speed limit. The limit is a fraction of each range (Schutte, eq. 5)."""
 
+    iterations = 0  # how long the inertia goes on changing by plan
+
     def __init__(self, inertia: float, speed_limit: float | None) -> None:
         self.inertia, self.speed_limit = inertia, speed_limit
 
@@ -24,10 +26,10 @@ class LinearSchedule(Schedule):
 
     def __init__(self, first: float, last: float, iterations: int, speed_limit: float | None) -> None:
         super().__init__(first, speed_limit)
-        self._first, self._last, self._iterations = first, last, iterations
+        self._first, self._last, self.iterations = first, last, iterations
 
     def advance(self, iterations: int, idle: int) -> None:
-        progress = min((iterations - 1) / self._iterations, 1.0)
+        progress = min((iterations - 1) / self.iterations, 1.0)
         self.inertia = self._first + (self._last - self._first) * progress
 
 

@@ -19,7 +19,7 @@ class SecondGlobalRule(Rule):
         super().accelerate(flock, rows, inertia)
         position = flock.position[rows]
         chosen = self.draws.rng.random((len(position), 1)) < self._probability
-        flock.velocity[rows] += self.draws.pull(self._strength * chosen, self.second(flock, rows), position)
+        flock.velocity[rows] += chosen * self.draws.pull(self._strength, self.second(flock, rows), position)
 
     def second(self, flock: Flock, rows: slice) -> Floats:
         second: Floats = flock.best[flock.ranking()[1]]

@@ -25,4 +25,5 @@ class Ring:
     def __call__(self, flock: Flock, rows: slice) -> Floats:
         ranking = flock.ranking()
         best_ranks = ranking.argsort()[self._seen[rows]].min(axis=1)
-        return flock.best.take(ranking[best_ranks], axis=0)
+        guides: Floats = flock.best.take(ranking[best_ranks], axis=0)
+        return guides

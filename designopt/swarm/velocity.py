@@ -22,7 +22,7 @@ class Draws:
     def __call__(self, particles: int) -> Floats:
         return self.rng.random((particles, self._width))
 
-    def pull(self, strength: float | Floats, goal: Floats, position: Floats) -> Floats:
+    def pull(self, strength: float, goal: Floats, position: Floats) -> Floats:
         """c·r·(goal - x), the term that every rule is made of."""
         pull = goal - position
         pull *= self.rng.random((len(position), self._width))

@@ -1,0 +1,78 @@
+"""Local searches that a plain swarm may take between two iterations."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.scores import Scores, stack
+from ..refine.simplex import Simplex, simplex_search
+from ..swarm.assembly import Values
+from ..swarm.flight import Flight
+
+LEAST_DIVERSION = 1e-6
+
+
+def launch_from_simplex(evaluator: Evaluator, flight: Flight, steps: int | None) -> None:
+    """NS-PSO: the first swarm is the best of the designs that a simplex search tries."""
+    space, particles = flight.space, len(flight.flock)
+    tried: list[Floats] = []
+    batches: list[Scores] = []
+
+    def score(points: Floats) -> Scores:
+        designs = space.decode(points)
+        batches.append(evaluator.evaluate(designs))
+        tried.extend(designs)
+        return batches[-1]
+
+    flight.ask()
+    further = flight.rng.random((max(space.size + 1 - particles, 0), space.size))
+    simplex = Simplex(score, np.vstack([flight.flock.position[: space.size + 1], further]))
+    for _ in range(steps or particles):
+        simplex.step()
+    while len(tried) < particles:
+        simplex.step()
+    scores = stack(batches)
+    chosen = np.lexsort((scores.cost, scores.violation))[:particles]
+    flight.place(np.arange(particles), np.array(tried)[chosen])
+    flight.tell(scores.cost[chosen], scores.violation[chosen])
+
+
+def divert_to_simplex(evaluator: Evaluator, flight: Flight, values: Values) -> None:
+    """NSM-PSO: search from each particle near the target or, where there is none, from an idle leader."""
+    flock, target = flight.flock, evaluator.run.settings.target
+    if target is not None and evaluator.records:
+        for particle in _near_target(flight, evaluator.run.sign * target, values["diversion"]):
+            _search_from(evaluator, flight, int(particle), flock.position[particle], values)
+    elif flight.idle and not flight.idle % values["delay"]:
+        _search_from(evaluator, flight, flock.leader, flock.best[flock.leader], values)
+
+
+def take_local_step(evaluator: Evaluator, flight: Flight) -> None:
+    """Try the problem's own step from the leader's best, and move there if it is better."""
+    flock, row = flight.flock, slice(flight.flock.leader, flight.flock.leader + 1)
+    step = evaluator.problem.local_step(flock.best_design[flock.leader].copy(), flight.rng)
+    if step is None or not np.isfinite(step).all():
+        return
+    design = flight.space.snap(np.array(step, float)[None, :])
+    if np.array_equal(design, flock.best_design[row]):
+        return
+    scores = evaluator.evaluate(design)
+    if flock.order.better(scores.cost, scores.violation, flock.best_cost[row], flock.best_violation[row])[0]:
+        flight.adopt(flock.leader, design[0], scores.cost[0], scores.violation[0])
+
+
+def _near_target(flight: Flight, target: float, diversion: float | None) -> Ints:
+    if diversion is None:
+        # Wang's eq. 6, with the size of the target as the error goal: the same where the optimum is zero.
+        goal = abs(target)
+        diversion = max(100 * goal if goal <= 1e-4 else 0.01 * goal, LEAST_DIVERSION)
+    return np.flatnonzero((flight.flock.violation == 0) & (flight.flock.cost <= target + diversion))
+
+
+def _search_from(evaluator: Evaluator, flight: Flight, particle: int, centre: Floats, values: Values) -> None:
+    # Wang's spread is a fraction of Xmax, which is half the range.
+    others = flight.rng.normal(centre, values["simplex_spread"] / 2, (len(centre), len(centre)))
+    vertices, cost, violation = simplex_search(
+        evaluator, np.vstack([centre, others]), values["simplex_steps"]
+    )
+    flight.adopt(particle, flight.space.decode(vertices[0]), cost[0], violation[0])
