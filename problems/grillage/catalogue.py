@@ -1,0 +1,103 @@
+"""A section chosen by name from the user's table of profiles."""
+
+from typing import Any
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.errors import InputError
+from designopt.inputs.names import Names
+from designopt.inputs.reading import Reading
+from designopt.inputs.schema import as_data
+from designopt.variables import Variable
+
+from .profiles import Profile, Properties
+from .section_schema import CatalogueTable, PlatedTable, ProfileRow, PropertiesTable, read_section
+from .sections import GivenSection, PlatedSection, Section
+
+_NO_VALUES = np.empty((1, 0))
+_TIE_BREAK = 1e-4  # profiles of equal area are set this far apart, as a variable's values must differ
+_PROPERTY_KEYS = ("area", "inertia", "modulus", "torsion", "shear_area")
+_PLATING_KEYS = ("plate_breadth", "plate_thickness", "corrosion")
+
+
+class CatalogueSection(Section):
+    """Its one variable is the profile's area. Between two entries, every property is interpolated."""
+
+    def __init__(self, name: str, table: CatalogueTable, reading: Reading) -> None:
+        super().__init__(name, table)
+        if self.free:
+            raise InputError("this cannot vary for a section from a table", "Give one value.", self.free[0])
+        entries = [_entry(label, table, reading) for label in _offered(table)]
+        rows = np.array([entry.properties(_NO_VALUES) for entry in entries])[..., 0]
+        order = np.lexsort((rows[:, 1], rows[:, 0]))
+        self.entries, self.columns = [entries[index] for index in order], rows[order].T
+        self._refuse_mixtures()
+        self.keys = self.columns[0].copy()
+        for index in range(1, len(self.keys)):
+            self.keys[index] = max(self.keys[index], self.keys[index - 1] * (1 + _TIE_BREAK))
+        labels = [entry.name for entry in self.entries]
+        self.variables = [Variable.listed(f"{name}.profile", self.keys, labels=labels, relaxable=True)]
+
+    def properties(self, values: Floats) -> Properties:
+        return Properties(*(np.interp(values[:, 0], self.keys, column) for column in self.columns))
+
+    def profile(self, values: Floats) -> Profile | None:
+        return self._chosen(values).profile(_NO_VALUES)
+
+    def describe(self, values: Floats) -> str:
+        return self._chosen(values).name
+
+    def _chosen(self, values: Floats) -> Section:
+        return self.entries[int(np.abs(self.keys - values[0, 0]).argmin())]
+
+    def _refuse_mixtures(self) -> None:
+        """A profile that lacked a property would slip past a limit that its neighbours must meet."""
+        properties = Properties(*self.columns)
+        offers = {
+            "sizes": properties.web_slenderness > 0,
+            "shear area": np.isfinite(properties.shear_area),
+            "torsion constant": properties.torsion > 0,
+        }
+        for what, given in offers.items():
+            if given.any() and not given.all():
+                fault = f"profile '{self.entries[int(given.argmin())].name}' has no {what}, while others have"
+                raise InputError(fault, "Give the same kind of data for every profile.", "profiles")
+
+
+def _offered(table: CatalogueTable) -> list[str]:
+    names = Names("profile", table.profiles)
+    return list(dict.fromkeys(names[names.index(name, "choices")] for name in table.choices or names.names))
+
+
+def _entry(label: str, table: CatalogueTable, reading: Reading) -> Section:
+    try:
+        section = read_section(_section_data(table.profiles[label], table, reading), reading)
+        if isinstance(section, PropertiesTable):
+            return GivenSection(label, section)
+        assert isinstance(section, PlatedTable)  # a row can have no other shape
+        return PlatedSection(label, section, reading.units)
+    except InputError as error:
+        raise InputError(error.fault, error.remedy, f"profiles.{label}.{error.field}".rstrip(".")) from None
+
+
+def _section_data(row: ProfileRow, table: CatalogueTable, reading: Reading) -> dict[str, Any]:
+    """A row as a section of its own. One table's columns may serve flanged shapes and bars alike."""
+    given = {key: value for key, value in as_data(row).items() if value}
+    plating = {key: as_data(value) for key in _PLATING_KEYS if (value := getattr(table, key))}
+    shape = row.shape or table.profile_shape or ("properties" if row.inertia else None)
+    if shape is None:
+        raise InputError(
+            "this is missing", "Add a shape column, or give the section a profile_shape.", "shape"
+        )
+    properties = {key: given.pop(key) for key in _PROPERTY_KEYS if key in given}
+    if shape == "properties":
+        if plating:
+            remedy = "Give the profile's shape and sizes, or properties that already allow for it."
+            raise InputError(f"{next(iter(plating))} cannot be applied to properties given outright", remedy)
+        return {"shape": shape, "torsion": 0} | properties
+    if properties:
+        reading.warn("Profiles that have a shape take their properties from their sizes, not from the table.")
+    if shape in ("flat-bar", "bulb-flat") and "height" not in given:
+        given = {key.removeprefix("web_"): value for key, value in given.items()}
+    return given | plating | {"shape": shape}

@@ -1,0 +1,149 @@
+"""Each limit on each section at its governing place, worked by formula."""
+
+import numpy as np
+
+from designopt.checks import Check
+from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, MOMENT, STRESS, VOLUME, Dimension
+
+from .findings import Findings, Peak
+from .limits import CHECK_NAMES, OF_THE_SECTION_ALONE
+
+EQUILIBRIUM_TOLERANCE = 1e-6  # of the loads, whatever their signs
+_CURVES = {
+    "bending": "moment",
+    "shear": "shear",
+    "deflection": "deflection",
+    "deflection_fraction": "deflection",
+}
+
+
+def all_checks(findings: Findings) -> tuple[Check, ...]:
+    if not findings.sound:
+        working = ("The stiffness equations cannot be solved for these sizes.",)
+        return (Check("analysis", np.nan, 1.0, np.inf, working=working),)
+    checks = [
+        _Worker(findings, key, int(section)).check()
+        for key, limit in findings.limits.items()
+        for section in np.flatnonzero(limit.applies)
+    ]
+    return (*checks, *_imbalances(findings))
+
+
+def _imbalances(findings: Findings) -> list[Check]:
+    """A failing check for each load case whose reactions miss its loads, as its stresses cannot be trusted."""
+    applied, to_edges, reactions = findings.balance
+    scales = np.abs(findings.response.joint_loads[0]).sum(axis=1) + np.abs(to_edges)
+    checks = []
+    for index, case in enumerate(findings.model.cases):
+        gross = sum(abs(point.force) for point in case.points) + sum(line.gross for line in case.lines)
+        allowed = EQUILIBRIUM_TOLERANCE * (scales[index] + gross) + np.finfo(float).tiny
+        error = abs(applied[index] - to_edges[index] - reactions[index])
+        if not error <= allowed:
+            working = (
+                f"The loads on the beams are {applied[index] - to_edges[index]:.8g}, but the reactions "
+                f"are {reactions[index]:.8g}: the stiffnesses lie too far apart for an accurate analysis.",
+            )
+            unit = findings.model.units.label(FORCE)
+            checks.append(Check("equilibrium", error, allowed, error / allowed, unit, case.name, "", working))
+    return checks
+
+
+class _Worker:
+    """Works one limit on one section."""
+
+    def __init__(self, findings: Findings, key: str, section: int) -> None:
+        self.findings, self.model, self.key, self.section = findings, findings.model, key, section
+        self.limit = float(findings.limits[key].values[section])
+        self.name, self.values = self.model.section_names[section], findings.values_of(section)
+        self.profile = self.model.sections[section].profile(self.values)
+
+    def check(self) -> Check:
+        ratios, case, place = self.findings.ratios[self.key], "", self.name
+        if self.key in OF_THE_SECTION_ALONE:
+            utilisation = float(ratios[self.section])
+            worked = self._least_modulus() if self.key == "section_modulus" else self._slenderness()
+        else:
+            among = self.findings.utilisations.piece_section == self.section
+            utilisation, peak = (
+                float(ratios[:, among].max()),
+                self.findings.peak(_CURVES[self.key], among, ratios),
+            )
+            case, place = self.model.cases[peak.case].name, self.findings.place(peak)
+            worked = {"bending": self._bending, "shear": self._shear}.get(self.key, self._deflection)(peak)
+        demand, limit, unit, lines = worked
+        heading = f"Section {self.name}: {self.model.sections[self.section].describe(self.values)}"
+        return Check(CHECK_NAMES[self.key], demand, limit, utilisation, unit, case, place, (heading, *lines))
+
+    def _bending(self, peak: Peak) -> tuple[float, float, str, list[str]]:
+        moment, modulus = abs(peak.value), self._property("modulus")
+        lines = [
+            f"M = {self._text(moment, MOMENT)}, {'sagging' if peak.value >= 0 else 'hogging'}, {self._where(peak)}",
+            self._modulus_line(),
+            f"σ = M / W = {moment:.6g} / {modulus:.6g} = {self._text(moment / modulus, STRESS)}",
+            f"required W = M / allowable σ = {moment:.6g} / {self.limit:.6g} = "
+            f"{self._text(moment / self.limit, VOLUME)}",
+        ]
+        return moment / modulus, self.limit, self.model.units.label(STRESS), lines
+
+    def _shear(self, peak: Peak) -> tuple[float, float, str, list[str]]:
+        force, area, formula = abs(peak.value), self._property("shear_area"), ""
+        if profile := self.profile:
+            formula = f"hw × tw = {profile.web_height[0]:.6g} × {self._net(profile.web_thickness[0])} = "
+        lines = [
+            f"V = {self._text(force, FORCE)}, {self._where(peak)}",
+            f"As = {formula}{self._text(area, AREA)}",
+            f"τ = V / As = {force:.6g} / {area:.6g} = {self._text(force / area, STRESS)}",
+        ]
+        return force / area, self.limit, self.model.units.label(STRESS), lines
+
+    def _deflection(self, peak: Peak) -> tuple[float, float, str, list[str]]:
+        limit = float(self.findings.utilisations.allowed[self.key][peak.piece])
+        lines = [
+            f"w = {self._text(abs(peak.value), LENGTH)}, {'down' if peak.value >= 0 else 'up'}, "
+            f"{self._where(peak)}, with I = {self._text(self._property('inertia'), INERTIA)}"
+        ]
+        if self.key == "deflection_fraction":
+            span, divisor = self.findings.utilisations.spans[peak.piece], 1 / self.limit
+            lines.append(
+                f"allowable w = span / {divisor:.6g} = {span:.6g} / {divisor:.6g} = {self._text(limit, LENGTH)}"
+            )
+        return abs(peak.value), limit, self.model.units.label(LENGTH), lines
+
+    def _least_modulus(self) -> tuple[float, float, str, list[str]]:
+        lines = [f"required W = {self._text(self.limit, VOLUME)}", self._modulus_line()]
+        return self.limit, self._property("modulus"), self.model.units.label(VOLUME), lines
+
+    def _slenderness(self) -> tuple[float, float, str, list[str]]:
+        profile, ratio = self.profile, self._property(self.key)
+        assert profile is not None  # the limit applies only to sections with sizes
+        if self.key == "web_slenderness":
+            formula = f"hw / tw = {profile.web_height[0]:.6g} / {self._net(profile.web_thickness[0])}"
+        elif profile.outstand:
+            outstand = profile.outstand * profile.flange_width[0]
+            formula = f"outstand / tf = {outstand:.6g} / {self._net(profile.flange_thickness[0])}"
+        else:
+            formula = "no flange, so its slenderness"
+        return ratio, self.limit, "", [f"{formula} = {ratio:.6g}"]
+
+    def _modulus_line(self) -> str:
+        modulus, inertia = self._property("modulus"), self._property("inertia")
+        if self.profile is None:
+            return f"W = {self._text(modulus, VOLUME)}"
+        net = ", at net thickness" if self.profile.corrosion else ""
+        return (
+            f"W = I / z = {self._text(inertia, INERTIA)} / {self._text(inertia / modulus, LENGTH)} = "
+            f"{self._text(modulus, VOLUME)}, where z reaches the furthest fibre{net}"
+        )
+
+    def _where(self, peak: Peak) -> str:
+        return f"{self._text(peak.station, LENGTH)} along {self.model.layout.beams[peak.beam].name}"
+
+    def _net(self, thickness: float) -> str:
+        corrosion = self.profile.corrosion if self.profile else 0
+        return f"({thickness:.6g} − {corrosion:.6g})" if corrosion else f"{thickness:.6g}"
+
+    def _property(self, name: str) -> float:
+        return float(getattr(self.findings.properties, name)[self.section])
+
+    def _text(self, number: float, dimension: Dimension) -> str:
+        return f"{number:.6g} {self.model.units.label(dimension)}"

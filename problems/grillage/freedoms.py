@@ -1,0 +1,128 @@
+"""The three freedoms of each joint: which are held, and how they strain the elements and springs.
+
+A joint's freedoms are its deflection, and its slopes along and across the first beam that meets it.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, vstack
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from designopt.arrays import Flags, Floats, Ints
+
+from .layout import cross
+from .mesh import Mesh, link
+
+WIDEST_KINK = 0.01  # radians: beams that meet at a larger angle are never taken to be in line
+
+
+class Freedoms:
+    """Numbers the freedoms for a narrow band. `torsional` marks the beams that resist twisting."""
+
+    def __init__(self, mesh: Mesh, torsional: Flags) -> None:
+        self.mesh, self.torsional = mesh, torsional
+        directions = mesh.layout.directions[mesh.stop_beam]
+        axes = directions[np.unique(mesh.stop_joint, return_index=True)[1]][mesh.stop_joint]
+        cosines, sines = (axes * directions).sum(axis=1), cross(axes, directions)
+        # For each stop: the beam's own slope and twist, in terms of its joint's two slopes.
+        self.along, self.across = np.column_stack([cosines, sines]), np.column_stack([-sines, cosines])
+        self.supported = self._supported()
+        self.held = self.supported.copy()
+        self.held[self._idle_twists(), 2] = True
+        self.free = self._band_order()
+
+    @cached_property
+    def spring_ends(self) -> Ints:
+        """The beam and end (0 or 1) of each rotational spring."""
+        beams = self.mesh.layout.beams
+        return np.argwhere([[end.kind == "spring" for end in beam.ends] for beam in beams])
+
+    @cached_property
+    def elastic_pillars(self) -> Ints:
+        return np.flatnonzero([np.isfinite(pillar.stiffness) for pillar in self.mesh.layout.pillars])
+
+    @cached_property
+    def spring_stiffness(self) -> Floats:
+        layout = self.mesh.layout
+        rotational = [layout.beams[beam].ends[end].stiffness for beam, end in self.spring_ends]
+        return np.array(rotational + [layout.pillars[pillar].stiffness for pillar in self.elastic_pillars])
+
+    @cached_property
+    def bearing(self) -> Flags:
+        """The joints that bear on a support, rigid or elastic."""
+        joints = self.supported[:, 0].copy()
+        joints[self.mesh.pillar_joint] = True
+        return joints
+
+    def strains(self) -> csr_array:
+        """Rows for every element's bend, then its shear, then its twist; then for the springs.
+
+        These are the natural modes of a beam (Argyris), whose stiffnesses do not couple.
+        """
+        mesh = self.mesh
+        first, second = mesh.element_stops.T
+        half = mesh.element_length[:, None] / 2
+        bend = self.at_stops(first, 0, self.along[first]) - self.at_stops(second, 0, self.along[second])
+        shear = self.at_stops(second, 1, -half * self.along[second])
+        shear -= self.at_stops(first, 1, half * self.along[first])
+        twist = self.at_stops(second, 0, self.across[second]) - self.at_stops(first, 0, self.across[first])
+        return _stacked([bend, shear, twist, self.springs()])
+
+    def springs(self) -> csr_array:
+        """Rows for the rotation of each spring, then for the shortening of each elastic pillar."""
+        mesh = self.mesh
+        beams, ends = self.spring_ends.T
+        stops = mesh.first_stop[beams + ends] - ends
+        pillars = np.unique(mesh.stop_joint, return_index=True)[1][mesh.pillar_joint[self.elastic_pillars]]
+        sinking = self.at_stops(pillars, 1, np.zeros((len(pillars), 2)))
+        return _stacked([self.at_stops(stops, 0, self.along[stops]), sinking])
+
+    def at_stops(self, stops: Ints, deflection: float, slopes: Floats) -> csr_array:
+        """A row for each stop, which weighs the three freedoms of its joint."""
+        weights = np.column_stack([np.full(len(stops), float(deflection)), slopes])
+        columns = 3 * self.mesh.stop_joint[stops, None] + np.arange(3)
+        entries = (weights.ravel(), (np.arange(len(stops)).repeat(3), columns.ravel()))
+        return coo_array(entries, shape=(len(stops), self.supported.size)).tocsr()
+
+    def _supported(self) -> Flags:
+        mesh = self.mesh
+        kinds = np.array([[end.kind for end in beam.ends] for beam in mesh.layout.beams])
+        rigid = np.delete(mesh.pillar_joint, self.elastic_pillars)
+        held = np.zeros((len(mesh.joints), 3), bool)
+        held[mesh.end_joints[kinds != "free"], 0] = held[rigid, 0] = True
+        held[mesh.end_joints[kinds == "fixed"]] = True
+        return held
+
+    def _idle_twists(self) -> Ints:
+        """One joint of each straight run that is free to spin. No load can turn it, so holding it is exact."""
+        mesh, layout = self.mesh, self.mesh.layout
+        shortest = np.full(len(mesh.joints), np.inf)
+        np.minimum.at(shortest, mesh.stop_joint, layout.lengths[mesh.stop_beam])
+        kink = np.minimum(4 * layout.tolerance / shortest, WIDEST_KINK)
+        anchored = self.supported[:, 2].copy()
+        anchored[mesh.stop_joint[np.abs(self.along[:, 1]) > kink[mesh.stop_joint]]] = True
+        first, second = mesh.element_joints[self.torsional[mesh.element_beam]].T
+        runs = link(first, second, len(mesh.joints))
+        return np.delete(np.unique(runs, return_index=True)[1], runs[anchored])
+
+    def _band_order(self) -> Ints:
+        """The free freedoms, with the joints in the best of three orders."""
+        mesh = self.mesh
+        first, second = mesh.element_joints.T
+        graph = coo_array((np.ones(len(first)), (first, second)), shape=(len(mesh.joints),) * 2).tocsr()
+        x, y = np.round(mesh.joints / mesh.layout.tolerance).T
+
+        def bandwidth(order: Ints) -> int:
+            place = np.argsort(order)
+            return int(np.abs(place[first] - place[second]).max())
+
+        best = min((np.lexsort((x, y)), np.lexsort((y, x)), reverse_cuthill_mckee(graph)), key=bandwidth)
+        freedoms: Ints = (3 * best.astype(np.intp)[:, None] + np.arange(3))[~self.held[best]]
+        return freedoms
+
+
+def _stacked(blocks: list[csr_array]) -> csr_array:
+    rows = csr_array(vstack(blocks))
+    rows.eliminate_zeros()
+    return rows

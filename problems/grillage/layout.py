@@ -1,0 +1,96 @@
+"""Beams and pillars in plan, as the case places them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from designopt.arrays import Floats
+
+Point = tuple[float, float]
+RELATIVE_TOLERANCE = 1e-4  # of the structure's extent: a millimetre in ten metres
+
+
+@dataclass(frozen=True)
+class End:
+    """Every kind but "free" holds the deflection. A spring's `stiffness` is a moment per radian."""
+
+    kind: str  # "free", "pinned", "fixed" or "spring"
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class Beam:
+    """`field` is where the case defines it; `span`, if given, is what a deflection limit is a fraction of."""
+
+    name: str
+    start: Point
+    finish: Point
+    section: str
+    ends: tuple[End, End]
+    families: tuple[str, ...] = ()
+    span: float | None = None
+    field: str = "beams"
+
+
+@dataclass(frozen=True)
+class Pillar:
+    at: Point
+    stiffness: float = math.inf
+
+
+class Layout:
+    """The plan of a grillage. A station is a distance along a beam from its start."""
+
+    def __init__(self, beams: Sequence[Beam], pillars: Sequence[Pillar], tolerance: float | None) -> None:
+        self.beams, self.pillars = tuple(beams), tuple(pillars)
+        self.tips = np.array([(beam.start, beam.finish) for beam in beams], float)  # (beams, 2 ends, xy)
+        self.starts = self.tips[:, 0]
+        self.lengths: Floats = np.linalg.norm(self.tips[:, 1] - self.starts, axis=1)
+        self.extent = float(np.ptp(self.tips.reshape(-1, 2), axis=0).max())
+        self.tolerance = RELATIVE_TOLERANCE * self.extent if tolerance is None else tolerance
+
+    @cached_property
+    def directions(self) -> Floats:
+        return (self.tips[:, 1] - self.starts) / self.lengths[:, None]
+
+    def point(self, beam: int, station: float) -> Floats:
+        place: Floats = self.starts[beam] + station * self.directions[beam]
+        return place
+
+    def project(self, points: Floats) -> tuple[Floats, Floats]:
+        """For each point and each beam: the nearest station, and the distance to it."""
+        offsets = points[:, None] - self.starts
+        stations = np.clip((offsets * self.directions).sum(axis=-1), 0, self.lengths)
+        return stations, np.linalg.norm(offsets - stations[..., None] * self.directions, axis=-1)
+
+    def nearest(self, at: Point) -> tuple[int, float, float]:
+        """The beam nearest to a point, the station there, and the distance."""
+        (stations,), (distances,) = self.project(np.array([at], float))
+        beam = int(distances.argmin())
+        return beam, float(stations[beam]), float(distances[beam])
+
+    @cached_property
+    def families(self) -> dict[str, list[int]]:
+        """The beams that each name stands for, be it a beam's or a family's."""
+        members: dict[str, list[int]] = {}
+        for index, beam in enumerate(self.beams):
+            for name in (*beam.families, beam.name):
+                members.setdefault(name, []).append(index)
+        return members
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def normal(direction: Floats) -> Floats:
+    """A quarter turn anticlockwise."""
+    return np.stack([-direction[..., 1], direction[..., 0]], axis=-1)
+
+
+def point_text(point: Point | Floats) -> str:
+    x, y = (round(float(value), 9) + 0.0 for value in point)
+    return f"({x:.6g}, {y:.6g})"

@@ -1,0 +1,114 @@
+"""A grillage ready for analysis, built from the tables of a case."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.errors import InputError
+from designopt.inputs.names import Names
+from designopt.inputs.reading import Reading
+
+from .analysis import Analysis, Response, Rigidities
+from .catalogue import CatalogueSection
+from .freedoms import Freedoms
+from .layout import Beam, End, Layout, Pillar
+from .load_cases import Loading
+from .mesh import build_mesh
+from .profiles import Properties
+from .schema import MOST_BEAMS, BeamTable, GrillageCase, Spring
+from .section_schema import CatalogueTable, PlatedTable, PowerLawTable, PropertiesTable, SectionTable
+from .sections import GivenSection, PlatedSection, PowerLawSection, Section
+from .stability import layout_warnings, refuse_mechanisms
+
+
+class Model:
+    """Properties here are of shape (designs, sections)."""
+
+    def __init__(self, case: GrillageCase, reading: Reading) -> None:
+        self.tables, self.material, self.units = case, case.material, reading.units
+        self.sections = [_section(name, table, reading) for name, table in case.sections.items()]
+        self.section_names = Names("section", case.sections)
+        self.variables = [variable for section in self.sections for variable in section.variables]
+        counts = np.cumsum([0, *(len(section.variables) for section in self.sections)])
+        self.columns = [slice(first, last) for first, last in pairwise(counts)]
+        pillars = [Pillar(pillar.at, pillar.stiffness or np.inf) for pillar in case.pillars]
+        self.layout = Layout(_beams(case), pillars, case.joint_tolerance)
+        self.beam_section = np.array(
+            [self.section_names.index(beam.section, f"{beam.field}.section") for beam in self.layout.beams]
+        )
+        self.section_lengths = np.bincount(self.beam_section, self.layout.lengths, len(self.sections))
+        self.smallest = self.properties(np.array([[variable.lower for variable in self.variables]]))
+        self.mesh = build_mesh(self.layout)
+        freedoms = Freedoms(self.mesh, self.smallest.torsion[0, self.beam_section] > 0)
+        refuse_mechanisms(freedoms)
+        reading.warnings += layout_warnings(freedoms)
+        loading = Loading(case, self.mesh, reading)
+        self.plating, self.cases = loading.plating, loading.cases
+        self.analysis = Analysis(freedoms, self.cases)
+        self.unit_weight = self.material.density * self.units.gravity if self.material.density else 0.0
+
+    def properties(self, designs: Floats) -> Properties:
+        each = [
+            section.properties(designs[:, own])
+            for section, own in zip(self.sections, self.columns, strict=True)
+        ]
+        return Properties(*np.array(each).transpose(1, 2, 0))
+
+    def amounts(self, properties: Properties) -> Floats:
+        """The mass of each section's beams, or their volume where there is no density."""
+        return properties.area * self.section_lengths * (self.material.density or 1.0)
+
+    def respond(self, properties: Properties) -> Response:
+        material, beams = self.material, self.beam_section
+        return self.analysis.respond(
+            Rigidities(
+                bending=material.youngs_modulus * properties.inertia[:, beams],
+                shear=material.shear_modulus * properties.shear_area[:, beams],
+                torsion=material.shear_modulus * properties.torsion[:, beams],
+                weight=self.unit_weight * properties.area[:, beams],
+            )
+        )
+
+
+def _section(name: str, table: SectionTable, reading: Reading) -> Section:
+    try:
+        if isinstance(table, CatalogueTable):
+            return CatalogueSection(name, table, reading)
+        if isinstance(table, PlatedTable):
+            return PlatedSection(name, table, reading.units)
+    except InputError as error:
+        raise InputError(error.fault, error.remedy, f"sections.{name}.{error.field}") from None
+    if isinstance(table, PowerLawTable):
+        return PowerLawSection(name, table)
+    assert isinstance(table, PropertiesTable)  # no other shape is left
+    return GivenSection(name, table)
+
+
+def _beams(case: GrillageCase) -> list[Beam]:
+    if sum(table.repeat.count if table.repeat else 1 for table in case.beams.values()) > MOST_BEAMS:
+        raise InputError(
+            f"there are more than {MOST_BEAMS:,} beams", "Model a part of the structure.", "beams"
+        )
+    beams = [beam for name, table in case.beams.items() for beam in _row(name, table)]
+    families = {family for beam in beams for family in beam.families}
+    seen: set[str] = set()
+    for beam in beams:
+        if beam.name in seen or beam.name in families:
+            raise InputError(
+                f"another beam or a family is named '{beam.name}' too", "Rename one.", beam.field
+            )
+        seen.add(beam.name)
+    return beams
+
+
+def _row(name: str, table: BeamTable) -> Iterator[Beam]:
+    """One beam; or, with `repeat`, a family of them named NAME-1, NAME-2 and so on."""
+    first, second = (End("spring", end.spring) if isinstance(end, Spring) else End(end) for end in table.ends)
+    families = tuple(dict.fromkeys(filter(None, (table.family, table.repeat and name))))
+    for index in range(table.repeat.count if table.repeat else 1):
+        x, y = (index * step for step in table.repeat.step) if table.repeat else (0.0, 0.0)
+        start, finish = ((point[0] + x, point[1] + y) for point in (table.start, table.to))
+        own = f"{name}-{index + 1}" if table.repeat else name
+        yield Beam(own, start, finish, table.section, (first, second), families, table.span, f"beams.{name}")

@@ -1,0 +1,88 @@
+"""The grillage as an optimization problem."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.checks import Assessment
+from designopt.errors import InputError
+from designopt.inputs.kind import Kind
+from designopt.inputs.units import MASS, VOLUME
+from designopt.problem import Constraint, Evaluation, Problem
+from designopt.report.content import Presentation
+from designopt.space import Design
+
+from .checks import all_checks
+from .findings import Findings
+from .limits import read_limits
+from .model import Model
+from .schema import GrillageCase
+from .slips import warn_of_slips
+from .summary import summarise
+from .utilisation import Columns, Utilisations
+
+if TYPE_CHECKING:
+    from designopt.result import Result
+
+
+class Grillage(Kind[GrillageCase], Problem):
+    """The lightest sections for a plane grid of beams under lateral load.
+
+    The keywords are the tables of a case file: `units`, `material`, `sections`, `beams`, `pillars`, `deck`,
+    `loads`, `combinations` and `limits`.
+    """
+
+    kind, schema = "grillage", GrillageCase
+    reanalysable = True
+
+    def build(self, case: GrillageCase) -> None:
+        by_mass = case.material.density is not None
+        self.units.require("length", "force", *["mass"] * by_mass)
+        self.objective_name = "mass" if by_mass else "volume"
+        self.objective_unit = self.units.label(MASS if by_mass else VOLUME)
+        with np.errstate(all="ignore"):
+            self._model = Model(case, self.reading)
+            warn_of_slips(self._model, self.reading)
+        self.variables = self._model.variables
+        limits, self._gaps = read_limits(self._model, self.reading)
+        self._utilisations = Utilisations(self._model, limits)
+        self._columns = Columns(self._utilisations)
+
+    def evaluate(self, designs: Floats) -> Evaluation:
+        model, size = self._model, self._model.analysis.batch_size
+        objectives, inequalities = [], []
+        with np.errstate(all="ignore"):
+            for first in range(0, len(designs), size):
+                properties = model.properties(designs[first : first + size])
+                objectives.append(
+                    model.amounts(properties).cumsum(axis=1)[:, -1]
+                )  # in one order for any batch
+                inequalities.append(self._columns.inequalities(properties, model.respond(properties)))
+        return Evaluation(np.concatenate(objectives), np.concatenate(inequalities))
+
+    def inequality(self, column: int) -> Constraint:
+        return self._columns.constraint(column)
+
+    def analyse(self, design: Floats) -> Assessment:
+        for variable, size in zip(self.variables, design.tolist(), strict=True):
+            if size < 0 or (size == 0 and variable.lower > 0):
+                raise InputError(
+                    f"a size of {size:g} cannot be analysed", "Give one above zero.", variable.name
+                )
+        with np.errstate(all="ignore"):
+            findings = Findings(self._utilisations, design)
+            extras = summarise(findings) if findings.sound else {}
+            return Assessment(float(findings.amounts.cumsum()[-1]), all_checks(findings), extras)
+
+    def present(self, result: "Result", printed: Design) -> Presentation:
+        from .presentation import present
+
+        with np.errstate(all="ignore"):
+            found, as_printed = (
+                Findings(self._utilisations, self.space.values(design))
+                if design or not self.variables
+                else None
+                for design in (result.design, printed)
+            )
+            return present(self, result, found, as_printed, self._gaps)

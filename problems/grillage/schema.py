@@ -1,0 +1,193 @@
+"""The tables of a grillage case, but for its sections."""
+
+import re
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+
+from designopt.errors import InputError
+from designopt.inputs.common import Case
+from designopt.inputs.names import shown
+from designopt.inputs.quantities import (
+    Count,
+    Density,
+    Force,
+    ForcePerLength,
+    Length,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    RotationalStiffness,
+    Stress,
+    Volume,
+    keyword,
+    measure,
+)
+from designopt.inputs.reading import Reading, named_file
+from designopt.inputs.schema import Schema
+from designopt.inputs.tables import Heading
+from designopt.inputs.units import LENGTH, NUMBER, Units
+
+from .section_schema import AnySection
+
+MOST_BEAMS = 2_000
+MOST_SECTIONS = 500
+MOST_LOAD_CASES = 200
+MOST_POINTS = 10_000
+MOST_PRESSURES = 200
+MOST_CORNERS = 500
+LARGEST_FACTOR = 1e6
+LOOSEST_FRACTION = 0.2
+
+Item = TypeVar("Item")
+Point = tuple[Length, Length]
+Factor = Annotated[Number, Field(ge=-LARGEST_FACTOR, le=LARGEST_FACTOR)]
+Polygon = Annotated[list[Point], Field(min_length=2, max_length=MOST_CORNERS)]
+
+# One value stands for both ends, or for a list of one.
+Pair = Annotated[tuple[Item, Item], BeforeValidator(lambda one: one if isinstance(one, list) else [one, one])]
+Several = Annotated[
+    list[Item], Field(min_length=1), BeforeValidator(lambda one: one if isinstance(one, list) else [one])
+]
+
+
+class Material(Schema):
+    youngs_modulus: Positive[Stress]
+    shear_modulus: Positive[Stress]
+    density: Positive[Density] | None = None
+
+
+class Spring(Schema):
+    spring: NotNegative[RotationalStiffness]
+
+
+class Repeat(Schema):
+    count: Annotated[Count, Field(ge=1, le=MOST_BEAMS)]
+    step: Point
+
+
+class BeamTable(Schema):
+    start: Point = Field(alias="from")
+    to: Point
+    section: Name
+    ends: Pair[Annotated[str, keyword("pinned", "fixed", "free")] | Spring]
+    repeat: Repeat | None = None
+    family: Name | None = None
+    span: Positive[Length] | None = None
+
+
+_BEAM_HEADINGS = (
+    Heading("name", aliases=("beam",)),
+    *(
+        Heading(f"{end}_{axis}", LENGTH, aliases=(f"{axis}{number}",))
+        for number, end in enumerate(("from", "to"), 1)
+        for axis in "xy"
+    ),
+    Heading("section"),
+    Heading("ends"),
+    Heading("family", required=False),
+    Heading("span", LENGTH, required=False),
+)
+
+
+def _beams_from_file(value: object, info: ValidationInfo) -> object:
+    if (name := named_file(value)) is None:
+        return value
+    beams = Reading.of(info).named_rows(name, _BEAM_HEADINGS)
+    for row in beams.values():
+        row |= {end: [row.pop(f"{end}_x"), row.pop(f"{end}_y")] for end in ("from", "to")}
+        ends = re.split(r"[\s/-]+", row["ends"])
+        row["ends"] = ends if len(ends) > 1 else ends[0]
+    return beams
+
+
+class PillarTable(Schema):
+    at: Point
+    stiffness: Positive[ForcePerLength] | None = None
+
+
+class DeckTable(Schema):
+    outline: Polygon
+    edges: Several[Annotated[str, keyword("free", "supported")]] = Field(default=["free"])
+
+
+class LineTable(Schema):
+    load: Pair[ForcePerLength]
+    between: tuple[NotNegative[Length], NotNegative[Length]] | None = None
+
+
+class PointTable(Schema):
+    at: Point
+    force: Force
+
+
+class PressureTable(Schema):
+    pressure: Pair[Stress]
+    on: Several[Name]
+    patch: Polygon | None = None
+    start: Point | None = Field(default=None, alias="from")
+    to: Point | None = None
+
+    @model_validator(mode="after")
+    def _has_a_gradient(self) -> Self:
+        if self.pressure[0] != self.pressure[1] and (not self.start or not self.to or self.start == self.to):
+            remedy = "Give two different points, from and to, at which it takes these values."
+            raise InputError("a varying pressure needs a direction", remedy, "from")
+        return self
+
+
+Line = Annotated[LineTable, BeforeValidator(lambda line: line if isinstance(line, dict) else {"load": line})]
+
+
+class LoadTable(Schema):
+    lines: dict[Name, Line] = Field(default_factory=dict)
+    points: list[PointTable] = Field(default_factory=list, max_length=MOST_POINTS)
+    pressures: list[PressureTable] = Field(default_factory=list, max_length=MOST_PRESSURES)
+    self_weight: Annotated[Factor, BeforeValidator(lambda on: float(on) if isinstance(on, bool) else on)] = (
+        0.0
+    )
+
+
+def _fraction(value: object) -> float:
+    """0.004, "1/250" or "span/250"."""
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*(?:1|l|span)\s*/(.*)", value, re.IGNORECASE)):
+        value = 1 / max(measure(match[1], NUMBER, Units()), 1e-30)
+    fraction = measure(value, NUMBER, Units())
+    if not 1e-9 <= fraction <= LOOSEST_FRACTION:
+        raise InputError(
+            f"{shown(value)} is not a small fraction of a span", 'Write it as "1/300", or 0.0033.'
+        )
+    return fraction
+
+
+def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
+    if not table:
+        raise InputError("this table is empty", "Add an entry.")
+    return table
+
+
+Entries = Annotated[dict[Name, Item], AfterValidator(_not_empty)]
+BySection = Entries[Item] | Item | None
+
+
+class LimitsTable(Schema):
+    bending: BySection[Positive[Stress]] = None
+    shear: BySection[Positive[Stress]] = None
+    deflection: BySection[Positive[Length]] = None
+    deflection_fraction: BySection[Annotated[float, PlainValidator(_fraction)]] = None
+    section_modulus: BySection[Positive[Volume]] = None
+    web_slenderness: BySection[Positive[Number]] = None
+    flange_slenderness: BySection[Positive[Number]] = None
+
+
+class GrillageCase(Case):
+    material: Material
+    sections: Annotated[Entries[AnySection], Field(max_length=MOST_SECTIONS)]
+    beams: Annotated[Entries[BeamTable], Field(max_length=MOST_BEAMS), BeforeValidator(_beams_from_file)]
+    joint_tolerance: Positive[Length] | None = None
+    pillars: list[PillarTable] = Field(default_factory=list, max_length=MOST_POINTS)
+    deck: DeckTable | None = None
+    loads: Annotated[Entries[LoadTable], Field(max_length=MOST_LOAD_CASES)]
+    combinations: dict[Name, Entries[Factor]] = Field(default_factory=dict, max_length=MOST_LOAD_CASES)
+    limits: LimitsTable
