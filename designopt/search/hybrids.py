@@ -14,7 +14,7 @@ LEAST_DIVERSION = 1e-6
 
 def launch_from_simplex(evaluator: Evaluator, flight: Flight, steps: int | None) -> None:
     """NS-PSO: the first swarm is the best of the designs that a simplex search tries."""
-    space, particles = flight.space, len(flight.flock)
+    space, particles = flight.space, flight.flock.particles
     tried: list[Floats] = []
     batches: list[Scores] = []
 

@@ -9,12 +9,13 @@ from ..arrays import Floats
 Boundary = Callable[[Floats, Floats, np.random.Generator], None]
 
 REBOUND = -0.5
-BITS_OF_ONE = np.float64(1.0).view(np.uint64)
+BITS_OF_ONE = int(np.float64(1.0).view(np.uint64))
 
 
 def has_left(position: Floats) -> bool:
     # Read as whole numbers, negative values lie above 1.0 too, so one pass tests both walls.
-    return bool(np.maximum.reduce(position.view(np.uint64), axis=None) > BITS_OF_ONE)
+    bits = position.view(np.uint64)
+    return bits.item(bits.argmax()) > BITS_OF_ONE
 
 
 def bounce(position: Floats, velocity: Floats, rng: np.random.Generator) -> None:

@@ -45,7 +45,7 @@ class ComprehensiveRule(Rule):
         """For each component the learner itself, or the better of two other particles."""
         rng, own, ranks = self.draws.rng, learners[:, None], flock.ranks()
         shape = (len(learners), len(self._columns))
-        first, second = (own + rng.integers(1, len(flock), (2, *shape))) % len(flock)
+        first, second = (own + rng.integers(1, flock.particles, (2, *shape))) % flock.particles
         chance = rng.random(shape)
         # One component at least comes from another, or the particle would only circle its own best.
         learns = (chance < self._probability[own]) | (chance == chance.min(axis=1, keepdims=True))

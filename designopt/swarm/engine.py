@@ -104,7 +104,7 @@ class Swarm:
         flight = self._flight
         if flight.moved or not flight.iterations:
             raise InputError("it is not the time to adopt a design", "Call it just after tell().", "adopt")
-        row = int(Number("particle", 0, "", 0, len(flight.flock) - 1, whole=True).read(particle))
+        row = int(Number("particle", 0, "", 0, flight.flock.particles - 1, whole=True).read(particle))
         designs = read_designs(x, flight.space, "x")
         if len(designs) != 1:
             raise InputError(f"there are {len(designs)} designs", "Give one design.", "x")

@@ -1,5 +1,7 @@
 """The one loop of every swarm method: move some particles, then learn from their scores."""
 
+from copy import copy
+
 import numpy as np
 
 from ..arrays import Flags, Floats
@@ -38,6 +40,7 @@ class Flight:
             self.rule = UserRule(values["velocity"], self.rule)
         self._boundary = BOUNDARIES[values["boundary"]]
         self._stride = 1 if values["update"] == "asynchronous" else particles
+        self._tiled_space = _tiled(space, self._stride)
         self._starts, self._initial_speed = starts[:particles], values["initial_speed"]
         self.iterations = 0
         self.idle = 0  # iterations since the leader last improved
@@ -92,7 +95,7 @@ class Flight:
         self.rule.restore(state["rule"])
         for name in COUNTERS:
             setattr(self, name, state[name])
-        self.rows = slice(self.turn, self.turn + self._stride if self.iterations else len(self.flock))
+        self.rows = slice(self.turn, self.turn + self._stride if self.iterations else self.flock.particles)
         self.inside = _inside(self.flock.position[self.rows])
 
     def _launch(self) -> None:
@@ -105,7 +108,7 @@ class Flight:
 
     def _move_until_inside(self) -> None:
         """Pass over particles that fly free outside, but never over the whole swarm."""
-        for _ in range(len(self.flock) // self._stride - 1):
+        for _ in range(self.flock.particles // self._stride - 1):
             self._move()
             if self.inside is None or self.inside.any():
                 return
@@ -134,7 +137,7 @@ class Flight:
                 self.inside = _inside(position)
             else:
                 self._boundary(position, velocity, self.rng)
-        flock.design[rows] = self.space.decode(position)
+        flock.design[rows] = self._tiled_space.decode(position)
 
     def _learn(self, rows: slice, cost: Floats, violation: Floats) -> None:
         flock = self.flock
@@ -152,7 +155,7 @@ class Flight:
 
     def _end_turn(self) -> None:
         flock = self.flock
-        self.moved, self.turn = False, self.rows.stop % len(flock)
+        self.moved, self.turn = False, self.rows.stop % flock.particles
         self.rows = slice(self.turn, self.turn + self._stride)
         if self.turn:
             return
@@ -167,3 +170,12 @@ class Flight:
 def _inside(position: Floats) -> Flags | None:
     inside: Flags = ((position >= 0) & (position <= 1)).all(axis=1)  # type: ignore[assignment]
     return None if inside.all() else inside
+
+
+def _tiled(space: DesignSpace, rows: int) -> DesignSpace:
+    """The space with its bounds repeated for each row, since broadcasting triples the time to decode."""
+    tiled = copy(space)
+    tiled.lower, tiled.upper, tiled.span = np.stack([space.lower, space.upper, space.span])[:, None].repeat(
+        rows, 1
+    )
+    return tiled
