@@ -1,0 +1,144 @@
+"""The packing kind: the most copies of one item in a region."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
+
+from designopt.checks import Assessment
+from designopt.errors import InputError
+from designopt.files import write_atomically
+from designopt.inputs.kind import Kind
+from designopt.inputs.names import fold, fold_keys, shown
+from designopt.inputs.units import LENGTH
+from designopt.report.content import Presentation
+from designopt.run import Run
+from designopt.space import Design
+from designopt.task import Search
+
+from .assessment import Examination, nothing_placed
+from .drawing.sheet import Sheet
+from .exporting import WRITERS
+from .geometry import from_placements, to_placements
+from .model import Model, Part
+from .schema import FREE, ItemTable, PackingCase
+from .search.bounds import Bound, upper_bound
+from .shapes import shape_of, stand_alone
+
+if TYPE_CHECKING:
+    from designopt.result import Result
+
+
+class Packing(Kind[PackingCase]):
+    """A packing, from the tables of its case: `Packing(region=..., items=..., units=...)`.
+
+    A shapely polygon may stand for any outline, or for a whole region or item.
+    """
+
+    kind, schema = "packing", PackingCase
+    objective_name = "count"
+    maximize = True
+    reanalysable = True
+
+    def build(self, case: PackingCase) -> None:
+        _refuse_start(case.start)
+        table = case.region
+        region = shape_of(table, self.reading, "region")
+        parts = tuple(self._part(name, item) for name, item in case.items.items())
+        self.model = Model(region, parts, table.margin, table.spacing, table.curve_tolerance)
+        self.geometry = self.model.safe
+        kept = table.model_dump(include={"margin", "spacing", "curve_tolerance"} & table.model_fields_set)
+        items = {part.name: _item_table(case.items[part.name], part) for part in parts}
+        self.case = {**self.case, "region": stand_alone(table, region) | kept, "items": items}
+
+    def _part(self, name: str, table: ItemTable) -> Part:
+        rotations = None if table.rotations is None else tuple(table.rotations)
+        if any(abs(angle) > 3600 for angle in rotations or ()):
+            raise InputError(
+                "an angle is too large", "Give degrees from 0 to 360.", f"items.{name}.rotations"
+            )
+        return Part(name, shape_of(table, self.reading, f"items.{name}"), rotations, table.quantity)
+
+    @cached_property
+    def _proven(self) -> Bound:
+        return upper_bound(self.model.lenient)
+
+    def bound(self) -> float:
+        return self._proven.count
+
+    def search(self, run: Run) -> Search:
+        from .search import start_search
+
+        _refuse_start(self.start)
+        return start_search(self.geometry, run, self._proven)
+
+    def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
+        given = fold_keys(extras)
+        if "placements" not in given:
+            remedy = "Give a result, or a [[placements]] table with x, y and angle for each item."
+            raise InputError("the design has no placements", remedy, "placements")
+        layout, kinds = from_placements(self.geometry, given["placements"])
+        _check_design(design, len(layout))
+        recorded = {"placements": to_placements(self.geometry, layout, kinds)}
+        if not len(layout):
+            return Assessment(0, (nothing_placed(self._why_none()),), recorded)
+        return Assessment(
+            len(layout), Examination(self.geometry, layout, kinds, self.units.length).checks(), recorded
+        )
+
+    def _why_none(self) -> str:
+        if not self._proven.count:
+            return self._proven.reason
+        return "no place was found for it, though none is proven impossible"
+
+    def present(self, result: "Result", printed: Design) -> Presentation:
+        from .presentation import Presenter
+
+        presenter = Presenter(self.model, self._sheet(result), result, self.units.length)
+        return presenter.presentation(self._proven.reason, self._why_none())
+
+    def exports(self, result: "Result") -> dict[str, bytes]:
+        """The layout as DXF, SVG and CSV, named so as not to replace a file that the case reads."""
+        tables = (self.case["region"], *self.case["items"].values())
+        read = {PurePath(table.get("source", "")).stem.casefold() for table in tables}
+        stem = PurePath(self.source).stem.casefold()
+        mark = "-layout" if stem and read & {stem, f"{stem}-check"} else ""
+        return {mark + ending: write(self._sheet(result), result) for ending, write in WRITERS.items()}
+
+    def _sheet(self, result: "Result") -> Sheet:
+        layout, kinds = from_placements(self.geometry, result.extras.get("placements", []))
+        unit = self.units.in_si(LENGTH) if self.units.length else None
+        return Sheet(self.model.region, tuple(part.shape for part in self.model.parts), layout, kinds, unit)
+
+
+def _refuse_start(start: object) -> None:
+    if start is not None:
+        raise InputError("a packing takes no starting design", "Remove it; `check` tests a layout.", "start")
+
+
+def _check_design(design: Design, count: int) -> None:
+    for name, value in design.items():
+        if fold(name) != "count":
+            raise InputError("a packing has no such entry", "Give only the placements.", name)
+        if value != count:
+            fault = f"it is {shown(value)}, but there are {count:,} placements"
+            raise InputError(fault, "Correct it, or remove it.", name)
+
+
+def _item_table(table: ItemTable, part: Part) -> dict[str, Any]:
+    rotations = FREE if part.rotations is None else list(part.rotations)
+    quantity = {"quantity": part.quantity} if part.quantity else {}
+    return stand_alone(table, part.shape) | {"rotations": rotations} | quantity
+
+
+def export(result: "Result", path: str | os.PathLike[str]) -> None:
+    """Write a packing's layout as DXF, SVG or CSV, by the ending of `path`."""
+    file, task = Path(path), result.task
+    if not isinstance(task, Packing):
+        raise InputError("this is not the result of a packing", "Give one that is.", "result")
+    if (write := WRITERS.get(file.suffix.casefold())) is None:
+        raise InputError(
+            "its ending is not known", f"End it in one of: {', '.join(WRITERS)}.", file=str(file)
+        )
+    write_atomically(file, write(task._sheet(result), result))
