@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..task import State
 from .flock import Flock
-from .velocity import Draws, Rule
+from .velocity import Draws, Pulls, Rule
 
 
 class ComprehensiveRule(Rule):
@@ -15,6 +15,7 @@ class ComprehensiveRule(Rule):
         self, draws: Draws, c1: float, probability: float | None, refresh_gap: int, shape: tuple[int, int]
     ) -> None:
         super().__init__(draws, c1, 0.0)
+        self.pulls = Pulls(draws, c1)
         particles, size = shape
         graded = 0.05 + 0.45 * np.expm1(np.linspace(0, 10, particles)) / np.expm1(10)
         self._probability = graded if probability is None else np.full(particles, probability)
@@ -23,14 +24,12 @@ class ComprehensiveRule(Rule):
         self._exemplars = np.zeros(shape, np.intp)
         self._idle = np.full(particles, refresh_gap)
 
-    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
+    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
         stale = np.flatnonzero(self._idle[rows] >= self._refresh_gap) + rows.start
         if len(stale):
             self._exemplars[stale] = self._choose(flock, stale)
             self._idle[stale] = 0
-        goal = flock.best[self._exemplars[rows], self._columns]
-        flock.velocity[rows] *= inertia
-        flock.velocity[rows] += self.draws.pull(self.c1, goal, flock.position[rows])
+        return (flock.best[self._exemplars[rows], self._columns],)
 
     def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
         self._idle[rows] += ~improved

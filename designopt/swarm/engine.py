@@ -116,9 +116,8 @@ class Swarm:
     def best(self) -> Best:
         """The cheapest feasible design told so far, or else the least violating."""
         flock = self._flight.flock
-        row = flock.leader
         if self._leader_is_best:
-            self._offer(flock.best_design[row], float(flock.best_cost[row]), float(flock.best_violation[row]))
+            self._offer(flock.best_design[flock.leader], *flock.leading_score())
         if self._best is None:
             raise InputError("no design has a cost yet", "Call ask(), then tell() a finite cost.", "best")
         return Best(self._best.x.copy(), self._best.cost, self._best.violation)

@@ -1,5 +1,6 @@
 """The one loop of every swarm method: move some particles, then learn from their scores."""
 
+import math
 from copy import copy
 
 import numpy as np
@@ -16,6 +17,8 @@ from .velocity import Draws, UserRule
 
 # Far beyond any useful move. It keeps a swarm that diverges from overflowing.
 TOP_SPEED = 1e6
+# A velocity that dies away would end among the subnormal numbers, whose arithmetic is five times slower.
+LEAST_SPEED, ITERATIONS_BETWEEN_HALTS = 1e-100, 100
 MOST_COORDINATES = 10_000_000
 COUNTERS = ("iterations", "idle", "turn", "moved", "improved")
 
@@ -34,12 +37,12 @@ class Flight:
         self.space, self.rng = space, rng
         self.flock = Flock(particles, space.size, make_order(values, horizon))
         self.schedule = preset.schedule(values, horizon)
-        draws = Draws(rng, space.size, values["draws"] == "particle")
+        self._stride = 1 if values["update"] == "asynchronous" else particles
+        draws = Draws(rng, (self._stride, space.size), values["draws"] == "particle")
         self.rule = preset.rule(values, draws, (particles, space.size))
         if values["velocity"] is not None:
             self.rule = UserRule(values["velocity"], self.rule)
         self._boundary = BOUNDARIES[values["boundary"]]
-        self._stride = 1 if values["update"] == "asynchronous" else particles
         self._tiled_space = _tiled(space, self._stride)
         self._starts, self._initial_speed = starts[:particles], values["initial_speed"]
         self.iterations = 0
@@ -53,10 +56,12 @@ class Flight:
     def ask(self) -> Floats:
         """The designs that await scores. The array may be the flock's own."""
         if not self.moved:
-            if self.iterations:
-                self._move_until_inside()
-            else:
+            if not self.iterations:
                 self._launch()
+            elif self._boundary:
+                self._move()
+            else:
+                self._move_until_inside()
             self.moved = True
         designs = self.flock.design[self.rows]
         return designs if self.inside is None else designs[self.inside]
@@ -121,7 +126,7 @@ class Flight:
 
     def _move(self) -> None:
         flock, rows, limit = self.flock, self.rows, self.schedule.speed_limit
-        if not self.turn and flock.best_cost[flock.leader] == np.inf:
+        if not self.turn and flock.best_cost.item(flock.leader) == math.inf:
             # Every analysis so far has failed, so there is nothing to fly towards.
             flock.best[:] = self.rng.random(flock.best.shape)
             flock.position[:] = flock.best
@@ -147,11 +152,10 @@ class Flight:
         improved = flock.beats_best(rows, cost, violation)
         self.rule.observe(flock, rows, improved, cost, violation)
         if np.count_nonzero(improved):
-            before = flock.best_cost[flock.leader], flock.best_violation[flock.leader]
+            before = flock.leading_score()
             flock.remember(rows, improved, cost, violation)
             flock.elect()
-            if (flock.best_cost[flock.leader], flock.best_violation[flock.leader]) != before:
-                self.improved = True
+            self.improved |= flock.leading_score() != before
 
     def _end_turn(self) -> None:
         flock = self.flock
@@ -162,6 +166,8 @@ class Flight:
         self.iterations += 1
         self.idle, self.improved = 0 if self.improved else self.idle + 1, False
         self.schedule.advance(self.iterations, self.idle)
+        if not self.iterations % ITERATIONS_BETWEEN_HALTS:
+            flock.velocity[np.abs(flock.velocity) < LEAST_SPEED] = 0.0
         if flock.constrained:
             flock.order.adapt(self.iterations, flock.best_cost, flock.best_violation)
             flock.elect()

@@ -67,6 +67,10 @@ class Flock:
     def elect(self) -> None:
         self.leader = int(self.ranking()[0] if self.constrained else self.best_cost.argmin())
 
+    def leading_score(self) -> tuple[float, float]:
+        """The cost and violation of the leader's best."""
+        return self.best_cost.item(self.leader), self.best_violation.item(self.leader)
+
     def ranking(self) -> Ints:
         """The particles, from the one with the best memory to the one with the worst."""
         if not self.constrained:

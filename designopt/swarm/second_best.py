@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..task import State
 from .flock import Flock
-from .velocity import Draws, Rule
+from .velocity import Draws, Pulls, Rule
 
 
 class SecondGlobalRule(Rule):
@@ -13,13 +13,14 @@ class SecondGlobalRule(Rule):
 
     def __init__(self, draws: Draws, c1: float, c2: float, strength: float, probability: float) -> None:
         super().__init__(draws, c1, c2)
-        self._strength, self._probability = strength, probability
+        self.pulls = Pulls(draws, c1, c2, strength)
+        self._probability = probability
 
-    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
-        super().accelerate(flock, rows, inertia)
+    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
         position = flock.position[rows]
         chosen = self.draws.rng.random((len(position), 1)) < self._probability
-        flock.velocity[rows] += chosen * self.draws.pull(self._strength, self.second(flock, rows), position)
+        # A pull to where a particle already is, is none.
+        return *super().goals(flock, rows), np.where(chosen, self.second(flock, rows), position)
 
     def second(self, flock: Flock, rows: slice) -> Floats:
         second: Floats = flock.best[flock.ranking()[1]]

@@ -13,21 +13,33 @@ from .topology import Topology, whole_swarm
 
 
 class Draws:
-    """Uniform random numbers: one for each component, or one for each particle."""
+    """Uniform random numbers for the particles of one turn: one for each component, or for each particle."""
 
-    def __init__(self, rng: np.random.Generator, size: int, by_particle: bool) -> None:
-        self.rng = rng
-        self._width = 1 if by_particle else size
+    def __init__(self, rng: np.random.Generator, turn: tuple[int, int], by_particle: bool) -> None:
+        self.rng, self.turn = rng, turn
+        self.shape = (turn[0], 1) if by_particle else turn
 
-    def __call__(self, particles: int) -> Floats:
-        return self.rng.random((particles, self._width))
+    def __call__(self) -> Floats:
+        return self.rng.random(self.shape)
 
-    def pull(self, strength: float, goal: Floats, position: Floats) -> Floats:
-        """c·r·(goal - x), the term that every rule is made of."""
-        pull = goal - position
-        pull *= self.rng.random((len(position), self._width))
-        pull *= strength
-        return pull
+
+class Pulls:
+    """The sum of the terms c·r·(goal - x) that every rule is made of, in as few array passes as can be."""
+
+    def __init__(self, draws: Draws, *strengths: float) -> None:
+        self._rng = draws.rng
+        self._terms = np.empty((len(strengths), *draws.turn))
+        self._chances = np.empty((len(strengths), *draws.shape))
+        self._strengths = np.multiply.outer(strengths, np.ones(draws.shape))
+
+    def add(self, velocity: Floats, position: Floats, *goals: Floats) -> None:
+        terms, chances = self._terms, self._rng.random(out=self._chances)
+        chances *= self._strengths
+        for index, goal in enumerate(goals):
+            np.subtract(goal, position, terms[index])
+        terms *= chances
+        for index in range(len(goals)):
+            velocity += terms[index]
 
 
 class Rule:
@@ -35,12 +47,16 @@ class Rule:
 
     def __init__(self, draws: Draws, c1: float, c2: float, topology: Topology = whole_swarm) -> None:
         self.draws, self.c1, self.c2, self.topology = draws, c1, c2, topology
+        self.pulls = Pulls(draws, c1, c2)
 
     def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
-        position, velocity = flock.position[rows], flock.velocity[rows]
+        velocity = flock.velocity[rows]
         velocity *= inertia
-        velocity += self.draws.pull(self.c1, flock.best[rows], position)
-        velocity += self.draws.pull(self.c2, self.topology(flock, rows), position)
+        self.pulls.add(velocity, flock.position[rows], *self.goals(flock, rows))
+
+    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
+        """Where each of the pulls leads."""
+        return flock.best[rows], self.topology(flock, rows)
 
     def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
         """See the scores of the present positions, before the flock remembers them."""
@@ -57,14 +73,11 @@ class UnifiedRule(Rule):
 
     def __init__(self, draws: Draws, c1: float, c2: float, ring: Topology, unification: float) -> None:
         super().__init__(draws, c1, c2, ring)
-        self._shares = ((unification, whole_swarm), (1 - unification, ring))
+        local = 1 - unification
+        self.pulls = Pulls(draws, unification * c1, unification * c2, local * c1, local * c2)
 
-    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
-        position, velocity = flock.position[rows], flock.velocity[rows]
-        velocity *= inertia
-        for share, topology in self._shares:
-            velocity += self.draws.pull(share * self.c1, flock.best[rows], position)
-            velocity += self.draws.pull(share * self.c2, topology(flock, rows), position)
+    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
+        return flock.best[rows], whole_swarm(flock, rows), *super().goals(flock, rows)
 
 
 @dataclass(frozen=True)
@@ -99,7 +112,7 @@ class UserRule(Rule):
             inertia,
             self.c1,
             self.c2,
-            lambda: self.draws(len(position)),
+            self.draws,
             self.draws.rng,
         )
         velocity = np.asarray(self._function(particles))
