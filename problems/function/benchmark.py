@@ -1,15 +1,21 @@
 """A built-in test function as a problem, with a seeded shift and rotation."""
 
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from designopt.arrays import Floats
 from designopt.errors import InputError, suggestion
 from designopt.problem import Evaluation, Problem
+from designopt.report.content import Presentation
+from designopt.space import Design
 from designopt.variables import Variable
 
 from .catalogue import CATALOGUE, Entry, Range
+
+if TYPE_CHECKING:
+    from designopt.result import Result
 
 MOST_DIMENSIONS = 1000
 USUAL_TOLERANCE = 1e-4
@@ -73,6 +79,11 @@ class Benchmark(Problem):
         points = self._standard_points(designs) if self._moved else designs
         values = self._fenced_values(points) if self._fenced else self._entry.surface(points)
         return Evaluation(values + self.offset if self.offset else values)
+
+    def present(self, result: "Result", printed: Design) -> Presentation:
+        from .presentation import present_benchmark
+
+        return present_benchmark(self, result)
 
     def _standard_points(self, designs: Floats) -> Floats:
         away = designs - self.optimum_at

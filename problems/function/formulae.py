@@ -1,0 +1,126 @@
+"""All the formulae of a case, with their names resolved: definitions, objective and constraints."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from designopt.checks import Check
+from designopt.errors import InputError, suggestion
+from designopt.returns import OBJECTIVE
+from designopt.variables import Variable
+
+from .expression import Expression
+from .operations import FUNCTIONS, Values
+from .parser import parse, parse_relation
+from .relations import Relation
+from .schema import FunctionCase
+from .sizes import Size, size_of
+from .tokens import is_name
+
+MOST_STEPS_WORKED = 30
+# Nothing is known of a model's output beforehand. As a limit, it is taken for its own scale.
+OUTPUT_SIZE = Size(positive=True)
+
+
+class Formulae:
+    """`outputs` are the names that the case leaves for its model or benchmark to supply."""
+
+    def __init__(self, case: FunctionCase, variables: Sequence[Variable]) -> None:
+        for variable in variables:
+            with _at(f"variables.{variable.name}"):
+                _require_name(variable.name, case)
+        self._sizes = {variable.name: Size.of_variable(variable) for variable in variables}
+        self._declared = self._sizes.keys() | case.define.keys()
+        self._case = case
+        self.outputs: list[str] = []
+        self.definitions: dict[str, Expression] = {}
+        for name, text in case.define.items():
+            with _at(f"define.{name}"):
+                self._define(name, text)
+        written = case.minimize if case.maximize is None else case.maximize
+        with _at("minimize" if case.maximize is None else "maximize"):
+            self.objective = self._resolved(parse(OBJECTIVE if written is None else written, self._declared))
+        self.relations: list[Relation] = []
+        for name, text in case.constraints.items():
+            with _at(f"constraints.{name}"):
+                self._constrain(name, text)
+        self.inequalities = [relation for relation in self.relations if not relation.equality]
+        self.equalities = [relation for relation in self.relations if relation.equality]
+
+    def complete(self, values: dict[str, Values]) -> None:
+        """Add the definitions to the variables and outputs. Call under `np.errstate`."""
+        for name, expression in self.definitions.items():
+            values[name] = expression.evaluate(values)
+
+    def checks(self, numbers: Mapping[str, float]) -> list[Check]:
+        with np.errstate(all="ignore"):
+            return [relation.check(numbers, self._workings(relation, numbers)) for relation in self.relations]
+
+    def needed(self, expressions: Sequence[Expression]) -> set[str]:
+        """Every name on which these depend, through any definitions."""
+        found: set[str] = set()
+        waiting = [name for expression in expressions for name in expression.names]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.definitions[name].names if name in self.definitions else ()
+        return found
+
+    def _workings(self, relation: Relation, numbers: Mapping[str, float]) -> tuple[str, ...]:
+        needed = self.needed([relation.left, relation.right])
+        names = [name for name in self.definitions if name in needed][-MOST_STEPS_WORKED:]
+        return tuple(f"{name} = {self.definitions[name].worked(numbers, numbers[name])}" for name in names)
+
+    def _define(self, name: str, text: str) -> None:
+        _require_name(name, self._case)
+        if name in self._sizes:
+            raise InputError("a variable has this name too", "Rename one of them.")
+        self.definitions[name] = self._resolved(parse(text, self._declared))
+        self._sizes[name] = size_of(self.definitions[name], self._sizes)
+
+    def _constrain(self, name: str, text: str) -> None:
+        sides, signs = parse_relation(text, self._declared)
+        sides = [self._resolved(side) for side in sides]
+        if len(signs) == 1:
+            self.relations.append(Relation(name, sides[0], signs[0], sides[1], self._sizes))
+            return
+        low, value, high = sides if signs[0] == "<=" else sides[::-1]
+        self.relations.append(Relation(f"{name} (lower)", value, ">=", low, self._sizes))
+        self.relations.append(Relation(f"{name} (upper)", value, "<=", high, self._sizes))
+
+    def _resolved(self, expression: Expression) -> Expression:
+        for name in (use.text for use in expression.uses):
+            if name in self._sizes:
+                continue
+            if name in self._declared:
+                raise InputError(f"'{name}' is used before it is defined", "Put its definition first.")
+            if not (self._case.model or (self._case.benchmark and name == OBJECTIVE)):
+                raise InputError(f"'{name}' is not a variable, nor under [define]", self._remedy(name))
+            self.outputs.append(name)
+            self._sizes[name] = OUTPUT_SIZE
+        return expression
+
+    def _remedy(self, name: str) -> str:
+        if name.casefold() in FUNCTIONS:
+            return f"Write {name}(...) for the function."
+        by_case = [known for known in self._sizes if known.casefold() == name.casefold()]
+        return (
+            f"Letter case matters: did you mean '{by_case[0]}'?" if by_case else suggestion(name, self._sizes)
+        )
+
+
+def _require_name(name: str, case: FunctionCase) -> None:
+    if not is_name(name):
+        remedy = "Use letters, digits and _, and begin with a letter."
+        raise InputError(f"{name!r} cannot be a name in a formula", remedy)
+    if name == OBJECTIVE and (case.model or case.benchmark):
+        raise InputError("the model or benchmark supplies this name", "Choose another.")
+
+
+@contextmanager
+def _at(field: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(field=field) from None

@@ -1,0 +1,180 @@
+"""The kind "function": formulae over design variables, a built-in test function, or a Python model."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.checks import UTILISATION_TOLERANCE, Assessment
+from designopt.errors import InputError
+from designopt.evaluation.scores import SEARCH_TOLERANCE
+from designopt.inputs.kind import Kind
+from designopt.limits import limit_phrase
+from designopt.problem import Constraint, Evaluation, Problem
+from designopt.report.content import Presentation
+from designopt.returns import OBJECTIVE
+from designopt.space import Design
+from designopt.user_model import Analysis, Layout, UserModel
+
+from .benchmark import Benchmark
+from .formulae import Formulae
+from .model_file import read_model
+from .operations import Values
+from .relations import Relation
+from .schema import FunctionCase
+
+if TYPE_CHECKING:
+    from designopt.result import Result
+
+
+class Function(Kind[FunctionCase], Problem):
+    """`Function(minimize="x^2", variables={"x": {"min": -1, "max": 1}})`: a case's tables as keywords.
+
+    The columns of the formulae come first, then those that a model names by returning them.
+    """
+
+    kind, schema = "function", FunctionCase
+    benchmark: Benchmark | None = None
+    model: UserModel | None = None
+    optimum: float | None = None  # known only for a benchmark with no constraints
+
+    def build(self, case: FunctionCase) -> None:
+        self.objective_name, self.objective_unit = case.objective_name, case.objective_unit
+        self.maximize, self.reanalysable = case.maximize is not None, case.model is None
+        if case.benchmark is None:
+            self.variables = [
+                choice.variable(name, relaxable=self.reanalysable) for name, choice in case.variables.items()
+            ]
+        else:
+            self._take_benchmark(case, case.benchmark)
+        self.formulae = Formulae(case, self.variables)
+        if case.model is not None:
+            self._take_model(case, case.model)
+        elif case.benchmark is None:
+            self._warn_of_idle_variables()
+
+    def evaluate(self, designs: Floats) -> Evaluation:
+        if self.benchmark and not self.formulae.relations:
+            return self.benchmark.evaluate(designs)
+        values, analysis = self._analysed(designs)
+        with np.errstate(all="ignore"):
+            return Evaluation(
+                self._objective(values, analysis, len(designs)),
+                _columns(self.formulae.inequalities, values, analysis.inequalities, len(designs)),
+                _columns(self.formulae.equalities, values, analysis.equalities, len(designs)),
+            )
+
+    def analyse(self, design: Floats) -> Assessment:
+        values, analysis = self._analysed(design[None, :].copy())
+        with np.errstate(all="ignore"):
+            objective = float(self._objective(values, analysis, 1)[0])
+        numbers = {name: float(np.ravel(value)[0]) for name, value in values.items()}
+        checks = self.formulae.checks(numbers)
+        if self.model:
+            checks += self.model.limits.checks(analysis.inequalities, analysis.equalities)
+        named = {name: numbers[name] for name in (*self.formulae.outputs, *self.formulae.definitions)}
+        named.pop(OBJECTIVE, None)
+        return Assessment(objective, tuple(checks), {"values": named} if named else {})
+
+    def interpret(self, design: Floats, evaluation: Evaluation) -> Assessment:
+        """A column's scale may be wider than the verdict's, so whatever the search held broken must fail."""
+        excess = evaluation.inequalities
+        if excess is not None:
+            excess = np.where(
+                excess > SEARCH_TOLERANCE, np.maximum(excess, 2 * UTILISATION_TOLERANCE), excess
+            )
+        return super().interpret(design, replace(evaluation, inequalities=excess))
+
+    def inequality(self, column: int) -> Constraint:
+        own = self.formulae.inequalities
+        if self.model and column >= len(own):
+            return self.model.limits.inequality(column - len(own))
+        return Constraint(limit_phrase(own[column].name))
+
+    def equality(self, column: int) -> Constraint:
+        own = self.formulae.equalities
+        if self.model and column >= len(own):
+            return self.model.limits.equality(column - len(own))
+        return Constraint(own[column].name)
+
+    def learnt(self) -> dict[str, Layout]:
+        return self.model.learnt() if self.model else {}
+
+    def learn(self, learnt: dict[str, Layout]) -> None:
+        if self.model:
+            with self._blaming_model():
+                self.model.learn(learnt)
+
+    def present(self, result: "Result", printed: Design) -> Presentation:
+        from .presentation import present
+
+        return present(self, result)
+
+    def _take_benchmark(self, case: FunctionCase, name: str) -> None:
+        self.benchmark = benchmark = Benchmark(
+            name,
+            case.dimensions,
+            shift=case.shift,
+            rotation=case.rotation,
+            bounds=case.bounds,
+            offset=case.offset,
+        )
+        self.variables, self.maximize = benchmark.variables, benchmark.maximize
+        self.optimum = None if case.constraints else benchmark.optimum
+        self.title = case.title or benchmark.title
+        self.case = {**self.case, "title": self.title}
+
+    def _take_model(self, case: FunctionCase, named: str) -> None:
+        file = read_model(named, case.model_source, list(case.variables), self.reading)
+        self.model = UserModel(file, case.vectorized, self.formulae.outputs)
+        self.batched = case.vectorized
+        self.case = {**self.case, "model_source": file.source}
+
+    def _warn_of_idle_variables(self) -> None:
+        formulae = self.formulae
+        sides = [side for relation in formulae.relations for side in (relation.left, relation.right)]
+        used = formulae.needed([formulae.objective, *sides])
+        idle = [v.name for v in self.variables if v.lower < v.upper and v.name not in used]
+        if idle:
+            names = ", ".join(idle[:10]) + ", ..." * (len(idle) > 10)
+            self.reading.warn(f"Neither the objective nor a constraint uses {names}, so any value will do.")
+
+    def _analysed(self, designs: Floats) -> tuple[dict[str, Values], Analysis]:
+        """The value of every name, and what the model or benchmark gave."""
+        values = dict(zip((variable.name for variable in self.variables), designs.T.copy(), strict=True))
+        analysis = Analysis({})
+        if self.benchmark:
+            analysis = Analysis({OBJECTIVE: self.benchmark.evaluate(designs).objective})
+        elif self.model:
+            with self._blaming_model():
+                analysis = self.model.analyse(designs)
+        values |= {name: analysis.outputs[name] for name in self.formulae.outputs}
+        with np.errstate(all="ignore"):
+            self.formulae.complete(values)
+        return values, analysis
+
+    def _objective(self, values: dict[str, Values], analysis: Analysis, count: int) -> Floats:
+        """NaN where the model failed, even if the formula has no use for its outputs."""
+        objective = np.full(count, self.formulae.objective.evaluate(values), float)
+        for output in analysis.outputs.values():
+            objective[~np.isfinite(output)] = np.nan
+        return objective
+
+    @contextmanager
+    def _blaming_model(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise error.within(file=self.source, field="model") from None
+
+
+def _columns(
+    relations: Sequence[Relation], values: dict[str, Values], more: Floats | None, count: int
+) -> Floats:
+    columns = np.empty((count, len(relations)))
+    for column, relation in enumerate(relations):
+        columns[:, column] = relation.column(values)
+    return columns if more is None else np.concatenate([columns, more], axis=1)

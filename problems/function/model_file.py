@@ -1,0 +1,125 @@
+"""The Python function that a case names as its `model`. Its file is run only when a design is analysed."""
+
+import hashlib
+import inspect
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from designopt.arrays import Floats
+from designopt.errors import InputError, suggestion
+from designopt.inputs.reading import Reading
+from designopt.inputs.text import read_text
+from designopt.user_model import call_user
+
+MOST_BYTES = 1_000_000
+
+_LOADING = threading.Lock()  # a Dask worker analyses on several threads
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    """It carries its own `source`, so a worker needs no copy of the file. With no `path` it never runs."""
+
+    function: str
+    source: str
+    path: str | None
+    variables: tuple[str, ...]
+
+    def __call__(self, designs: Floats) -> Any:
+        """Analyse one design, or a batch of them."""
+        with _LOADING:
+            function, by_keyword = _load(self)
+        values = designs.tolist() if designs.ndim == 1 else designs.T.copy()
+        design = dict(zip(self.variables, values, strict=True))
+        return call_user(function, **design) if by_keyword else call_user(function, design)
+
+
+def read_model(named: str, kept_source: str | None, variables: Sequence[str], reading: Reading) -> ModelFile:
+    """`kept_source` is the text that a result keeps, to show and to hash."""
+    file, _, function = (part.strip() for part in named.rpartition(":"))
+    if not file or not function.isidentifier():
+        raise InputError(f"{named!r} does not name a function", 'Write "file.py:function".', "model")
+    if reading.folder is None:
+        return ModelFile(function, kept_source or "", None, tuple(variables))
+    if kept_source is not None:
+        raise InputError(
+            "only a result holds a model's text", "Remove it, and keep the file.", "model_source"
+        )
+    path = reading.path(file)
+    try:
+        source = read_text(path, reading.warn, MOST_BYTES)
+    except InputError as error:
+        raise error.within(field="model") from None
+    _compiled(source, str(path))
+    return ModelFile(function, source, os.path.abspath(path), tuple(variables))
+
+
+@cache
+def _load(model: ModelFile) -> tuple[Callable[..., Any], bool]:
+    if model.path is None:
+        raise InputError("a model is never run from a result", "Run the original case file.", "model")
+    names = vars(_run(model.source, model.path))
+    function = names.get(model.function)
+    if not callable(function):
+        known = [name for name, value in names.items() if callable(value) and not name.startswith("_")]
+        remedy = suggestion(model.function, known) if known else "Define it there."
+        raise InputError(f"the file has no function '{model.function}'", remedy, "model", model.path)
+    return function, _takes_keywords(function, model)
+
+
+def _compiled(source: str, path: str) -> Any:
+    try:
+        return compile(source, path, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise InputError(f"it is not valid Python: {error}", "Correct the file.", "model", path) from None
+
+
+def _run(source: str, path: str) -> ModuleType:
+    module = ModuleType(f"designopt_model_{hashlib.sha256((path + source).encode()).hexdigest()[:16]}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses and pickle look a class's module up there
+    if (folder := os.path.dirname(path)) not in sys.path:
+        sys.path.append(folder)  # so that it can import its neighbours, but not hide a library
+    try:
+        exec(_compiled(source, path), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == path
+        ]
+        fault = f"line {lines[-1] if lines else 1} raised {type(error).__name__}: {error}"
+        remedy = "Make sure that Python can import the file, on every worker too."
+        raise InputError(fault, remedy, "model", path) from error
+    return module
+
+
+def _takes_keywords(function: Callable[..., Any], model: ModelFile) -> bool:
+    """Whether it takes each variable by name, or else one dict of them all."""
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # some compiled functions have none
+        return False
+    if _accepts(signature, (), dict.fromkeys(model.variables)):
+        return True
+    if _accepts(signature, (None,), {}) and not signature.parameters.keys() & set(model.variables):
+        return False
+    remedy = (
+        f"Write {model.function}({', '.join(model.variables[:12])}), or {model.function}(design) for a dict."
+    )
+    raise InputError(
+        f"{model.function}{signature} does not take the case's variables", remedy, "model", model.path or ""
+    )
+
+
+def _accepts(signature: inspect.Signature, arguments: tuple[None, ...], keywords: dict[str, None]) -> bool:
+    try:
+        signature.bind(*arguments, **keywords)
+    except TypeError:
+        return False
+    return True

@@ -1,0 +1,71 @@
+"""The tables of a function case, and which of them go together."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from designopt.errors import InputError
+from designopt.inputs.common import Case
+from designopt.inputs.notation import NumberChoice
+from designopt.inputs.quantities import Count, Name, Number, Text
+
+from .benchmark import MOST_DIMENSIONS
+
+MOST_FORMULAE = 2000  # under each of [define] and [constraints]
+MOST_CHARACTERS_IN_ALL = 200_000
+BENCHMARK_KEYS = ("dimensions", "shift", "rotation", "bounds", "offset")
+MODEL_KEYS = ("vectorized", "model_source")
+
+Formulae = Annotated[dict[Name, Text], Field(max_length=MOST_FORMULAE)]
+
+
+class FunctionCase(Case):
+    minimize: Text | None = None
+    maximize: Text | None = None
+    objective_name: Name = "objective"
+    objective_unit: Text = ""
+    variables: Annotated[dict[Name, NumberChoice], Field(max_length=MOST_DIMENSIONS)] = Field(default={})
+    define: Formulae = Field(default={})
+    constraints: Formulae = Field(default={})
+
+    benchmark: Text | None = None
+    dimensions: Count | None = None
+    shift: Count | None = None
+    rotation: Count | None = None
+    bounds: tuple[Number, Number] | None = None
+    offset: Number = 0.0
+
+    model: Text | None = None
+    vectorized: StrictBool = False
+    model_source: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.minimize is not None and self.maximize is not None:
+            raise InputError("minimize is given too", "Keep one of them.", "maximize")
+        if self.benchmark is None:
+            self._refuse(BENCHMARK_KEYS, "this goes only with a benchmark", "Remove it, or name a benchmark.")
+            self._require_own_problem()
+        else:
+            own = ("minimize", "maximize", "variables", "model")
+            self._refuse(own, "a benchmark brings its own variables and objective", "Remove one of the two.")
+        if self.model is None:
+            self._refuse(MODEL_KEYS, "this goes only with a model", "Remove it, or name a model.")
+        length = sum(map(len, [*self.define.values(), *self.constraints.values()]))
+        if length > MOST_CHARACTERS_IN_ALL:
+            remedy = f"Keep them to {MOST_CHARACTERS_IN_ALL:,}, or write a Python model."
+            raise InputError(f"the formulae have {length:,} characters in all", remedy, "constraints")
+        return self
+
+    def _refuse(self, keys: tuple[str, ...], fault: str, remedy: str) -> None:
+        for key in keys:
+            if key in self.model_fields_set:
+                raise InputError(fault, remedy, key)
+
+    def _require_own_problem(self) -> None:
+        if self.minimize is None and self.maximize is None and self.model is None:
+            remedy = 'Above the first table, put minimize = "..." or maximize, benchmark or model.'
+            raise InputError("there is no objective", remedy, "minimize")
+        if not self.variables:
+            remedy = "Add a [variables] table, with lines such as x = { min = 0, max = 1 }."
+            raise InputError("there are no variables", remedy, "variables")

@@ -1,0 +1,76 @@
+"""What the bounds alone say about a formula's size and sign, to scale constraints with no analysis."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from designopt.variables import Variable
+
+from .expression import Apply, Expression
+from .operations import NEGATE, OPERATIONS
+
+KEEP_POSITIVE = ("+", "*", "/", "sqrt", "cbrt", "abs", "hypot", "min", "max")
+AS_LARGE_AS_ARGUMENTS = ("+", "-", NEGATE, "hypot", "min", "max", "mod")
+
+
+@dataclass(frozen=True)
+class Size:
+    """A `typical` magnitude. `offset` is the constant term: the whole value, where that is `constant`."""
+
+    typical: float = 1.0
+    positive: bool = False
+    offset: float = 0.0
+    constant: bool = False
+
+    @classmethod
+    def of_number(cls, number: float) -> "Size":
+        return cls(abs(number), number > 0, number, constant=True)
+
+    @classmethod
+    def of_variable(cls, variable: Variable) -> "Size":
+        if variable.lower == variable.upper:
+            return cls.of_number(variable.lower)
+        return cls(abs(variable.lower) / 2 + abs(variable.upper) / 2, variable.lower > 0)
+
+
+def size_of(expression: Expression, known: Mapping[str, Size]) -> Size:
+    stack: list[Size] = []
+    for step in expression.steps:
+        if isinstance(step, Apply):
+            stack[-step.count :] = [_combined(step.operation, stack[-step.count :])]
+        else:
+            stack.append(known[step] if isinstance(step, str) else Size.of_number(step))
+    return stack[0]
+
+
+def _combined(operation: str, sizes: list[Size]) -> Size:
+    if all(size.constant for size in sizes):
+        return Size.of_number(_applied(operation, [size.offset for size in sizes]))
+    offset = _applied(operation, [size.offset for size in sizes]) if operation in ("+", "-", NEGATE) else 0.0
+    typical = _typical(operation, sizes)
+    return Size(typical if 0 < typical < math.inf else 1.0, _positive(operation, sizes), offset)
+
+
+def _typical(operation: str, sizes: list[Size]) -> float:
+    if operation in AS_LARGE_AS_ARGUMENTS:
+        return max(size.typical for size in sizes)
+    if operation in ("^", "pow"):
+        return _applied(operation, [sizes[0].typical, sizes[1].offset]) if sizes[1].constant else 1.0
+    if operation in ("if", "where"):
+        return max(size.typical for size in sizes[1:])
+    if operation in ("*", "/", "sqrt", "cbrt", "abs", "floor", "ceil", "round", "radians", "degrees"):
+        return _applied(operation, [size.typical for size in sizes])
+    return 1.0
+
+
+def _positive(operation: str, sizes: list[Size]) -> bool:
+    if operation in ("^", "pow"):
+        return sizes[0].positive
+    return operation in KEEP_POSITIVE and all(size.positive for size in sizes)
+
+
+def _applied(operation: str, numbers: list[float]) -> float:
+    with np.errstate(all="ignore"):
+        return float(OPERATIONS[operation].apply(*numbers))
