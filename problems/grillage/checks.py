@@ -4,6 +4,7 @@ import numpy as np
 
 from designopt.checks import Check
 from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, MOMENT, STRESS, VOLUME, Dimension
+from designopt.report.digits import number, quantity
 
 from .findings import Findings, Peak
 from .limits import CHECK_NAMES, OF_THE_SECTION_ALONE
@@ -40,8 +41,7 @@ def _imbalances(findings: Findings) -> list[Check]:
         error = abs(applied[index] - to_edges[index] - reactions[index])
         if not error <= allowed:
             working = (
-                f"The loads on the beams are {applied[index] - to_edges[index]:.8g}, but the reactions "
-                f"are {reactions[index]:.8g}: the stiffnesses lie too far apart for an accurate analysis.",
+                "The reactions do not balance the loads: the stiffnesses lie too far apart for an accurate analysis.",
             )
             unit = findings.model.units.label(FORCE)
             checks.append(Check("equilibrium", error, allowed, error / allowed, unit, case.name, "", working))
@@ -79,8 +79,8 @@ class _Worker:
         lines = [
             f"M = {self._text(moment, MOMENT)}, {'sagging' if peak.value >= 0 else 'hogging'}, {self._where(peak)}",
             self._modulus_line(),
-            f"σ = M / W = {moment:.6g} / {modulus:.6g} = {self._text(moment / modulus, STRESS)}",
-            f"required W = M / allowable σ = {moment:.6g} / {self.limit:.6g} = "
+            f"σ = M / W = {number(moment)} / {number(modulus)} = {self._text(moment / modulus, STRESS)}",
+            f"required W = M / allowable σ = {number(moment)} / {number(self.limit)} = "
             f"{self._text(moment / self.limit, VOLUME)}",
         ]
         return moment / modulus, self.limit, self.model.units.label(STRESS), lines
@@ -88,11 +88,11 @@ class _Worker:
     def _shear(self, peak: Peak) -> tuple[float, float, str, list[str]]:
         force, area, formula = abs(peak.value), self._property("shear_area"), ""
         if profile := self.profile:
-            formula = f"hw × tw = {profile.web_height[0]:.6g} × {self._net(profile.web_thickness[0])} = "
+            formula = f"hw × tw = {number(profile.web_height[0])} × {self._net(profile.web_thickness[0])} = "
         lines = [
             f"V = {self._text(force, FORCE)}, {self._where(peak)}",
             f"As = {formula}{self._text(area, AREA)}",
-            f"τ = V / As = {force:.6g} / {area:.6g} = {self._text(force / area, STRESS)}",
+            f"τ = V / As = {number(force)} / {number(area)} = {self._text(force / area, STRESS)}",
         ]
         return force / area, self.limit, self.model.units.label(STRESS), lines
 
@@ -105,7 +105,7 @@ class _Worker:
         if self.key == "deflection_fraction":
             span, divisor = self.findings.utilisations.spans[peak.piece], 1 / self.limit
             lines.append(
-                f"allowable w = span / {divisor:.6g} = {span:.6g} / {divisor:.6g} = {self._text(limit, LENGTH)}"
+                f"allowable w = span / {number(divisor)} = {number(span)} / {number(divisor)} = {self._text(limit, LENGTH)}"
             )
         return abs(peak.value), limit, self.model.units.label(LENGTH), lines
 
@@ -117,13 +117,13 @@ class _Worker:
         profile, ratio = self.profile, self._property(self.key)
         assert profile is not None  # the limit applies only to sections with sizes
         if self.key == "web_slenderness":
-            formula = f"hw / tw = {profile.web_height[0]:.6g} / {self._net(profile.web_thickness[0])}"
+            formula = f"hw / tw = {number(profile.web_height[0])} / {self._net(profile.web_thickness[0])}"
         elif profile.outstand:
             outstand = profile.outstand * profile.flange_width[0]
-            formula = f"outstand / tf = {outstand:.6g} / {self._net(profile.flange_thickness[0])}"
+            formula = f"outstand / tf = {number(outstand)} / {self._net(profile.flange_thickness[0])}"
         else:
             formula = "no flange, so its slenderness"
-        return ratio, self.limit, "", [f"{formula} = {ratio:.6g}"]
+        return ratio, self.limit, "", [f"{formula} = {number(ratio)}"]
 
     def _modulus_line(self) -> str:
         modulus, inertia = self._property("modulus"), self._property("inertia")
@@ -140,10 +140,10 @@ class _Worker:
 
     def _net(self, thickness: float) -> str:
         corrosion = self.profile.corrosion if self.profile else 0
-        return f"({thickness:.6g} − {corrosion:.6g})" if corrosion else f"{thickness:.6g}"
+        return f"({number(thickness)} − {number(corrosion)})" if corrosion else f"{number(thickness)}"
 
     def _property(self, name: str) -> float:
         return float(getattr(self.findings.properties, name)[self.section])
 
-    def _text(self, number: float, dimension: Dimension) -> str:
-        return f"{number:.6g} {self.model.units.label(dimension)}"
+    def _text(self, value: float, dimension: Dimension) -> str:
+        return quantity(value, self.model.units.label(dimension))

@@ -76,13 +76,12 @@ class Grillage(Kind[GrillageCase], Problem):
             return Assessment(float(findings.amounts.cumsum()[-1]), all_checks(findings), extras)
 
     def present(self, result: "Result", printed: Design) -> Presentation:
+        from designopt.comparison.landscape import landscape
+
         from .presentation import present
 
         with np.errstate(all="ignore"):
-            found, as_printed = (
-                Findings(self._utilisations, self.space.values(design))
-                if design or not self.variables
-                else None
-                for design in (result.design, printed)
-            )
-            return present(self, result, found, as_printed, self._gaps)
+            found = Findings(self._utilisations, self.space.values(result.design))
+            same = printed == result.design
+            as_printed = found if same else Findings(self._utilisations, self.space.values(printed))
+            return present(found, as_printed, self._gaps, landscape(self, result.design, result.optima))

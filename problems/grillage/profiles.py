@@ -46,6 +46,11 @@ class Profile:
     outstand: float
     corrosion: float
 
+    @property
+    def sizes(self) -> tuple[Floats, ...]:
+        web = (self.web_height, self.web_thickness)
+        return (*web, self.flange_width, self.flange_thickness, self.plate_breadth, self.plate_thickness)
+
     def net(self, thickness: Floats) -> Floats:
         return np.maximum(thickness - self.corrosion, 0)
 

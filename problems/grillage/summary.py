@@ -11,7 +11,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
     model = findings.model
     return {
         "sections": {section.name: _section(findings, index) for index, section in enumerate(model.sections)},
-        "beams": {beam.name: _beam(findings, index) for index, beam in enumerate(model.layout.beams)},
+        "beams": {beam.name: beam_peaks(findings, index) for index, beam in enumerate(model.layout.beams)},
         "load_cases": {case.name: _load_case(findings, index) for index, case in enumerate(model.cases)},
     }
 
@@ -23,7 +23,7 @@ def _section(findings: Findings, index: int) -> dict[str, float | None]:
     return given | {"required_modulus": findings.required_modulus(index)}
 
 
-def _beam(findings: Findings, index: int) -> dict[str, float]:
+def beam_peaks(findings: Findings, index: int) -> dict[str, float]:
     """The greatest sizes over all load cases."""
     pieces = findings.pieces.of_beam(index)
     peaks = {name: np.abs(values[:, pieces]).max() for name, (values, _) in findings.extremes.items()}
