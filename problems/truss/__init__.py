@@ -1,1 +1,5 @@
-"""truss"""
+"""Plane and space trusses of least mass."""
+
+from .truss import Truss
+
+__all__ = ["Truss"]

@@ -1,0 +1,84 @@
+"""The whole analysis of a batch of designs, on one factorisation each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from designopt.arrays import Floats
+from designopt.inputs.units import Units
+
+from .factorisation import Assembly, Factoriser, Solve
+from .frame import Frame
+from .loading import Loading
+from .schema import Material
+from .statics import Response, Statics
+from .vibration import Modes, Vibration
+
+BATCH_NUMBERS = 250_000  # a batch whose arrays stay about this small also stays in the cache
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A batch of designs analysed, one to a row. `errors` are relative, and NaN where there is no answer."""
+
+    areas: Floats
+    response: Response
+    modes: Sequence[Modes]
+    errors: Floats
+    solvers: Sequence[Solve]
+
+    @property
+    def frequencies(self) -> Floats:
+        return np.array([modes.frequencies for modes in self.modes])
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """The derivatives of one design's `Solution`, one group to a row."""
+
+    response: Response
+    frequencies: Floats
+
+
+class Analysis:
+    def __init__(self, frame: Frame, loading: Loading, material: Material, units: Units, modes: int) -> None:
+        modulus = material.youngs_modulus
+        stiffnesses = sparse.csr_array(frame.membership * (modulus / frame.lengths)[:, None])
+        self._stiffness = Assembly(frame.stretch[:, frame.free], stiffnesses)
+        self.factoriser = Factoriser(self._stiffness)
+        self.statics = Statics(frame, loading, modulus)
+        self._vibration = None
+        if modes:
+            density, added = (units.inertial_factor * m for m in (material.density, loading.added_masses))
+            self._vibration = Vibration(frame, self._stiffness, modulus, density, added, modes)
+        self._loaded = len(loading.cases) > 0
+        numbers = self.factoriser.storage + 4 * len(loading.cases) * len(frame.members)
+        self.batch_size = max(1, BATCH_NUMBERS // numbers)
+
+    def solve(self, areas: Floats) -> Solution:
+        entries = self._stiffness.entries(areas)
+        solvers = self.factoriser.factorise(entries)
+        response, errors = _unloaded(len(areas)), np.zeros(len(areas))
+        if self._loaded:
+            response, errors = self.statics.solve(areas, solvers)
+        modes = []
+        if self._vibration:
+            modes = [self._vibration.modes(*design) for design in zip(areas, entries, solvers, strict=True)]
+            errors = np.maximum(errors, [own.error for own in modes])
+        return Solution(areas, response, modes, errors, solvers)
+
+    def slopes(self, solution: Solution) -> Slopes:
+        groups = solution.areas.shape[1]
+        response = (
+            self.statics.slopes(solution.response, solution.solvers[0]) if self._loaded else _unloaded(groups)
+        )
+        frequencies = (
+            self._vibration.slopes(solution.modes[0]).T if self._vibration else np.empty((groups, 0))
+        )
+        return Slopes(response, frequencies)
+
+
+def _unloaded(count: int) -> Response:
+    return Response(np.empty((count, 0, 0)), np.empty((count, 0, 0)))

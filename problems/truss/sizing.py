@@ -1,0 +1,102 @@
+"""What each group may be: a range of areas, a list of them, or a table of sections."""
+
+import math
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.errors import InputError
+from designopt.inputs.names import Names
+from designopt.inputs.units import AREA, Units
+from designopt.variables import Variable
+
+from .frame import Frame
+from .schema import Section, Size, TrussCase
+
+MOST_ENTRIES = 5_000_000  # over all groups
+
+
+class Inertias:
+    """The inertia of each section in a table, by its area.
+
+    Between entries, which only a relaxed search visits, it follows power laws through the efficient
+    sections: those that no lighter one beats.
+    """
+
+    def __init__(self, areas: Floats, inertias: Floats) -> None:
+        self.areas, self.inertias = areas, inertias
+        efficient = inertias > np.maximum.accumulate(np.append(0.0, inertias[:-1]))
+        self._curve = np.log(areas[efficient]), np.log(inertias[efficient])
+
+    def at(self, areas: Floats) -> Floats:
+        entry = np.searchsorted(self.areas, areas).clip(max=len(self.areas) - 1)
+        return np.where(self.areas[entry] == areas, self.inertias[entry], self._between(areas))
+
+    def exponent(self, area: float) -> float:
+        """The slope of log inertia against log area; at an entry, the mean of those on either side."""
+        near = (area * np.array([1 - 1e-6, 1 + 1e-6])).clip(self.areas[0], self.areas[-1])
+        rise, run = np.ptp(np.log(self._between(near))), np.ptp(np.log(near))
+        return float(rise / run) if run > 1e-9 else 0.0
+
+    def _between(self, areas: Floats) -> Floats:
+        return np.exp(np.interp(np.log(areas), *self._curve))
+
+
+class Sizes:
+    """One variable for each group, and the inertias of the groups that have them."""
+
+    def __init__(self, case: TrussCase, frame: Frame, units: Units) -> None:
+        self.variables: list[Variable] = []
+        self.inertias: dict[int, Inertias] = {}
+        self.tables: dict[int, str] = {}
+        self._case, self._unit = case, units.label(AREA)
+        own = frame.groups.indexed(case.sizing.groups, "sizing.groups")
+        entries = 0
+        for group, name in enumerate(frame.groups.names):
+            field = f"sizing.groups.{name}" if group in own else "sizing"
+            self.variables.append(self._variable(group, name, own.get(group, case.sizing), field))
+            entries += len(self.variables[-1].values)
+            if entries > MOST_ENTRIES:
+                fault = f"the groups have more than {MOST_ENTRIES:,} sizes between them"
+                raise InputError(fault, "Take larger steps, or fewer groups.", field)
+
+    def _variable(self, group: int, name: str, size: Size, field: str) -> Variable:
+        if size.area is not None:
+            if size.inertia is not None:
+                self.inertias[group] = Inertias(np.array([size.area.lower]), np.array([size.inertia]))
+            return size.area.variable(name, relaxable=True)
+        if size.sections is None:
+            remedy = 'Give area = { min = ..., max = ... }, or sections = "tubes.csv".'
+            raise InputError(f"group {name} has no size", remedy, f"{field}.area")
+        tables = Names("table of sections", self._case.sections)
+        self.tables[group] = table = tables[tables.index(size.sections, f"{field}.sections")]
+        sections = _offered(self._case.sections[table], size.only, f"{field}.only")
+        areas = _distinct([section.area for section in sections.values()])
+        if inertias := _inertias(sections, f"sections.{table}"):
+            self.inertias[group] = Inertias(np.array(areas), np.array(inertias))
+        return Variable.listed(name, areas, labels=list(sections), unit=self._unit, relaxable=True)
+
+
+def _offered(table: dict[str, Section], only: list[str] | None, field: str) -> dict[str, Section]:
+    """The sections that may be chosen, lightest first, and the stiffer first where areas are equal."""
+    names = Names("section", table)
+    chosen = [names[names.index(name, field)] for name in only] if only else list(table)
+    return {
+        name: table[name] for name in sorted(chosen, key=lambda n: (table[n].area, -(table[n].inertia or 0)))
+    }
+
+
+def _distinct(areas: list[float]) -> list[float]:
+    """Equal areas are set apart in their last bit, so that the value tells which section is meant."""
+    for index in range(1, len(areas)):
+        areas[index] = max(areas[index], math.nextafter(areas[index - 1], math.inf))
+    return areas
+
+
+def _inertias(sections: dict[str, Section], field: str) -> list[float]:
+    known = [section.inertia for section in sections.values() if section.inertia is not None]
+    for name, section in sections.items():
+        if known and section.inertia is None:
+            remedy = "Give every section of the table an inertia, so that none escapes the buckling check."
+            raise InputError("the section has no inertia", remedy, f"{field}.{name}")
+    return known

@@ -1,0 +1,143 @@
+"""The truss as a problem: least mass over the areas of its groups."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from designopt.arrays import Floats
+from designopt.checks import Assessment, Check
+from designopt.errors import InputError
+from designopt.inputs.kind import Kind
+from designopt.inputs.quantities import LARGEST, SMALLEST
+from designopt.inputs.slips import warn_on_density, warn_on_modulus
+from designopt.problem import Constraint, Evaluation, Problem, Sensitivities
+from designopt.report.content import Presentation
+from designopt.space import Design
+from designopt.task import Search
+
+from .analysis import Analysis, Solution
+from .bound import lower_bound
+from .frame import Frame
+from .limits import Limits
+from .loading import Loading
+from .mechanism import refuse_mechanism
+from .outcome import Outcome
+from .schema import TrussCase
+from .sizing import Sizes
+from .statics import ACCURACY
+
+if TYPE_CHECKING:
+    from designopt.result import Result
+    from designopt.run import Run
+
+MOST_DERIVATIVES = 100_000_000  # constraints times groups, for a search
+
+
+class Truss(Kind[TrussCase], Problem):
+    """A plane or space truss. The keywords are the tables of a case file, such as `nodes` and `members`."""
+
+    kind = "truss"
+    schema = TrussCase
+    objective_name = "mass"
+    reanalysable = True
+
+    def build(self, case: TrussCase) -> None:
+        self.units.require("length", "force", "mass")
+        self.objective_unit = self.units.mass
+        warn_on_modulus(self.reading, "material.youngs_modulus", case.material.youngs_modulus)
+        warn_on_density(self.reading, "material.density", case.material.density)
+        frame = Frame(case)
+        loading, self._sizes = Loading(case, frame, self.units), Sizes(case, frame, self.units)
+        self.variables = self._sizes.variables
+        refuse_mechanism(frame, self.reading.warn)
+        self._limits = limits = Limits(case, frame, loading, self._sizes, self.reading)
+        modes = limits.frequencies.size if limits.frequencies else 0
+        self._analysis = Analysis(frame, loading, case.material, self.units, modes)
+        self._material = case.material
+        self._unit_masses: Floats = case.material.density * frame.lengths @ frame.membership
+        self._offsets = np.cumsum([0, *(limit.size for limit in limits.criteria)])
+        self._latest: Solution | None = None
+
+    def evaluate(self, designs: Floats) -> Evaluation:
+        """A design that cannot be analysed accurately is marked as failed."""
+        designs = np.ascontiguousarray(designs, float)
+        excess, size = np.empty((len(designs), self._offsets[-1])), self._analysis.batch_size
+        with np.errstate(all="ignore"):
+            for first in range(0, len(designs), size):
+                solution, rows = self._solve(designs[first : first + size]), excess[first : first + size]
+                for limit, start in zip(self._limits.criteria, self._offsets, strict=False):
+                    np.subtract(limit.utilisations(solution), 1.0, out=rows[:, start : start + limit.size])
+                rows[~(solution.errors <= ACCURACY)] = np.nan
+            return Evaluation((designs * self._unit_masses).sum(axis=1), excess)
+
+    def sensitivities(self, design: Floats) -> Sensitivities:
+        solution = self._latest
+        with np.errstate(all="ignore"):
+            if solution is None or not np.array_equal(solution.areas[0], design):
+                solution = self._solve(design[None])
+            slopes = self._analysis.slopes(solution)
+            columns = [limit.slopes(solution, slopes).T for limit in self._limits.criteria]
+        return Sensitivities(self._unit_masses.copy(), np.vstack(columns))
+
+    def starts(self) -> Floats:
+        """The largest areas: of all designs, the likeliest to be feasible."""
+        return self.space.upper[None].copy()
+
+    def inequality(self, column: int) -> Constraint:
+        index = int(np.searchsorted(self._offsets, column, "right")) - 1
+        return self._limits.criteria[index].constraint(column - int(self._offsets[index]))
+
+    def analyse(self, design: Floats) -> Assessment:
+        outcome = self._outcome(design)
+        if not outcome.accurate:
+            return Assessment(outcome.mass, (_inaccuracy(float(outcome.solution.errors[0])),))
+        checks = [check for limit in self._limits.criteria for check in limit.checks(outcome.solution)]
+        return Assessment(outcome.mass, tuple(checks), outcome.extras())
+
+    def search(self, run: "Run") -> Search:
+        if int(self._offsets[-1]) * len(self.variables) > MOST_DERIVATIVES:
+            fault = f"{len(self.variables):,} groups under {self._offsets[-1]:,} constraints are too many to search"
+            raise InputError(fault, "Put members into fewer groups.", "groups", self.source)
+        return super().search(run)
+
+    def bound(self) -> float | None:
+        return self._bound
+
+    def present(self, result: "Result", printed: Design) -> Presentation:
+        from .presentation import present
+
+        outcome = self._outcome(self.space.values(result.design))
+        return present(outcome, self._sizes, self._material, self.units, printed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_latest": None}  # a factorisation does not pickle
+
+    @cached_property
+    def _bound(self) -> float | None:
+        return lower_bound(self._limits, self.space, self._unit_masses)
+
+    def _solve(self, areas: Floats) -> Solution:
+        """A single design's solution is kept, since its sensitivities are often wanted next."""
+        solution = self._analysis.solve(areas.copy())
+        self._latest = solution if len(areas) == 1 else None
+        return solution
+
+    def _outcome(self, design: Floats) -> Outcome:
+        for variable, area in zip(self.variables, design.tolist(), strict=True):
+            if not SMALLEST <= area <= LARGEST:
+                remedy = "Give an area above zero; to do without a member, remove it from the case."
+                raise InputError(f"an area of {area:g} cannot be analysed", remedy, variable.name)
+        with np.errstate(all="ignore"):
+            solution = self._analysis.solve(np.array([design], float))
+        return Outcome(self._limits, self._analysis.statics, solution, design * self._unit_masses)
+
+
+def _inaccuracy(error: float) -> Check:
+    """The failing check of a design whose stiffness matrix is too ill-conditioned to trust."""
+    error = error if error < 1 else 1.0
+    working = (
+        f"The relative error of the analysis is about {error:.1g}, and at most {ACCURACY:g} is accepted.",
+        "The areas differ too widely for the stresses to be known. Raise the smallest of them.",
+    )
+    return Check("accuracy of the analysis", error, ACCURACY, error / ACCURACY, working=working)
