@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 
+from ..checks import UTILISATION_TOLERANCE
 from . import digits
 from .content import Cell, Column, Table
 from .text import plain
 
 FAILS = "FAILS"
+_WITHIN_TOLERANCE = 2 * UTILISATION_TOLERANCE
 _NOISE = 1e-12  # of the largest number in a column with one unit
 
 
@@ -50,7 +52,26 @@ def abridged(table: Table, most: int) -> Table:
 
 def text_rows(table: Table) -> list[Row]:
     floors = [_noise_floor(table, index) for index in range(len(table.columns))]
-    return [_text_row(table.columns, row, floors) for row in table.rows]
+    return [_text_row(table.columns, settled(table.columns, row), floors) for row in table.rows]
+
+
+def settled(columns: Sequence[Column], row: Sequence[Cell]) -> Sequence[Cell]:
+    """In a row that passes at its limit, numbers that differ by no more than the tolerance become one."""
+    used = highest_utilisation(columns, row)
+    if not (digits.passes(used) and used > 1 - _WITHIN_TOLERANCE):
+        return row
+    simplest = sorted(map(abs, _numbers(columns, row, "plain")), key=lambda size: len(repr(size)))
+    sizes = [*map(abs, _numbers(columns, row, "exact")), *simplest]
+    return [_settled(column, cell, sizes) for column, cell in zip(columns, row, strict=True)]
+
+
+def _settled(column: Column, cell: Cell, sizes: Sequence[float]) -> Cell:
+    if not isinstance(cell, float) or column.style == "exact":
+        return cell
+    if column.style == "utilisation":
+        return min(cell, 1.0)
+    same = (size for size in sizes if math.isclose(size, abs(cell), rel_tol=_WITHIN_TOLERANCE))
+    return math.copysign(next(same, cell), cell)
 
 
 def _text_row(columns: Sequence[Column], row: Sequence[Cell], floors: Sequence[float]) -> Row:

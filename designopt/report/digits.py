@@ -62,16 +62,20 @@ def demand_and_limit(check: Check) -> tuple[str, str]:
 
 
 def telling_digits(rounded: Sequence[float], in_full: Sequence[float], *, failing: bool) -> int:
-    """The digits at which rounding swaps no two of these sizes and, where `failing`, merges none."""
+    """The digits at which rounding puts no two of these sizes out of order and, if `failing`, merges none."""
     sizes = [(abs(value), True) for value in rounded] + [(abs(value), False) for value in in_full]
-    sizes = sorted(size for size in sizes if math.isfinite(size[0]))
-    closest = _SAME_BUT_FOR_ROUNDING if failing else 0.0
-    neighbours = [(low, high) for low, high in pairwise(sizes) if high[0] - low[0] >= closest * high[0] >= 0]
+    neighbours = list(pairwise(sorted(size for size in sizes if math.isfinite(size[0]))))
     for digits in range(DIGITS, ALL_DIGITS):
-        gaps = [_shown(*high, digits) - _shown(*low, digits) for low, high in neighbours if high[0]]
-        if all(gap > 0 if failing else gap >= 0 for gap in gaps):
+        if all(_reads_true(low, high, digits, failing) for low, high in neighbours):
             return digits
     return ALL_DIGITS
+
+
+def _reads_true(low: tuple[float, bool], high: tuple[float, bool], digits: int, failing: bool) -> bool:
+    gap = _shown(*high, digits) - _shown(*low, digits)
+    if math.isclose(low[0], high[0], rel_tol=_SAME_BUT_FOR_ROUNDING):
+        return failing or gap == 0
+    return gap > 0 if failing else gap >= 0
 
 
 def _shown(size: float, is_rounded: bool, digits: int) -> float:

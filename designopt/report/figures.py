@@ -10,7 +10,6 @@ import matplotlib
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.collections import Collection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
@@ -47,6 +46,14 @@ _STYLE = {
 }
 
 
+class _Sheet(matplotlib.figure.Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain matplotlib figure only once pyplot has been imported."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
 def draw(figure: Figure, tallest: float = TALLEST) -> matplotlib.figure.Figure:
     """A new matplotlib figure, which pyplot knows nothing of."""
     with _style():
@@ -57,7 +64,7 @@ def svg(figure: Figure, tallest: float = TALLEST) -> str:
     text = io.StringIO()
     with _style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        FigureCanvasSVG(_drawn(figure, tallest)).print_svg(text, metadata=dict.fromkeys(["Date", "Creator"]))
+        _drawn(figure, tallest).savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator"]))
     return text.getvalue()
 
 
@@ -78,7 +85,7 @@ def _drawn(figure: Figure, tallest: float) -> matplotlib.figure.Figure:
     key = key_lines(figure.panels, WIDTH)
     heights = _row_heights(rows, width, tallest - LINE_HEIGHT * len(key))
     top = sum(heights) + LINE_HEIGHT * len(key) + 2
-    sheet = matplotlib.figure.Figure(figsize=(WIDTH / 72, top / 72), dpi=130)
+    sheet = _Sheet(figsize=(WIDTH / 72, top / 72), dpi=130)
     in_points = Affine2D().scale(1 / WIDTH, 1 / top) + sheet.transFigure
     for row, height in zip(rows, heights, strict=True):
         top -= height

@@ -30,7 +30,7 @@ class Scale:
 
     @property
     def limits(self) -> tuple[float, float]:
-        return (10**self.low, 10**self.high) if self.log else (self.low, self.high)
+        return (10.0**self.low, 10.0**self.high) if self.log else (self.low, self.high)
 
     def share(self, values: Floats) -> Floats:
         return (_straightened(values, self.log) - self.low) / (self.high - self.low)
@@ -99,7 +99,7 @@ def _to_scale(panel: Panel, left: float, bottom: float, width: float, height: fl
         middle, half = (low + high) / 2, per_point * length / 2
         ticks = () if fill else _ticks(middle - half, middle + half, False, length)
         scales.append(Scale(middle - half, middle + half, False, ticks))
-    return Frame(left + (room[0] - size[0]) / 2, bottom + (room[1] - size[1]) / 2, *size, *scales)  # type: ignore[call-arg]
+    return Frame(left + (room[0] - size[0]) / 2, bottom + (room[1] - size[1]) / 2, *size, *scales)
 
 
 def _chart(panel: Panel, width: float, height: float) -> Frame:
@@ -134,8 +134,8 @@ def _ticks(low: float, high: float, log: bool, length: float) -> list[tuple[floa
         factors = (1, 3) if 2 * (high - low) <= count + 1 else (1,)
         values = [factor * 10.0**power for power in powers for factor in factors]
     else:
-        values = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(*Scale(low, high, log).limits)
-        values = [0.0 if abs(value) < 1e-9 * abs(values[1] - values[0]) else value for value in values]
+        even = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(*Scale(low, high, log).limits)
+        values = [0.0 if abs(value) < 1e-9 * abs(even[1] - even[0]) else value for value in even]
     least, most = Scale(low, high, log).limits
     return [(value, digits.number(value, 12)) for value in values if least <= value <= most]
 
@@ -188,6 +188,7 @@ def _extent(mark: Mark) -> Floats:
 def cell_edges(centres: ArrayLike) -> Floats:
     values = np.asarray(centres, float)
     if len(values) == 1:
-        return values + np.array([-0.5, 0.5])
+        return np.add(values, [-0.5, 0.5])
     padded = np.concatenate([[2 * values[0] - values[1]], values, [2 * values[-1] - values[-2]]])
-    return (padded[1:] + padded[:-1]) / 2
+    edges: Floats = (padded[1:] + padded[:-1]) / 2
+    return edges

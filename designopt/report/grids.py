@@ -118,6 +118,11 @@ def _part(columns: Sequence[_Column], failing: Sequence[bool], size: float, widt
     rows = [{"cells": row, "failing": fails} for *row, fails in zip(*cells, failing, strict=True)]
     return {
         "widths": widths,
+        # Numbers keep clear of text in the next column, where there is room.
+        "clearances": [
+            c.numeric * min(max(room - c.natural * size - 2 * _INSET - 0.5, 0) / 2, 14)
+            for c, room in zip(columns, widths, strict=True)
+        ],
         "right": [column.numeric for column in columns],
         "titles": [
             [_broken(text, room - 2 * _INSET, size, bold=True) for text in (column.title, column.unit)]

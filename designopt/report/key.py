@@ -106,7 +106,8 @@ def _bar(entry: Entry, x: float, y: float) -> list[Artist]:
     start = x + text_width(entry.name + low, TEXT_SIZE) + 9
     steps = [_box(start + _BAR * step / _STEPS, start + _BAR, y) for step in range(_STEPS)]
     return [
-        _text(f"{entry.name}   {low}", x, y),
+        _text(entry.name, x, y),
+        _text(low, start - 3 - text_width(low, TEXT_SIZE), y),
         PolyCollection(steps, facecolors=scale_colours(np.linspace(0, 1, _STEPS)), linewidths=0),
         _text(high, start + _BAR + 3, y),
     ]

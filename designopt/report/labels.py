@@ -65,9 +65,9 @@ def _place_mark(mark: Labels, frame: Frame, size: float, ink: Floats, taken: np.
     inked = ink[right, top] - ink[left, top] - ink[right, bottom] + ink[left, bottom]
     costs = np.arange(boxes.shape[1]) * 0.35 + (0 if mark.centred else inked)
     orders = np.argsort(np.where(inside, costs, np.inf), axis=1, kind="stable")
-    placed = []
+    counts, placed = np.sum(inside, axis=1).tolist(), []
     for index, text in enumerate(texts):
-        for choice in orders[index, : inside[index].sum() if text else 0]:
+        for choice in orders[index, : counts[index] if text else 0]:
             x0, y0, x1, y1 = boxes[index, choice].tolist()
             if not taken[x0:x1, y0:y1].any():
                 taken[x0:x1, y0:y1] = True

@@ -77,7 +77,7 @@
     columns: across(part.widths.map(width => width * 1pt), 12pt),
     align: across(part.right.map(numeric => if numeric { right } else { left }), left),
     stroke: (x, _) => if calc.rem(x, count + 1) < count { (bottom: hairline) },
-    inset: (x: 4pt, y: 3pt),
+    inset: across(part.clearances.map(more => (x: 4pt, y: 3pt, right: (4 + more) * 1pt)), 0pt),
     table.header(..across(part.titles.map(title), gap)),
     ..range(part.folds.first().len()).map(index => line(index).intersperse((gap,)).join()).join(default: ()),
   )
@@ -90,13 +90,13 @@
   block(below: 12pt, breakable: part.folds.first().len() > 10, table-part(part))
 }
 
-#let picture(item) = image(bytes(item.svg), format: "svg", width: 100%, height: 100%, fit: "contain")
-
-#let data-figure(item, number) = block(above: 10pt, below: 12pt, breakable: false, layout(page => {
-  let natural = measure(image(bytes(item.svg), format: "svg", width: page.width)).height
-  block(below: 5pt, height: calc.min(natural, 600pt), picture(item))
-  caption("Figure", number, item.caption)
-}))
+// A figure over its caption, scaled down only where the two would not fit.
+#let captioned(item, words) = layout(room => {
+  let drawing = image.with(bytes(item.svg), format: "svg", fit: "contain", width: 100%)
+  let spare = room.height - measure(words, width: room.width).height - 20pt
+  block(below: 5pt, drawing(height: calc.max(calc.min(measure(drawing(), width: room.width).height, spare), 1pt)))
+  words
+})
 
 #let working(lines) = block(width: 100%, fill: pale, stroke: (left: 2pt + navy), inset: 9pt, breakable: lines.len() > 20, {
   set par(hanging-indent: 14pt, spacing: 0.95em)
@@ -134,7 +134,7 @@
     }))
   }
   block(height: 1fr, width: 100%, if front.picture != none {
-    grid(rows: (1fr, auto), row-gutter: 5pt, picture(front.picture), text(size: 7.6pt, fill: grey, front.picture.caption))
+    align(center + horizon, captioned(front.picture, text(size: 7.6pt, fill: grey, front.picture.caption)))
   })
   text(size: 7.6pt, front.notice)
   table(
@@ -166,7 +166,7 @@
       data-table(item, tables)
     } else if item.type == "figure" {
       figures += 1
-      data-figure(item, figures)
+      block(above: 10pt, below: 12pt, breakable: false, captioned(item, caption("Figure", figures, item.caption)))
     } else if item.type == "facts" {
       block(breakable: item.pairs.len() > 10, facts(item.pairs))
     } else if item.type == "bullets" {

@@ -4,15 +4,14 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..files import write_atomically
 from . import digits
-from .cells import heading, highest_utilisation
-from .content import Cell, Column, Table
+from .cells import heading, settled
+from .content import Cell, Table
 from .sections import body
 from .subject import subject_of
 from .text import plain
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
-_ABOVE_TOLERANCE = 8  # digits too few to show what the tolerance of a check lets pass
 
 
 def write_tables(result: "Result", folder: Path | str, stem: str) -> list[Path]:
@@ -43,26 +41,16 @@ def csv_bytes(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(_inert(heading(column)) for column in table.columns)
-    writer.writerows(_values(table.columns, row) for row in table.rows)
+    writer.writerows(map(_value, settled(table.columns, row)) for row in table.rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _values(columns: Sequence[Column], row: Sequence[Cell]) -> list[Cell]:
-    used = highest_utilisation(columns, row)
-    tolerated = digits.passes(used) and math.isclose(used, 1, rel_tol=1e-8)
-    return [_value(column, cell, tolerated) for column, cell in zip(columns, row, strict=True)]
-
-
-def _value(column: Column, cell: Cell, tolerated: bool) -> Cell:
+def _value(cell: Cell) -> Cell:
     if cell is None or isinstance(cell, str):
         return _inert(plain(cell or ""))
     if isinstance(cell, Integral):
         return int(cell)
-    if not math.isfinite(cell):
-        return _inert(digits.exact(cell))
-    if column.style == "utilisation" and digits.passes(cell):
-        return min(float(cell), 1.0)
-    return float(digits.number(cell, _ABOVE_TOLERANCE) if tolerated and column.style == "plain" else cell)
+    return float(cell) if math.isfinite(cell) else _inert(digits.exact(cell))
 
 
 def _inert(text: str) -> str:

@@ -1,0 +1,102 @@
+"""A report as the plain data that the typst template takes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..version import VERSION
+from . import findings, fonts
+from .content import Block, Bullets, Facts, Figure, Heading, Table, Working
+from .figures import TALLEST, WIDTH, svg
+from .grids import breakable, fitted
+from .notebook import picture
+from .sections import NOT_CHECKED, body
+from .subject import Subject, subject_of
+from .text import capitalised, counted, plain, shortened
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+_PICTURE_HEIGHT = 320.0
+_MOST_FACTS, _MOST_CAUTIONS = 9, 2
+
+
+def report_document(result: "Result") -> dict[str, Any]:
+    subject = subject_of(result)
+    blocks = body(subject)
+    document = plain_document(result.title, blocks, str(subject.options.get("paper") or "A4"))
+    return document | {
+        "footer": f"designopt {result.version}"
+        + f" · input {result.input_hash[:12]}" * bool(result.input_hash),
+        "project": _short(subject.options.get("project"), 120),
+        "revision": _short(subject.options.get("revision"), 24),
+        "date": _short(subject.options.get("date") or result.date[:10], 24),
+        "infeasible": not result.feasible,
+        "front": _front_page(subject, blocks),
+    }
+
+
+def plain_document(title: str, blocks: Sequence[Block], paper: str) -> dict[str, Any]:
+    return {
+        "title": _short(title, 200),
+        "running_title": fonts.clipped(plain(title), 7.5, 0.62 * WIDTH, bold=True),
+        "paper": "us-letter" if paper.casefold() == "letter" else "a4",
+        "width": WIDTH,
+        "footer": f"designopt {VERSION}",
+        "project": "",
+        "revision": "",
+        "date": "",
+        "infeasible": False,
+        "front": None,
+        "blocks": [_block(block) for block in blocks],
+    }
+
+
+def _front_page(subject: Subject, blocks: Sequence[Block]) -> dict[str, Any]:
+    """Every text has a limit on its length, so that the page never runs over."""
+    result, figure = subject.result, picture(subject)
+    headings = [block.text for block in blocks if isinstance(block, Heading)]
+    cautions = [_short(text, 220) for text in findings.cautions(result)]
+    if (more := len(cautions) - _MOST_CAUTIONS) > 0:
+        cautions[_MOST_CAUTIONS:] = [f"Section 1 has {counted(more, 'more warning')}."]
+    facts = [*findings.key_facts(subject)[:_MOST_FACTS], ("Search", findings.effort(result))]
+    return {
+        "kind": _short(f"{result.kind} design {'check' if result.method == 'check' else 'calculation'}", 60),
+        "verdict": findings.verdict(subject),
+        "objective": [_short(capitalised(result.objective_name), 40), _short(findings.objective(result), 50)],
+        "facts": [(_short(name, 40), _short(text, 170)) for name, text in facts],
+        "cautions": cautions,
+        "picture": figure and {"svg": svg(figure, _PICTURE_HEIGHT), "caption": _short(figure.caption, 260)},
+        "notice": f"{findings.NO_CLAIM} Section {headings.index(NOT_CHECKED) + 1} lists the checks not made.",
+        "signatures": [
+            (role.capitalize(), _short(subject.options.get(role), 60))
+            for role in ("prepared", "checked", "approved")
+        ],
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    match block:
+        case Heading():
+            return {"type": "heading", "text": _text(block.text)}
+        case Table():
+            return {"type": "table", **fitted(block, WIDTH)}
+        case Figure():
+            return {"type": "figure", "svg": svg(block, TALLEST), "caption": _text(block.caption)}
+        case Facts():
+            return {
+                "type": "facts",
+                "pairs": [(_short(name, 80), _text(text, 65)) for name, text in block.pairs],
+            }
+        case Bullets():
+            return {"type": "bullets", "items": [_text(item) for item in block.items]}
+        case Working():
+            return {"type": "working", "lines": [_text(line) for line in block.lines]}
+    return {"type": "paragraph", "text": "\n".join(map(_text, block.splitlines()))}
+
+
+def _text(text: str, longest_word: int = 50) -> str:
+    return breakable(plain(text), longest_word)
+
+
+def _short(value: object, most: int) -> str:
+    return breakable(shortened(plain("" if value is None else str(value)), most), min(most // 3 + 4, 30))

@@ -1,0 +1,39 @@
+"""Rebuild the example reports, one for each kind, and the picture of a first page.
+
+python reports/examples/rebuild.py [FOLDER]
+"""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import designopt
+from designopt.report.document import report_document
+from designopt.report.pdf import typesetter
+
+HERE = Path(__file__).resolve().parent
+CASES = ("truss10", "grillage_hatch_cover", "pack_bracket_remnant", "function_welded_beam")
+PICTURED = "truss10"
+TITLE_BLOCK = {"project": "designopt examples", "revision": "A"}
+
+
+def rebuild(name: str, folder: Path) -> None:
+    result = designopt.solve(f"cases/{name}.toml", seed=1, time_limit=10 if name.startswith("pack") else None)
+    result = replace(result, case={**result.case, "report": TITLE_BLOCK})
+    result.report(folder / f"{name}.pdf")
+    if name == PICTURED:
+        compiler, _ = typesetter(report_document(result))
+        (folder / f"{name}.png").write_bytes(compiler.compile(format="png", ppi=110)[0])
+    print(f"{name}: {result.objective:.6g} {result.objective_unit}")
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else HERE
+    os.chdir(HERE.parents[1])  # so that each report names its case as cases/NAME.toml
+    for name in CASES:
+        rebuild(name, folder)
+
+
+if __name__ == "__main__":
+    main()
