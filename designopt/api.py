@@ -3,6 +3,7 @@
 import copy
 import os
 import shlex
+import sys
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,14 +14,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .checkpoints.checkpoint import Checkpoint
 from .driver import drive
 from .errors import InputError
 from .options import choose
 from .problem import Problem
 from .progress import Callback, call_back
 from .result import Result
+from .result_file import SEAL
 from .run import Run
 from .task import Answer, Task
+from .variables import Variable
 from .verdict import assessed
 
 FilePath = str | os.PathLike[str]
@@ -59,6 +63,7 @@ def solve(
     with no seed one is drawn and recorded. `start` is a starting design, in any form that `check` takes.
     `scheduler` is a Dask address or client. `callback` is given the progress after each iteration, and
     stops the run by returning True. Ctrl-C returns the best design so far, with `interrupted` set.
+    With `checkpoint` the run keeps that file up to date, and with `resume` it goes on from it.
     """
     if callback is not None and not callable(callback):
         raise InputError(f"{callback!r} cannot be called", "Give a function of one argument.", "callback")
@@ -77,10 +82,16 @@ def solve(
     }
 
     def watch(run: Run) -> None:
+        run.announce = partial(print, file=sys.stderr)
         if callback is not None:
             run.on_iteration.append(partial(call_back, callback))
 
-    return drive(task, choose(task, keywords | method_parameters), watch)
+    if checkpoint is None:
+        if resume:
+            raise InputError("there is nothing to resume from", "Give checkpoint=PATH as well.", "resume")
+        return drive(task, choose(task, keywords | method_parameters), watch)
+    kept = _open_checkpoint(checkpoint, resume)
+    return drive(task, kept.options(task, keywords | method_parameters), watch, kept)
 
 
 def check(case: Task | FilePath, design: GivenDesign) -> Result:
@@ -120,16 +131,33 @@ def starting_from(task: Task, start: GivenDesign | None) -> Task:
     return started
 
 
+def _open_checkpoint(path: FilePath, resume: bool) -> Checkpoint:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{path!r} is not a path", "Name the file to keep it in.", "checkpoint")
+    return Checkpoint.open(Path(path), asked_for=True, resume=resume)
+
+
 def _given(task: Task, design: GivenDesign) -> Answer:
     if isinstance(design, Result):
         return Answer(dict(design.design), dict(design.extras))
     if isinstance(design, str | os.PathLike):
-        from .inputs.cases import read_design
+        from .inputs.designs import read_design
 
-        return Answer(*read_design(Path(design), task))
+        named, extras = read_design(Path(design), task)
+        return Answer(named, {name: extra for name, extra in extras.items() if name != SEAL})
     if isinstance(design, Mapping):
-        return Answer({str(name): value for name, value in design.items()})
-    if isinstance(task, Problem) and np.shape(design) == (task.space.size,):
-        names = (variable.name for variable in task.variables)
-        return Answer(dict(zip(names, np.asarray(design).tolist(), strict=True)))
-    raise InputError("the design cannot be read", "Give one value for each variable, by name.", "design")
+        from .inputs.designs import named_design
+
+        extras = {name: value for name, value in design.items() if isinstance(value, list)}
+        return Answer(named_design({k: v for k, v in design.items() if k not in extras}, task), extras)
+    values = np.asarray(design, object)
+    if not isinstance(task, Problem) or values.shape != (task.space.size,):
+        raise InputError("the design cannot be read", "Give one value for each variable, by name.", "design")
+    return Answer(dict(map(_entry, task.variables, values.tolist())))
+
+
+def _entry(variable: Variable, value: Any) -> tuple[str, Any]:
+    """A value as a design holds it: that of a table's entry by the entry's name."""
+    if variable.labels and value in variable.values:
+        return variable.name, variable.labels[variable.values.index(value)]
+    return variable.name, value

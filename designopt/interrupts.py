@@ -2,11 +2,38 @@
 
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 
+from .run import Run
+
 Handler = Callable[[int, FrameType | None], None]
+ECHO_SECONDS = 0.5  # wrappers such as `timeout` send one signal twice
+
+
+class Interrupts:
+    """A handler that marks the run as interrupted, and cuts it short only where that is `allowed`."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._allowed = False
+        self._quiet_until = 0.0
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        self._run.interrupted = True
+        if self._allowed and time.monotonic() >= self._quiet_until:
+            self._quiet_until = time.monotonic() + ECHO_SECONDS
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def allowed(self) -> Iterator[None]:
+        self._allowed = True
+        try:
+            yield
+        finally:
+            self._allowed = False
 
 
 @contextmanager

@@ -8,11 +8,11 @@ from numbers import Real
 from typing import Any
 
 from .errors import InputError, suggestion
-from .search.methods import resolve_method
+from .plain import plain
+from .search.methods import DEFAULT_METHOD, resolve_method
 from .settings import Method, Settings
 from .task import Task
 
-DEFAULT_METHOD = "auto"
 MOST_WORKERS = 1024
 LARGEST_WHOLE = 2**63 - 1
 LIMITS = tuple(field.name for field in fields(Settings) if field.name not in ("method", "seed"))
@@ -49,6 +49,14 @@ def solver_table(settings: Settings) -> dict[str, Any]:
     return {name: limit for name, limit in limits.items() if limit is not None} | dict(
         settings.method.parameters
     )
+
+
+def departures(task: Task, settings: Settings) -> dict[str, Any]:
+    """The limits and parameters that neither the case nor the method's defaults would give."""
+    name = settings.method.name
+    implied = plain({**resolve_method(name, {}).parameters, **_case_table(task, name)})
+    in_force = plain(solver_table(settings))
+    return {key: value for key, value in in_force.items() if value != implied.get(key)}
 
 
 def _case_table(task: Task, method: str | None) -> dict[str, Any]:
@@ -96,7 +104,8 @@ def _checked(choices: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e308
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and bool(abs(value) < 1e308)  # `math.isfinite` overflows on a huge whole number
 
 
 def _whole(least: int, most: int = LARGEST_WHOLE) -> Callable[[str, Any], int]:

@@ -24,6 +24,8 @@ Callback = Callable[[Progress], object]
 
 def call_back(callback: Callback, run: Run) -> None:
     """Show the run to a callback, which may end it by returning True or raising `StopIteration`."""
+    if run.replaying:
+        return
     design = None if run.leader is None else run.leader.copy()
     objective = run.history[-1][1] if run.history else run.leader_objective
     progress = Progress(design, objective, bool(run.history), run.evaluations, run.iterations, run.seconds)

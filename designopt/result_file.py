@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from .errors import InputError
+from .final_check import SAME_OBJECTIVE
 from .plain import fingerprint, plain
 from .result import Result
 
 FORMAT = 1
+SEAL = "seal"  # a fingerprint of the verdict, which shows an edit where no fresh analysis can
 LARGEST_FILE = 200_000_000  # bytes
-SAME_OBJECTIVE = 1e-9  # relative; another machine may round differently
 _SAVED = tuple(field.name for field in fields(Result) if field.name not in ("extras", "task"))
-_OWN_KEYS = {"format", "seal", *_SAVED}
+_OWN_KEYS = {"format", SEAL, *_SAVED}
 _SEALED = ("feasible", "objective", "design", "checks", "input_hash")
 _REMEDY = "Use the file as `designopt solve` wrote it, or solve the case again."
 
@@ -23,7 +24,7 @@ def encode(result: Result) -> str:
     if clash := _OWN_KEYS & result.extras.keys():
         raise ValueError(f"a kind's extras may not be named {', '.join(sorted(clash))}")
     document = plain({"format": FORMAT} | {name: getattr(result, name) for name in _SAVED} | result.extras)
-    document["seal"] = _seal(document)
+    document[SEAL] = _seal(document)
     document["case"] = document.pop("case")  # last, since it is the longest
     lines = (f" {json.dumps(key)}: {_layout(value)}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -32,7 +33,7 @@ def encode(result: Result) -> str:
 def read_result(path: Path) -> Result:
     try:
         document = _read_document(path)
-        return _verified(_decode(document), sealed=document.get("seal") == _seal(document))
+        return _verified(_decode(document), sealed=document.get(SEAL) == _seal(document))
     except InputError as error:
         raise error.within(file=str(path)) from None
 

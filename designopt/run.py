@@ -3,12 +3,22 @@
 import math
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .arrays import Floats
 from .settings import Settings
 
+if TYPE_CHECKING:
+    from .evaluation.journal import Journal
+    from .evaluation.pool import Pool
+
 LONGEST_HISTORY = 1000
+OUT_OF_EVALUATIONS = "the evaluation budget is spent"
+OUT_OF_TIME = "the time limit is reached"
+_COUNTS = ("evaluations", "gradients", "iterations", "failures", "first_failure", "start")
+_STATE = ("improved_at_iteration", "leader", "leader_objective", "opening", "succeeded", "singly_until")
 
 
 class Stop(Exception):
@@ -32,6 +42,16 @@ class Run:
         # The best feasible design so far, or else the least violating, for a callback to see.
         self.leader: np.ndarray | None = None
         self.leader_objective = math.nan
+        self.opening: Floats | None = None  # the starting design, until it has been analysed
+        self.start: tuple[float, bool] | None = None  # its objective, and whether it is feasible
+        self.succeeded = False  # whether any analysis has
+        self.singly_until = 0  # the count of evaluations up to which no batch is risked
+        self.unbooked = 0  # analyses finished in the batch that is in flight
+        self.analysis_seconds = 0.0  # of a user's model; kept back from the time limit for the fresh check
+        self.interrupted = False
+        self.pool: Pool | None = None
+        self.parallelism = 1
+        self.journal: Journal | None = None
         self.on_iteration: list[Callable[[Run], None]] = []
         self.on_batch: list[Callable[[Run], None]] = []
         self.announce: Callable[[str], None] = lambda message: None
@@ -50,7 +70,13 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return math.inf if self.settings.time_limit is None else self.settings.time_limit - self.seconds
+        limit = self.settings.time_limit
+        return math.inf if limit is None else limit - self.seconds - self.analysis_seconds
+
+    @property
+    def replaying(self) -> bool:
+        """Whether a resumed run is still catching up with what it had done."""
+        return self.journal is not None and self.evaluations < self.journal.horizon
 
     def discount(self, seconds: float) -> None:
         """Take time off the clock, such as that of a first compilation."""
@@ -59,13 +85,15 @@ class Run:
     def check_limits(self) -> None:
         """Raise `Stop` where the budget is spent. A run always gets its first analysis."""
         if self.evaluations >= self.search_budget:
-            raise Stop("the evaluation budget is spent")
+            raise Stop(OUT_OF_EVALUATIONS)
         if self.evaluations and self.seconds_left <= 0:
-            raise Stop("the time limit is reached")
+            raise Stop(OUT_OF_TIME)
 
     def record_best(self, objective: float, evaluations: int) -> None:
         """Note a better feasible objective, found at this count of evaluations."""
         self.improved_at_iteration = self.iterations
+        if self.history and self.sign * (objective - self.history[-1][1]) >= 0:
+            return  # a search that goes on from another release's checkpoint has not yet passed it
         if len(self.history) >= LONGEST_HISTORY:
             self.history = self.history[::2]
         self.history.append((evaluations, objective))
@@ -85,3 +113,24 @@ class Run:
             raise Stop("the iteration limit is reached")
         if patience is not None and self.iterations - self.improved_at_iteration > patience:
             raise Stop(f"no better design in {patience} iterations")
+
+    def counts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _COUNTS} | {"seconds": self.seconds}
+
+    def ledger(self) -> dict[str, Any]:
+        """The part of a checkpoint that every later release must be able to read."""
+        return self.counts() | {"history": self.history}
+
+    def restore_ledger(self, ledger: dict[str, Any]) -> None:
+        for name in _COUNTS:
+            setattr(self, name, ledger[name])
+        self.history = [(count, objective) for count, objective in ledger["history"]]
+        self._started = time.perf_counter() - ledger["seconds"]
+
+    def state(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _STATE} | {"rng": self.rng.bit_generator.state}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        values = {name: state[name] for name in _STATE}
+        self.rng.bit_generator.state = state["rng"]
+        vars(self).update(values)

@@ -3,17 +3,14 @@
 import json
 import math
 import shlex
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from .checks import Assessment
-from .options import LIMITS, solver_table
+from .options import LIMITS, departures, solver_table
 from .plain import fingerprint, plain
 from .result import Result
 from .run import Run
-from .search.methods import resolve_method
 from .settings import Settings
 from .task import Answer, Task
 from .version import VERSION
@@ -73,7 +70,9 @@ def with_ledger(result: Result, run: Run) -> Result:
         seed=settings.seed,
         seconds=run.seconds,
         solver=plain(solver_table(settings)),
-        command=_command(result.source, settings, result.case.get("solver") or {}),
+        command=_command(result.task, settings) if result.task and result.source else "",
+        start_objective=run.start[0] if run.start else None,
+        start_feasible=bool(run.start[1]) if run.start else None,
         evaluations=int(run.evaluations),
         gradients=int(run.gradients),
         iterations=int(run.iterations),
@@ -83,14 +82,17 @@ def with_ledger(result: Result, run: Run) -> Result:
     )
 
 
-def _command(source: str, settings: Settings, in_case: Mapping[str, Any]) -> str:
-    if not source:
-        return ""
-    words = ["designopt", "solve", source, "--method", settings.method.name, "--seed", str(settings.seed)]
-    implied = plain({**resolve_method(settings.method.name, {}).parameters, **in_case})
-    for name, value in plain(solver_table(settings)).items():
-        if value == implied.get(name):
-            continue
+def _command(task: Task, settings: Settings) -> str:
+    words = [
+        "designopt",
+        "solve",
+        task.source,
+        "--method",
+        settings.method.name,
+        "--seed",
+        str(settings.seed),
+    ]
+    for name, value in departures(task, settings).items():
         text = value if isinstance(value, str) else json.dumps(value)
         words += [f"--{name.replace('_', '-')}", text] if name in LIMITS else ["--set", f"{name}={text}"]
     return shlex.join(words)

@@ -34,8 +34,8 @@ class _Commands(click.Group):
         except InputError as error:
             tell(f"Error: {error}")
             sys.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            tell("Interrupted.")
+        except KeyboardInterrupt as reason:
+            tell(f"Stopped with no design: {reason}." if reason.args else "Interrupted.")
             sys.exit(INTERRUPTED)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise

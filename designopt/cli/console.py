@@ -21,12 +21,12 @@ def tell(message: str) -> None:
 @contextmanager
 def reserved_stdout(reserve: bool) -> Iterator[TextIO]:
     """Standard output. While it is reserved, whatever anything else prints goes to standard error."""
+    stdout = sys.stdout
     if not reserve:
-        yield sys.stdout
-    elif sys.stdout is not sys.__stdout__:
-        stream = sys.stdout
+        yield stdout
+    elif stdout is not sys.__stdout__:
         with redirect_stdout(sys.stderr):
-            yield stream
+            yield stdout
     else:
         # The descriptor stays diverted, because compiled code may flush its prints only at exit.
         sys.stdout.flush()

@@ -50,7 +50,7 @@ def _announce_to_stderr(run: Run) -> None:
 def _share_done(run: Run) -> float | None:
     settings = run.settings
     spent = (
-        (run.evaluations, settings.max_evaluations),
+        (run.evaluations + run.unbooked, settings.max_evaluations),
         (run.seconds, settings.time_limit),
         (run.iterations, settings.max_iterations),
     )
@@ -60,4 +60,4 @@ def _share_done(run: Run) -> float | None:
 def _status(run: Run, task: Task) -> str:
     best = f"best {run.history[-1][1]:.7g} {task.objective_unit}" if run.history else "none feasible yet"
     failed = f", {run.failures:,} failed" if run.failures else ""
-    return plain(f"{run.seconds:.0f} s, {run.evaluations:,} evaluations{failed}, {best}")
+    return plain(f"{run.seconds:.0f} s, {run.evaluations + run.unbooked:,} evaluations{failed}, {best}")

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .console import reserved_stdout
+from .console import reserved_stdout, tell
 from .flags import PATH, json_flag, no_report_flag, out_flag, parameters
 
 
@@ -47,8 +47,8 @@ def solve(
     Flags override the case's [solver] table. With no limit, the run stops when it has converged.
     """
     from ..api import load, starting_from
+    from ..checkpoints.checkpoint import Checkpoint
     from ..driver import drive
-    from ..options import choose
     from .outputs import Outputs
     from .progress_bar import progress_bar
 
@@ -56,9 +56,14 @@ def solve(
     outputs.require_writable()
     with reserved_stdout(as_json) as stdout:
         task = starting_from(load(case), start)
-        options = choose(task, settings | parameters(assignments))
+        path = checkpoint or outputs.path(".checkpoint")
+        kept = Checkpoint.open(path, asked_for=checkpoint is not None, resume=resume)
+        options = kept.options(task, settings | parameters(assignments))
         with progress_bar(task) as watch:
-            result = drive(task, options, watch)
+            result = drive(task, options, watch, kept)
         if start:
             result = replace(result, command=f"{result.command} --start {shlex.quote(str(start))}")
-        sys.exit(outputs.deliver(result, stdout, as_json, report=not no_report))
+        status = outputs.deliver(result, stdout, as_json, report=not no_report)
+    if result.interrupted and path.exists():
+        tell("To go on with this run, give the same command with --resume.")
+    sys.exit(status)

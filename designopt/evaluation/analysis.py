@@ -1,41 +1,135 @@
-"""Calling a problem's analysis so that a failure spoils only its own design."""
+"""One call of a problem's analysis, here or on a worker, with its failure absorbed."""
+
+import os
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
 from ..problem import Problem
-from .scores import Scores, score, stack
+from ..task import Task
+from .scores import Scores, score
+
+LONGEST_CAUSE = 500  # characters
+
+
+class Outcome(NamedTuple):
+    """What one call gave, one design to a row. With a `cause` the call as a whole failed."""
+
+    objective: Floats
+    inequalities: Floats
+    equalities: Floats
+    cause: str | None = None
+    seconds: float = 0.0
 
 
 def analyse(problem: Problem, designs: Floats) -> tuple[Scores, str | None]:
-    """Score designs in this process. Also gives the text of the first exception, if there was one."""
-    if problem.batched or len(designs) == 1:
-        try:
-            return _score_batch(problem, designs), None
-        except InputError:
-            raise
-        except Exception as error:
-            if len(designs) == 1:
-                return failed(1), f"{type(error).__name__}: {error}"
-    parts = [analyse(problem, design[None, :]) for design in designs]
-    return stack([scores for scores, _ in parts]), next((cause for _, cause in parts if cause), None)
+    """Score designs outside any run, as for a figure. Also gives the first cause of failure, if any."""
+    outcome = attempt(problem, designs) if problem.batched else None
+    if outcome is None or outcome.cause:
+        outcome = join([attempt(problem, design[None, :]) for design in designs])
+    cost = -outcome.objective if problem.maximize else outcome.objective
+    return score(cost, outcome.inequalities, outcome.equalities), outcome.cause
 
 
-def failed(count: int) -> Scores:
-    return score(np.full(count, np.nan), np.empty((count, 0)), np.empty((count, 0)))
+def attempt(problem: Problem, designs: Floats) -> Outcome:
+    began, count = time.perf_counter(), len(designs)
+    try:
+        evaluation = problem.evaluate(designs.copy())
+        objective = np.array(evaluation.objective, float)
+        if objective.shape != (count,):
+            raise _wrong_shape("objective", objective, count)
+        inequalities = _columns("inequalities", evaluation.inequalities, count)
+        equalities = _columns("equalities", evaluation.equalities, count)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        return failure(count, describe(error))
+    return Outcome(objective, inequalities, equalities, None, time.perf_counter() - began)
 
 
-def _score_batch(problem: Problem, designs: Floats) -> Scores:
-    evaluation = problem.evaluate(designs.copy())
-    count = len(designs)
-    objective = np.array(evaluation.objective, float)
-    return score(
-        -objective if problem.maximize else objective,
-        _columns(evaluation.inequalities, count),
-        _columns(evaluation.equalities, count),
+def failure(count: int, cause: str) -> Outcome:
+    return Outcome(np.full(count, np.nan), np.empty((count, 0)), np.empty((count, 0)), cause)
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line, with the place where it was raised."""
+    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+    place = f"{os.path.basename(frame.f_code.co_filename)}, line {line}"
+    ours = frame.f_globals.get("__name__", "").startswith("designopt.")
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")[:LONGEST_CAUSE]
+    return text if ours else f"{text} ({place})"
+
+
+def join(parts: list[Outcome]) -> Outcome:
+    """Outcomes as one. A failed part may lack columns, since a model names them by returning them."""
+    if len(parts) == 1:
+        return parts[0]
+    return Outcome(
+        np.concatenate([part.objective for part in parts]),
+        _join_columns([part.inequalities for part in parts], parts),
+        _join_columns([part.equalities for part in parts], parts),
+        next((part.cause for part in parts if part.cause), None),
+        sum(part.seconds for part in parts),
     )
 
 
-def _columns(values: Floats | None, count: int) -> Floats:
-    return np.empty((count, 0)) if values is None else np.array(values, float).reshape(count, -1)
+def widened(columns: Floats, objective: Floats, width: int) -> Floats:
+    """The columns at the width that other designs gave; only failed designs may have had another."""
+    if columns.shape[1] == width:
+        return columns
+    if np.isfinite(objective).any():
+        fault = f"the model gave {columns.shape[1]} constraints for one design and {width} for another"
+        raise InputError(fault, "Return the same constraints for every design.", "constraints")
+    return np.full((len(columns), width), np.nan)
+
+
+def learnt(task: Task) -> Any:
+    """What a task has learnt by analysing, such as the names of a model's constraints."""
+    return task.learnt() if hasattr(task, "learnt") else None
+
+
+def teach(task: Task, knowledge: Any) -> None:
+    if knowledge and hasattr(task, "learn"):
+        task.learn(knowledge)
+
+
+@dataclass(frozen=True)
+class Host:
+    """A task on a worker. It is sent once; each call then names the function to apply to it."""
+
+    task: Task
+
+    def __call__(self, call: tuple[Callable[[Any, Any], Any], Any, Any]) -> tuple[Any, Any]:
+        function, argument, knowledge = call
+        teach(self.task, knowledge)
+        return function(self.task, argument), learnt(self.task)
+
+
+def _columns(name: str, values: Floats | None, count: int) -> Floats:
+    if values is None:
+        return np.empty((count, 0))
+    columns = np.array(values, float)
+    if columns.ndim == 2 and len(columns) == count:
+        return columns
+    if count == 1 or not columns.size or columns.shape[:1] == (count,):
+        return columns.reshape(count, columns.size // count)
+    raise _wrong_shape(name, columns, count)
+
+
+def _wrong_shape(name: str, values: Floats, count: int) -> InputError:
+    fault = f"an array of shape {values.shape} was returned for {count} designs"
+    return InputError(fault, "Return one row for each design.", name)
+
+
+def _join_columns(blocks: list[Floats], parts: list[Outcome]) -> Floats:
+    if len({block.shape[1] for block in blocks}) == 1:
+        return np.concatenate(blocks)
+    pairs = [(block, part.objective) for block, part in zip(blocks, parts, strict=True)]
+    width = next((block.shape[1] for block, objective in pairs if np.isfinite(objective).any()), 0)
+    return np.concatenate([widened(block, objective, width) for block, objective in pairs])

@@ -1,13 +1,33 @@
 """The one place that counts evaluations, keeps to the budget and holds the best design."""
 
+from contextlib import closing
+
 import numpy as np
 
 from ..arrays import Floats
+from ..checks import Assessment
 from ..problem import Evaluation, Problem, Sensitivities
-from ..run import Run
+from ..run import Run, Stop
 from ..task import Answer, State
-from .analysis import analyse
-from .scores import Scores
+from .analysis import Outcome, failure, join, widened
+from .dispatch import Dispatcher
+from .scores import Scores, score
+
+NOT_FINITE = "the analysis returned NaN or infinity"
+# With no success in this many analyses a run gives up. It then misses a sound 3 % of the box once in 400.
+HOPELESS = 200
+# These errors are slips in the model's code, which no other design is likely to escape.
+SLIPS = (
+    "NameError",
+    "AttributeError",
+    "ImportError",
+    "ModuleNotFoundError",
+    "FileNotFoundError",
+    "TypeError",
+)
+HOPELESS_AFTER_SLIP = 20
+# After a batch raises, this many designs go singly, so that spoilt batches waste little of the budget.
+CAUTION = 1000
 
 
 class Evaluator:
@@ -22,6 +42,8 @@ class Evaluator:
         self.best_design: Floats | None = None
         self.best: Scores | None = None
         self.best_key = (np.inf, np.inf)  # violation, cost
+        self._dispatcher = Dispatcher(problem, run)
+        self._batched = problem.batched and run.settings.analysis_time_limit is None
 
     def evaluate(self, designs: Floats, relaxed: bool = False) -> Scores:
         """Score designs within the bounds; `relaxed` ones may lie between a discrete variable's entries.
@@ -30,25 +52,26 @@ class Evaluator:
         """
         run = self.run
         run.check_limits()
-        asked = len(designs)
-        if asked > run.evaluations_left:
-            designs = designs[: int(run.evaluations_left)]
-        scores, cause = analyse(self.problem, designs)
-        self._keep_best(designs, scores, relaxed)
-        run.evaluations += len(designs)
-        if scores.cost.max() == np.inf:
-            run.failures += int(np.isinf(scores.cost).sum())
-            run.first_failure = run.first_failure or cause or "the analysis returned NaN or infinity"
+        if not len(designs):
+            return self._score(failure(0, ""))
+        if run.opening is not None and self.records:
+            designs = self._with_opening(designs, run.opening)
+        if self._batched and run.evaluations >= run.singly_until:
+            scores = self._together(designs, relaxed)
+        else:
+            scores = self._singly(designs, relaxed)
         for listener in run.on_batch:
             listener(run)
         run.check_target()
-        if len(designs) < asked:
+        if len(scores.cost) < len(designs):
             run.check_limits()
+        if not run.succeeded:
+            self._give_up_if_hopeless()
         return scores
 
     def sensitivities(self, design: Floats) -> Sensitivities | None:
         """The problem's own derivatives of the cost and constraints, if it has any."""
-        found = self.problem.sensitivities(design)
+        found = self._dispatcher.sensitivities(design)
         if found is None:
             return None
         self.run.gradients += 1
@@ -58,9 +81,7 @@ class Evaluator:
     def answer(self) -> Answer | None:
         if self.best_design is None or self.best is None:
             return None
-        best, sign = self.best, -1.0 if self.problem.maximize else 1.0
-        evaluation = Evaluation(sign * best.cost, best.inequalities, best.equalities)
-        recorded = self.problem.interpret(self.best_design, evaluation)
+        recorded = self._interpret(self.best_design, self.best)
         return Answer(self.problem.space.name(self.best_design), recorded=recorded)
 
     def state(self) -> State:
@@ -76,6 +97,89 @@ class Evaluator:
         if state:
             self._hold(state["design"], Scores(*state["scores"]))
 
+    def _with_opening(self, designs: Floats, opening: Floats) -> Floats:
+        """Have the starting design analysed to the last bit: as a row of this batch, or else before it."""
+        rounding = 1e-12 * self.problem.space.span + 1e-15 * np.abs(opening)
+        rows = np.flatnonzero((np.abs(self._affordable(designs) - opening) <= rounding).all(axis=1))
+        if len(rows):
+            designs = designs.copy()
+            designs[rows[0]] = opening
+        else:
+            self.evaluate(opening[None, :])
+            self.run.check_limits()
+        return designs
+
+    def _affordable(self, designs: Floats) -> Floats:
+        left = self.run.evaluations_left
+        return designs if len(designs) <= left else designs[: int(left)]
+
+    def _together(self, designs: Floats, relaxed: bool) -> Scores:
+        run, designs = self.run, self._affordable(designs)
+        outcome = self._dispatcher.together(designs)
+        if outcome.cause is None or len(designs) == 1:
+            return self._book(designs, outcome, relaxed)
+        if len(designs) >= run.evaluations_left:  # none is left with which to find the guilty design
+            return self._book(designs, failure(len(designs), outcome.cause), relaxed)
+        run.evaluations += len(designs)  # the model was given them, though it answered for none
+        run.singly_until = run.evaluations + CAUTION
+        return self._singly(designs, relaxed)
+
+    def _singly(self, designs: Floats, relaxed: bool) -> Scores:
+        run, designs = self.run, self._affordable(designs)
+        done: dict[int, Outcome] = {}
+        try:
+            with closing(self._dispatcher.singly(designs)) as outcomes:
+                for row, outcome in outcomes:
+                    done[row] = outcome
+                    run.unbooked += 1
+        finally:  # a batch that is cut short may still hold the best design
+            run.unbooked = 0
+            if rows := sorted(done):
+                scores = self._book(designs[rows], join([done[row] for row in rows]), relaxed)
+        return scores
+
+    def _book(self, designs: Floats, outcome: Outcome, relaxed: bool) -> Scores:
+        run, scores = self.run, self._score(outcome)
+        if run.opening is not None and self.records:
+            self._note_opening(designs, scores)
+        failures = 0
+        if scores.cost[scores.cost.argmax()] == np.inf:
+            failures = int(np.isinf(scores.cost).sum())
+            run.failures += failures
+            run.first_failure = run.first_failure or outcome.cause or NOT_FINITE
+        if failures < len(designs):
+            run.succeeded = True
+            self._keep_best(designs, scores, relaxed)
+        run.evaluations += len(designs)
+        return scores
+
+    def _score(self, outcome: Outcome) -> Scores:
+        objective, inequalities, equalities = outcome[:3]
+        if self.best is not None:
+            inequalities = widened(inequalities, objective, self.best.inequalities.shape[1])
+            equalities = widened(equalities, objective, self.best.equalities.shape[1])
+        return score(-objective if self.problem.maximize else objective, inequalities, equalities)
+
+    def _note_opening(self, designs: Floats, scores: Scores) -> None:
+        run = self.run
+        rows, run.opening = np.flatnonzero((designs == run.opening).all(axis=1)), None
+        if not len(rows) or scores.cost[rows[0]] == np.inf:
+            return
+        assessment = self._interpret(designs[rows[0]], scores[rows[:1]])
+        if assessment.feasible:  # by the verdict's tolerance, which is wider than the search's
+            scores.violation[rows[0]] = 0.0
+        if not run.succeeded and run.start is None:
+            run.start = (assessment.objective, assessment.feasible)
+
+    def _interpret(self, design: Floats, scores: Scores) -> Assessment:
+        objective = -scores.cost if self.problem.maximize else scores.cost
+        return self.problem.interpret(design, Evaluation(objective, scores.inequalities, scores.equalities))
+
+    def _give_up_if_hopeless(self) -> None:
+        slip = (self.run.first_failure or "").startswith(SLIPS)
+        if self.run.failures >= (HOPELESS_AFTER_SLIP if slip else HOPELESS):
+            raise Stop("the search gave up")
+
     def _keep_best(self, designs: Floats, scores: Scores, relaxed: bool) -> None:
         if relaxed:
             allowed = self.problem.space.allows(designs)
@@ -84,17 +188,19 @@ class Evaluator:
             row = int(np.flatnonzero(allowed)[scores[allowed].best()])
         else:
             row = scores.best()
-        if (scores.violation[row], scores.cost[row]) >= self.best_key:
+        violation, cost = scores.violation.item(row), scores.cost.item(row)
+        if (violation, cost) >= self.best_key:
             return
         self._hold(designs[row].copy(), scores[row : row + 1])
         if not self.records:
             return
-        self.run.leader = self.best_design
-        self.run.leader_objective = self.run.sign * float(scores.cost[row])
-        self.run.improved_at_iteration = self.run.iterations
-        if scores.violation[row] == 0:
-            self.run.record_best(self.run.sign * float(scores.cost[row]), self.run.evaluations + row + 1)
+        run = self.run
+        run.leader, run.leader_objective = self.best_design, run.sign * cost
+        run.improved_at_iteration = run.iterations
+        if violation == 0:
+            run.record_best(run.sign * cost, run.evaluations + row + 1)
 
     def _hold(self, design: Floats, scores: Scores) -> None:
+        # One statement with no call in it, so that Ctrl-C cannot part a design from its scores.
         self.best_design, self.best = design, scores
-        self.best_key = (float(scores.violation[0]), float(scores.cost[0]))
+        self.best_key = (scores.violation.item(0), scores.cost.item(0))

@@ -14,7 +14,7 @@ SEARCH_EQUALITY_TOLERANCE = 0.999 * EQUALITY_TOLERANCE
 
 @dataclass(frozen=True, slots=True)
 class Scores:
-    """One design to a row. `violation` is zero when feasible; a failed design has it and its cost infinite."""
+    """One design to a row. `violation` is zero when feasible; it and the cost are infinite when failed."""
 
     cost: Floats
     violation: Floats
@@ -29,6 +29,9 @@ class Scores:
 
     def best(self) -> int:
         """The row of the cheapest feasible design, or else of the least violating."""
+        cheapest = int(self.cost.argmin())
+        if self.violation.item(cheapest) == 0:
+            return cheapest
         return int(np.lexsort((self.cost, self.violation))[0])
 
 
@@ -36,14 +39,15 @@ def score(cost: Floats, inequalities: Floats, equalities: Floats) -> Scores:
     """Sum the violations, and mark each design that has any value which is not finite as failed."""
     violation = np.zeros(len(cost))
     sound = np.isfinite(cost)
-    with np.errstate(all="ignore"):
-        if inequalities.size:
-            sound &= np.isfinite(inequalities).all(axis=1)
-            violation += np.maximum(inequalities - SEARCH_TOLERANCE, 0).sum(axis=1)
-        if equalities.size:
-            sound &= np.isfinite(equalities).all(axis=1)
-            violation += np.maximum(np.abs(equalities) - SEARCH_EQUALITY_TOLERANCE, 0).sum(axis=1)
-    if not sound.all():
+    if inequalities.size or equalities.size:
+        with np.errstate(all="ignore"):
+            if inequalities.size:
+                sound &= np.isfinite(inequalities).all(axis=1)
+                violation += np.maximum(inequalities - SEARCH_TOLERANCE, 0).sum(axis=1)
+            if equalities.size:
+                sound &= np.isfinite(equalities).all(axis=1)
+                violation += np.maximum(np.abs(equalities) - SEARCH_EQUALITY_TOLERANCE, 0).sum(axis=1)
+    if np.count_nonzero(sound) < len(sound):
         cost, violation = np.where(sound, cost, np.inf), np.where(sound, violation, np.inf)
     return Scores(cost, violation, inequalities, equalities)
 

@@ -1,0 +1,122 @@
+"""Running calls on a Dask cluster.
+
+Each call runs in a child of its Dask worker. Dask cannot stop a task that hangs, and it answers a crash by
+sending the task to kill three more workers.
+"""
+
+import multiprocessing
+import sys
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..errors import InputError
+from .pool import PoolLost, RemotePool
+from .worker import Crew, Job, Lost
+
+CONNECT_SECONDS = 5
+IDLE_SECONDS = 600  # a client that is killed cannot dismiss its crews
+
+
+class Cluster(RemotePool):
+    """`scheduler` is an address, or a client, which is left open."""
+
+    def __init__(self, scheduler: Any) -> None:
+        self._owns_client = isinstance(scheduler, str)
+        self._client = _connect(scheduler.strip()) if self._owns_client else scheduler
+        self._name = uuid.uuid4().hex
+        if self._client.status != "running":
+            raise InputError("the Dask client is not connected", "Give one that is open.", "scheduler")
+        if not self._client.nthreads():
+            print("The cluster has no worker yet. Waiting for one to join.", file=sys.stderr)
+
+    @property
+    def size(self) -> int:
+        with _connected():
+            return max(int(sum(self._client.nthreads().values())), 1)
+
+    @contextmanager
+    def _submitted(self, jobs: list[Job]) -> Iterator[list[Any]]:
+        self._check_alive()
+        keys = [f"designopt-{uuid.uuid4().hex}" for _ in jobs]
+        with _connected():
+            futures = self._client.map(_call_in_child, [_Opaque(job, self._name) for job in jobs], key=keys)
+        try:
+            yield futures
+        finally:
+            for future in futures:
+                future.release()
+
+    def _value(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        with _connected():
+            if future.status != "error":
+                return future.result()
+            error = future.exception()
+        if isinstance(error, KilledWorker):
+            return Lost("each Dask worker that took the analysis died")
+        raise error
+
+    def _check_alive(self) -> None:
+        if self._client.status != "running":
+            raise PoolLost("the connection to the Dask scheduler was lost")
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(PoolLost), _connected():
+                self._client.run(_dismiss, self._name, on_error="ignore")
+        if self._owns_client:
+            self._client.close()
+
+
+class _Opaque:
+    """Dask takes tuples and dataclasses apart to look for tasks in them; it leaves this whole."""
+
+    def __init__(self, job: Job, crew: str) -> None:
+        self.job, self.crew = job, crew
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "Dask is not installed", 'Run: pip install "designopt[cluster]"', "scheduler"
+        ) from None
+    client: Any = distributed.Client
+    try:
+        return client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        remedy = "Check the address (tcp://HOST:8786), and that `dask scheduler` is running there."
+        raise InputError(f"no Dask scheduler answers at {address} ({error})", remedy, "scheduler") from None
+
+
+@contextmanager
+def _connected() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, CancelledError) as error:
+        raise PoolLost("the connection to the Dask scheduler was lost") from error
+
+
+# The rest runs on a Dask worker.
+
+_crews: dict[str, Crew] = {}
+
+
+def _call_in_child(parcel: _Opaque) -> Any:
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    multiprocessing.current_process().daemon = False  # a nanny's worker is a daemon, which may have no child
+    crew = _crews.setdefault(parcel.crew, Crew(idle_seconds=IDLE_SECONDS))
+    return crew.call(parcel.job, lambda: task.state != "cancelled")
+
+
+def _dismiss(name: str) -> None:
+    if crew := _crews.pop(name, None):
+        crew.dismiss()

@@ -1,0 +1,162 @@
+"""Where each analysis comes from: the journal, this process, or the workers."""
+
+import time
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..problem import Problem, Sensitivities
+from ..run import OUT_OF_TIME, Run, Stop
+from ..task import State, Task
+from .analysis import Host, Outcome, attempt, failure, join, learnt, teach
+from .pool import Lost, Pool, Values
+
+# A run with no design yet waits this much longer than its time limit, since workers take time to start.
+GRACE_SECONDS = 5.0
+
+Rows = Generator[tuple[int, Outcome], None, None]
+
+
+class Dispatcher:
+    """Analyses designs that are the next in a run's count. It changes no count itself."""
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.run = problem, run
+
+    def together(self, designs: Floats) -> Outcome:
+        """In one call, or in one for each worker."""
+        run = self.run
+        if run.journal and (recalled := self._recall(run.evaluations, designs)):
+            return recalled
+        if run.pool is None:
+            outcome = attempt(self.problem, designs)
+            if run.interrupted:  # the model swallowed the interrupt, so what it gave is not to be trusted
+                raise KeyboardInterrupt
+        else:
+            pieces = np.array_split(designs, min(run.pool.size, len(designs)))
+            done = dict(self._on_workers(run.pool, pieces))
+            outcome = join([done[index] for index in range(len(pieces))])
+        self._note(run.evaluations, designs, outcome)
+        return outcome
+
+    def singly(self, designs: Floats) -> Rows:
+        """Each design's row and outcome, in order of completion."""
+        run, rows = self.run, []
+        for row in range(len(designs)):
+            if run.journal and (recalled := self._recall(run.evaluations + row, designs[row : row + 1])):
+                yield row, recalled
+            else:
+                rows.append(row)
+        pieces = [designs[row : row + 1] for row in rows]
+        outcomes = self._on_workers(run.pool, pieces) if run.pool and pieces else self._here(pieces)
+        with closing(outcomes):
+            for index, outcome in outcomes:
+                self._note(run.evaluations + rows[index], pieces[index], outcome)
+                yield rows[index], outcome
+
+    def sensitivities(self, design: Floats) -> Sensitivities | None:
+        run, journal = self.run, self.run.journal
+        if journal and (entry := journal.recall("sensitivities", run.evaluations, design)):
+            self._catch_up(entry)
+            return entry["value"] and Sensitivities(*entry["value"])
+        if type(self.problem).sensitivities is Problem.sensitivities:
+            return None
+        began = time.perf_counter()
+        found = self._differentiate(design)
+        if journal and journal.wants(seconds := time.perf_counter() - began):
+            value = found and [found.objective, found.inequalities, found.equalities]
+            journal.note("sensitivities", run.evaluations, design, self._entry(value, seconds))
+        return found
+
+    def _differentiate(self, design: Floats) -> Sensitivities | None:
+        if self.problem.reanalysable:
+            return self.problem.sensitivities(design)
+        found = call_once(self.run, self.problem, _guarded_sensitivities, design, self._check_clock)
+        return found if isinstance(found, Sensitivities) else None
+
+    def _here(self, pieces: list[Floats]) -> Rows:
+        run, timed = self.run, self.run.settings.time_limit is not None
+        for index, piece in enumerate(pieces):
+            # An analysis in this process cannot be stopped, so none starts that would not end in time.
+            if timed and (index or run.evaluations) and run.seconds_left <= run.analysis_seconds:
+                raise Stop(OUT_OF_TIME)
+            outcome = attempt(self.problem, piece)
+            if run.interrupted:
+                raise KeyboardInterrupt
+            yield index, outcome
+
+    def _on_workers(self, pool: Pool, pieces: list[Floats]) -> Rows:
+        values = _spread(pool, self.run, self.problem, attempt, pieces, self._check_clock)
+        with closing(values):
+            for index, value in values:
+                yield index, failure(len(pieces[index]), value.cause) if isinstance(value, Lost) else value
+
+    def _check_clock(self) -> None:
+        run = self.run
+        if run.seconds_left <= (0 if run.evaluations or run.unbooked else -GRACE_SECONDS):
+            raise Stop(OUT_OF_TIME)
+
+    def _recall(self, position: int, designs: Floats) -> Outcome | None:
+        entry = self.run.journal and self.run.journal.recall("analysis", position, designs)
+        if not entry:
+            return None
+        self._catch_up(entry)
+        return Outcome(*entry["value"])
+
+    def _catch_up(self, entry: State) -> None:
+        teach(self.problem, entry["learnt"])
+        self.run.discount(min(self.run.seconds - entry["clock"], 0.0))
+
+    def _note(self, position: int, designs: Floats, outcome: Outcome) -> None:
+        run = self.run
+        if not (self.problem.reanalysable or outcome.cause):
+            run.analysis_seconds = outcome.seconds / len(designs)
+        if run.journal and run.journal.wants(outcome.seconds):
+            run.journal.note("analysis", position, designs, self._entry(outcome, outcome.seconds))
+
+    def _entry(self, value: Any, seconds: float) -> State:
+        return {"value": value, "seconds": seconds, "clock": self.run.seconds, "learnt": learnt(self.problem)}
+
+
+def call_once(
+    run: Run,
+    task: Task,
+    function: Callable[[Any, Any], Any],
+    argument: Any,
+    while_waiting: Callable[[], None] | None = None,
+) -> Any:
+    """`function(task, argument)`, on a worker where the run has any; there it may give a `Lost`."""
+    if run.pool is None:
+        return function(task, argument)
+    return dict(_spread(run.pool, run, task, function, [argument], while_waiting))[0]
+
+
+def _spread(
+    pool: Pool,
+    run: Run,
+    task: Task,
+    function: Callable[[Any, Any], Any],
+    arguments: list[Any],
+    while_waiting: Callable[[], None] | None,
+) -> Values:
+    calls = [(function, argument, learnt(task)) for argument in arguments]
+    with closing(pool.run(Host(task), calls, run.settings.analysis_time_limit, while_waiting)) as replies:
+        for index, reply in replies:
+            if isinstance(reply, Lost):
+                yield index, reply
+            else:
+                teach(task, reply[1])
+                yield index, reply[0]
+
+
+def _guarded_sensitivities(problem: Problem, design: Floats) -> Sensitivities | None:
+    try:
+        return problem.sensitivities(design)
+    except InputError:
+        raise
+    except (Exception, SystemExit):
+        return None  # finite differences take over

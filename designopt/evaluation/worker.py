@@ -1,0 +1,201 @@
+"""Worker processes that take one call at a time, so that a hang or a crash is known to be that call's."""
+
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from ..blas import THREAD_VARIABLES, SingleThread, user_chose_threads
+from ..errors import InputError
+
+POLL_SECONDS = 0.05
+_SENDING = "Open files, connections and locks inside the function, and make its modules importable there."
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands for the value of a call that never returned."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function` is cloudpickled, so that lambdas and a notebook's functions can be sent."""
+
+    function: bytes
+    item: Any
+    time_limit: float | None = None
+
+
+def pack(function: Callable[[Any], Any]) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:
+        raise InputError(f"the model cannot be sent to a worker ({error})", _SENDING, "workers") from None
+
+
+@dataclass
+class Crew:
+    """As many workers as there are calls at once, each started when it is first needed."""
+
+    threads: int = 1  # for each worker's own use
+    idle_seconds: float | None = None  # after which a worker ends by itself
+    _idle: list["Worker"] = field(default_factory=list)
+    _dismissed: bool = False
+
+    def call(self, job: Job, wanted: Callable[[], bool]) -> Any:
+        """Wait for the job's value, for as long as it is `wanted`. Any thread may call this."""
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = Worker(self.threads, self.idle_seconds)
+        try:
+            return worker.call(job, lambda: not self._dismissed and wanted())
+        finally:
+            self._idle.append(worker)
+            if self._dismissed:
+                self.dismiss()
+
+    def dismiss(self) -> None:
+        self._dismissed = True
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().stop()
+
+
+class Worker:
+    """One loky process, replaced whenever it dies or has to be killed."""
+
+    def __init__(self, threads: int, idle_seconds: float | None) -> None:
+        self._threads, self._idle_seconds = threads, idle_seconds
+        self._executor: Any = None
+        self._function = b""
+        self._pid: int | None = None
+
+    def call(self, job: Job, wanted: Callable[[], bool]) -> Any:
+        if self._make_ready(job.function, wanted):
+            future = self._executor.submit(_call, job.item)
+            if _finishes(future, wanted, job.time_limit):
+                return self._value(future)
+        self.stop()
+        return Lost(
+            f"the analysis passed its time limit of {job.time_limit:g} s" if wanted() else "abandoned"
+        )
+
+    def stop(self) -> None:
+        """Kill the process, and any program that it has started."""
+        if self._pid is not None:
+            _kill_group(self._pid)
+        if self._executor is not None:
+            self._executor.shutdown(wait=True, kill_workers=True)
+        self._executor, self._pid, self._function = None, None, b""
+
+    def _make_ready(self, function: bytes, wanted: Callable[[], bool]) -> bool:
+        """Start-up, and a death while idle, must not be laid at the door of the next design."""
+        for _ in range(2):
+            if function != self._function:
+                self._start(function)
+            try:
+                future = self._executor.submit(_load)
+                if not _finishes(future, wanted, None):
+                    return False
+                self._pid = future.result()
+                return True
+            except BrokenExecutor as error:
+                fault = f"a worker died while it loaded the model{_exit_code(error)}"
+                self.stop()
+        raise InputError(fault, _SENDING, "workers")
+
+    def _start(self, function: bytes) -> None:
+        from loky import ProcessPoolExecutor
+
+        self.stop()
+        limit_threads = not user_chose_threads()
+        self._executor = ProcessPoolExecutor(
+            max_workers=1,
+            timeout=self._idle_seconds,
+            initializer=_settle_in,
+            initargs=(function, os.getpid(), limit_threads),
+            env=dict.fromkeys(THREAD_VARIABLES, str(self._threads)) if limit_threads else None,
+        )
+        self._function = function
+
+    def _value(self, future: Future[Any]) -> Any:
+        try:
+            return future.result()
+        except BrokenExecutor as error:
+            self.stop()
+            return Lost(f"the analysis killed its worker{_exit_code(error)}")
+
+
+def _finishes(future: Future[Any], wanted: Callable[[], bool], time_limit: float | None) -> bool:
+    deadline = time.monotonic() + (time_limit or float("inf"))
+    while not wait([future], min(POLL_SECONDS, max(deadline - time.monotonic(), 0))).done:
+        if time.monotonic() >= deadline or not wanted():
+            return False
+    return True
+
+
+def _exit_code(error: Exception) -> str:
+    found = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+    return f": {found[1]}" if found else ""
+
+
+def _kill_group(pid: int) -> None:
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+# The rest runs in the worker process.
+
+_received: list[tuple[bytes, SingleThread]] = []
+
+
+def _settle_in(function: bytes, parent: int, limit_threads: bool) -> None:
+    if hasattr(os, "setsid"):
+        os.setsid()  # the terminal's Ctrl-C is for the parent, and a kill must reach our own children
+    threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    _received.append((function, SingleThread(limit_threads)))
+
+
+def _die_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    _kill_group(os.getpid())
+    os._exit(1)
+
+
+@cache
+def _function() -> Any:
+    import cloudpickle
+
+    try:
+        return cloudpickle.loads(_received[0][0])
+    except Exception as error:
+        raise InputError(f"a worker cannot load the model ({error!r})", _SENDING, "workers") from None
+
+
+def _load() -> int:
+    _function()
+    _received[0][1].apply()
+    return os.getpid()
+
+
+def _call(item: Any) -> Any:
+    try:
+        return _function()(item)
+    finally:  # a worker is killed at the end of the run, which would lose what the model printed
+        sys.stdout.flush()
+        sys.stderr.flush()
