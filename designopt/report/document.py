@@ -55,7 +55,7 @@ def _front_page(subject: Subject, blocks: Sequence[Block]) -> dict[str, Any]:
     """Every text has a limit on its length, so that the page never runs over."""
     result, figure = subject.result, picture(subject)
     headings = [block.text for block in blocks if isinstance(block, Heading)]
-    cautions = [_short(text, 220) for text in findings.cautions(result)]
+    cautions = [_short(text, 220) for text in findings.cautions(subject)]
     if (more := len(cautions) - _MOST_CAUTIONS) > 0:
         cautions[_MOST_CAUTIONS:] = [f"Section 1 has {counted(more, 'more warning')}."]
     facts = [*findings.key_facts(subject)[:_MOST_FACTS], ("Search", findings.effort(result))]

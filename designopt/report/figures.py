@@ -179,5 +179,5 @@ def _draw_labels(axes: Axes, placed: Sequence[labels.Placed], frame: Frame) -> N
         if label.on_ink:
             backings.append(frame.to_data([(left, bottom), (right, bottom), (right, top), (left, top)]))
     if backings:
-        backing = PolyCollection(backings, facecolors="white", linewidths=0, alpha=0.88, zorder=5)
+        backing = PolyCollection(backings, facecolors="white", linewidths=0, zorder=5)
         axes.add_collection(backing, autolim=False)

@@ -22,10 +22,9 @@ def verdict(subject: Subject) -> tuple[str, str]:
     result = subject.result
     total, failing = len(result.checks), sum(not check.passed for check in result.checks)
     if result.feasible:
-        passing = (
-            "The design passes its one check." if total == 1 else f"The design passes all {total:,} checks."
-        )
-        return "FEASIBLE", passing if total else "The problem sets no limits beyond the variables' ranges."
+        checks = {1: "its one check", 2: "both checks"}.get(total, f"all {total:,} checks")
+        unlimited = "The problem sets no limits beyond the variables' ranges."
+        return "FEASIBLE", f"The design passes {checks}." if total else unlimited
     if not subject.analysed:
         return "NOT FEASIBLE", "No analysis succeeded, so there is no design to use."
     count = f"fails {failing:,} of {counted(total, 'check')}" if failing else "does not meet the limits"
@@ -104,7 +103,7 @@ def rounding(subject: Subject) -> str:
     printed = subject.printed
     if printed.assessment is None:
         return "Values are printed in full, exactly as analysed."
-    text = f"Rounded to {printed.digits} significant digits and analysed again: as printed, "
+    text = f"Rounded to {printed.digits} significant digits and analysed again: as printed, the "
     text += f"{subject.result.objective_name} is {objective(subject.result, printed.assessment.objective)}"
     if not printed.assessment.checks:
         return f"{text}."
@@ -122,8 +121,9 @@ def effort(result: "Result") -> str:
     )
 
 
-def cautions(result: "Result") -> list[str]:
+def cautions(subject: Subject) -> list[str]:
     """All that should give a reader pause."""
+    result = subject.result
     found = list(result.warnings)
     if result.failures:
         cause = f" The first cause: {result.first_failure}" if result.first_failure else ""
@@ -132,4 +132,4 @@ def cautions(result: "Result") -> list[str]:
         )
     if result.interrupted:
         found.insert(0, "The search was interrupted; a better design may exist.")
-    return found
+    return [subject.fault, *found] if subject.fault else found

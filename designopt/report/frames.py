@@ -105,7 +105,7 @@ def _to_scale(panel: Panel, left: float, bottom: float, width: float, height: fl
 def _chart(panel: Panel, width: float, height: float) -> Frame:
     tight = any(isinstance(mark, Field) for mark in panel.marks)
     x_range, y_range = _ranges(panel)
-    y = _chart_scale(*y_range, panel.log_y, 0 if tight else 0.07, 1.6 * height)
+    y = _chart_scale(*y_range, panel.log_y, 0 if tight else 0.07, 2 * height)
     left = 20 + max((text_width(text, TEXT_SIZE) for _, text in y.ticks), default=0)
     across = max(width - left - 14, 8.0)
     x = _chart_scale(*x_range, panel.log_x, 0 if tight else 0.025, across)

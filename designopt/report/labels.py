@@ -58,7 +58,8 @@ def wanted(marks: Sequence[Mark]) -> int:
 
 def _place_mark(mark: Labels, frame: Frame, size: float, ink: Floats, taken: np.ndarray) -> list[Placed]:
     texts = [clipped(plain(text), size, min(_WIDEST, frame.width / 2)) for text in mark.texts]
-    sizes = np.ceil([(text_width(text, size) + 1.2, 1.15 * size) for text in texts])
+    padding = 0.5 * size if mark.centred else 1.2
+    sizes = np.ceil([(text_width(text, size) + padding, 1.2 * size) for text in texts])
     boxes = _positions(np.nan_to_num(frame.to_points(mark.at), nan=-1e3), sizes, mark.centred)
     inside = ((boxes[..., :2] >= 0) & (boxes[..., 2:] <= taken.shape)).all(axis=-1)
     left, bottom, right, top = np.moveaxis(np.clip(boxes, 0, taken.shape * 2), -1, 0)
@@ -98,8 +99,7 @@ def _ink(marks: Sequence[Mark], frame: Frame) -> Floats:
 def _inked_points(mark: Mark, frame: Frame) -> Floats:
     match mark:
         case Segments():
-            ends = frame.to_points(mark.ends)
-            return _along(ends[::2], ends[1::2])
+            return _strokes(frame.to_points(mark.ends), np.asarray(mark.widths, float))
         case Arrows():
             return _along(frame.to_points(mark.tails), frame.to_points(mark.heads))
         case Curve():
@@ -111,6 +111,15 @@ def _inked_points(mark: Mark, frame: Frame) -> Floats:
             covered: Floats = (frame.to_points(mark.at)[:, None, :] + square).reshape(-1, 2)
             return covered
     return np.empty((0, 2))
+
+
+def _strokes(ends: Floats, widths: Floats) -> Floats:
+    """Points along the middle of each line, and along both edges of a thick one."""
+    starts, stops = ends[::2], ends[1::2]
+    across = (stops - starts)[:, ::-1] * (1, -1)
+    across *= (widths / 2 / np.maximum(np.hypot(*across.T), 1e-9))[:, None]
+    sides = (0, -1, 1) if widths.max(initial=0) > 2 else (0,)
+    return np.concatenate([_along(starts + side * across, stops + side * across) for side in sides])
 
 
 def _along(starts: Floats, ends: Floats) -> Floats:

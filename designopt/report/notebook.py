@@ -23,7 +23,10 @@ def html(result: "Result") -> str:
     subject = subject_of(result)
     word, sentence = findings.verdict(subject)
     facts = [(capitalised(result.objective_name), findings.objective(result)), *findings.key_facts(subject)]
-    facts += [("Search", findings.effort(result)), *(("Warning", text) for text in findings.cautions(result))]
+    facts += [
+        ("Search", findings.effort(result)),
+        *(("Warning", text) for text in findings.cautions(subject)),
+    ]
     lines = "".join(f"<tr>{_cell('th', name)}{_cell('td', text)}</tr>" for name, text in facts)
     colour = _PASSING if result.feasible else _FAILING
     parts = [

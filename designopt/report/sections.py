@@ -43,7 +43,7 @@ def body(subject: Subject) -> list[Block]:
 def _notes(subject: Subject) -> list[Block]:
     notes = subject.options.get("notes") or []
     paragraphs = notes.split("\n\n") if isinstance(notes, str) else map(str, notes)
-    cautions = findings.cautions(subject.result)
+    cautions = findings.cautions(subject)
     return [*paragraphs, *([Bullets(cautions)] if cautions else [])]
 
 
@@ -74,11 +74,8 @@ def _governing(subject: Subject) -> list[Block]:
     check = subject.governing
     if check is None:
         return []
-    conclusion = f"Utilisation {findings.compared(check)}"
-    return [
-        f"The highest utilisation is that of: {findings.named(check)}.",
-        Working([*check.working, conclusion]),
-    ]
+    conclusion = f"Result: utilisation {findings.compared(check)}"
+    return [f"The most utilised check is {findings.named(check)}.", Working([*check.working, conclusion])]
 
 
 def _prices(result: "Result") -> list[Block]:

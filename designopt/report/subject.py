@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..result import Result
 
 # By the identity of a living result: its summary, CSV files and PDF share one round of analyses.
-_prepared: dict[int, tuple[Printed, Presentation]] = {}
+_prepared: dict[int, tuple[Printed, Presentation, str]] = {}
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Subject:
     result: "Result"
     printed: Printed
     presentation: Presentation
+    fault: str  # why the kind's own part is missing, if it is
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -48,8 +49,14 @@ def severity(check: Check) -> float:
     return math.inf if math.isnan(check.utilisation) else check.utilisation
 
 
-def _prepare(result: "Result") -> tuple[Printed, Presentation]:
+def _prepare(result: "Result") -> tuple[Printed, Presentation, str]:
     printed = printed_design(result)
     if result.task is None or not math.isfinite(result.objective):
-        return printed, Presentation()
-    return printed, result.task.present(result, printed.design)
+        return printed, Presentation(), ""
+    try:
+        return printed, result.task.present(result, printed.design), ""
+    except Exception as error:  # a plug-in's fault in drawing must not hide the verdict
+        fault = (
+            f"The report is incomplete: the model could not be described ({type(error).__name__}: {error})."
+        )
+        return printed, Presentation(), fault

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 __all__ = ["plain", "print_summary", "print_table"]
 
 _MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES, _LONGEST_NAME = 60, 6, 4, 40
-_WIDEST, _LEAST_FOR_TEXT = 110, 24
+_MOST_ROWS, _WIDEST, _LEAST_FOR_TEXT = 200, 110, 24
 _INDENT, _GAP = "  ", "   "
 
 
@@ -38,7 +39,7 @@ def print_summary(result: "Result") -> None:
     _print_design(screen, subject)
     _print_checks(screen, result)
     _print_prices(screen, result)
-    for caution in findings.cautions(result):
+    for caution in findings.cautions(subject):
         screen.line()
         screen.line(f"Warning: {caution}", "yellow")
 
@@ -101,9 +102,8 @@ class _Screen:
     def line(self, text: str = "", style: str = "", lead: str = "") -> None:
         """Text after `lead`, wrapped so that it hangs clear of it."""
         hanging = " " * cell_len(lead)
-        lines = Text(self.fit(text)).wrap(self.console, max(self.width - len(hanging), 8))
-        for index, line in enumerate(lines):
-            self._print((hanging if index else lead) + line.plain, style)
+        for index, line in enumerate(self._wrapped(self.fit(text), max(self.width - len(hanging), 8))):
+            self._print((hanging if index else lead) + line, style)
 
     def heading(self, text: str) -> None:
         self.line()
@@ -129,21 +129,36 @@ class _Screen:
 
     def table(self, table: Table) -> None:
         """In columns where they fit, and otherwise row by row, so that no number is ever cut."""
+        table = abridged(table, _MOST_ROWS)
         self.heading(table.caption)
         titles = [self.fit(heading(column)) for column in table.columns]
-        rows = [
-            Row([self.fit(text) for text in row.texts], row.failing)
-            for row in text_rows(abridged(table, 200))
-        ]
-        widths = [
-            max(map(cell_len, texts)) for texts in zip(titles, *(row.texts for row in rows), strict=True)
-        ]
-        if sum(widths) + len(_INDENT) * len(widths) > self.console.width:
+        rows = [Row([self.fit(text) for text in row.texts], row.failing) for row in text_rows(table)]
+        numeric = numeric_columns(table)
+        widths = self._widths([titles, *(row.texts for row in rows)], numeric)
+        if widths is None:
             self._stacked(titles, rows)
             return
-        numeric = numeric_columns(table)
         for row, style in [(Row(titles, False), "dim"), *((row, "red" * row.failing) for row in rows)]:
-            self._print(_INDENT + _INDENT.join(map(_padded, row.texts, widths, numeric)), style)
+            for texts in zip_longest(*map(self._wrapped, row.texts, widths), fillvalue=""):
+                self._print(_INDENT + _INDENT.join(map(_padded, texts, widths, numeric)), style)
+
+    def _widths(self, lines: Sequence[Sequence[str]], numeric: Sequence[bool]) -> list[int] | None:
+        """Headings and text wrap between words, the widest first; None where that is not enough."""
+        columns = list(zip(*lines, strict=True))
+        widths = [max(map(cell_len, texts)) for texts in columns]
+        leasts = [
+            max(map(cell_len, ["-", *title.split(), *(texts if numbers else " ".join(texts).split())]))
+            for (title, *texts), numbers in zip(columns, numeric, strict=True)
+        ]
+        room = self.console.width - len(_INDENT) * len(widths)
+        if sum(leasts) > room:
+            return None
+        for _ in range(sum(widths) - room):
+            widths[max(range(len(widths)), key=lambda index: widths[index] - leasts[index])] -= 1
+        return widths
+
+    def _wrapped(self, text: str, width: int) -> list[str]:
+        return [line.plain.rstrip() for line in Text(text).wrap(self.console, max(width, 1))]
 
     def _stacked(self, titles: Sequence[str], rows: Sequence[Row]) -> None:
         for row in rows:

@@ -51,7 +51,7 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(path):
     ):  # fmt: skip
         assert text in first
     order = [
-        "Tender", "Forces", "as printed, mass is 4.256 kg", "Each limit", "σ = N / A", "0.0421", "a = 5 mm²",
+        "Tender", "Forces", "as printed, the mass is 4.256 kg", "Each limit", "σ = N / A", "0.0421", "a = 5 mm²",
         "Fatigue", "Convergence of the search", result.input_hash, result.command,
     ]  # fmt: skip
     places = [" ".join(rest).index(text) for text in order]

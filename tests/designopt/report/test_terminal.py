@@ -4,7 +4,8 @@ import sys
 import pytest
 from support.reporting import Ties, result_of
 
-from designopt.report.terminal import print_summary
+from designopt.report.content import Column, Table
+from designopt.report.terminal import print_summary, print_table
 from designopt.task import Price
 
 
@@ -47,3 +48,25 @@ def test_a_narrow_console_of_few_characters_cuts_no_number(monkeypatch, encoding
     assert f"\\u0416 sigma = 4.255319 {unit}" in text
     assert "NOT FEASIBLE" in text
     assert "1.00000004" in text
+
+
+def test_a_table_wraps_its_text_before_it_gives_up_its_columns(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    print_table(
+        Table("t", "T", [Column("Place"), Column("Force", "kN")], [["far end of the long girder", -1.5]])
+    )
+    assert capsys.readouterr().out.splitlines()[2:] == [
+        "  Place             Force [kN]",
+        "  far end of the          -1.5",
+        "  long girder",
+    ]
+
+
+def test_a_fault_in_a_plug_ins_presentation_is_shown_beside_the_verdict(capsys):
+    task = Ties({"a": 1000})
+    task.present = lambda result, printed: 1 / 0
+    print_summary(result_of(task))
+    text = capsys.readouterr().out
+    assert "FEASIBLE" in text
+    assert "The report is incomplete" in text
+    assert "ZeroDivisionError" in text
