@@ -86,12 +86,11 @@ def inequality_use(demand: float, limit: float, stated: float, scale: float) -> 
     Where a ratio means nothing, it is one plus the excess over `scale`.
     """
     if limit > 0 and stated > 0:
-        return demand / limit, f"utilisation = {demand:.10g} / {limit:.10g} = {demand / limit:.10g}"
-    utilisation = 1 + (demand - limit) / scale
-    return utilisation, f"1 + excess / scale = 1 + ({demand - limit:.7g}) / {scale:.7g} = {utilisation:.10g}"
+        return demand / limit, f"utilisation = {demand:.10g} / {limit:.10g}"
+    excess = demand - limit
+    return 1 + excess / scale, f"utilisation = 1 + excess / scale = 1 + ({excess:.7g}) / {scale:.7g}"
 
 
 def equality_use(error: float, scale: float) -> tuple[float, str]:
-    tolerance = EQUALITY_TOLERANCE * scale
-    utilisation = abs(error) / scale / EQUALITY_TOLERANCE
-    return utilisation, f"error / tolerance = {abs(error):.4g} / {tolerance:.4g} = {utilisation:.4g}"
+    line = f"utilisation = error / tolerance = {abs(error):.10g} / {EQUALITY_TOLERANCE * scale:.10g}"
+    return abs(error) / scale / EQUALITY_TOLERANCE, line

@@ -1,0 +1,132 @@
+"""Running every method with every seed, here or on workers."""
+
+import math
+import statistics
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+from ..api import FilePath, as_task
+from ..errors import InputError
+from ..evaluation.pool import Lost, PoolLost, open_pool
+from ..options import LARGEST_WHOLE, Options, choose
+from ..problem import Problem
+from ..settings import Settings
+from ..task import Task
+from .entrants import Entrant, Methods, Sweep, enter
+from .goal import Goal, checked_tolerance, goal_beforehand, goal_from_runs
+from .landscape import free_columns
+from .outcome import Comparison
+from .summary import summarise
+from .trial import OBJECTIVE, Trial, run_trial
+
+DEFAULT_METHODS = ("auto", "constriction", "linear-inertia")
+MOST_RUNS = 200_000  # of all methods together
+
+Job = tuple[Settings, bool]
+
+
+def compare(
+    case: Task | FilePath,
+    methods: Methods = DEFAULT_METHODS,
+    runs: int = 20,
+    *,
+    seed: int | None = None,
+    target: float | None = None,
+    tolerance: float | None = None,
+    full_runs: bool = False,
+    sweep: Sweep | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    callback: Callable[[int, int], object] | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Run each method `runs` times on a case file or a problem, with the seeds `seed`, `seed + 1` and so on.
+
+    `methods` are names, or a dict of keywords by label: `{"slow": {"method": "inertia", "inertia": 0.4}}`.
+    `settings` are the limits and method parameters of `solve`, and `sweep` gives lists of values for one
+    or two of them; each goes to the methods that have it. A run succeeds within `tolerance` of `target`,
+    or else of a test function's optimum, and stops there unless `full_runs`. With neither, it is held
+    to the best that any run found. `callback(done, total)` follows each run. Ctrl-C gives a comparison of
+    the seeds that every method has finished, with `interrupted` set.
+    """
+    task = as_task(case)
+    given = {name: value for name, value in settings.items() if value is not None}
+    entrants = enter(task, methods, given, {} if sweep is None else sweep)
+    shared = choose(task, {"seed": seed, "target": target, "workers": workers, "scheduler": scheduler})
+    seeds = _seeds(shared.settings.seed, runs, len(entrants))
+    tolerance = checked_tolerance(tolerance)
+    goal = goal_beforehand(task, shared.settings.target, tolerance)
+    stop_at = goal.target if goal and not full_runs else None
+    jobs = _jobs(task, entrants, seeds, stop_at)
+    done = _run_all(task, goal, jobs, shared, callback)
+    rounds = _whole_rounds(done, len(seeds), len(entrants))
+    goal = goal or _best_found(task, [trial for trials in rounds for trial in trials], tolerance)
+    columns = zip(entrants, zip(*rounds, strict=True), strict=True)
+    summaries = tuple(summarise(entrant, trials, goal) for entrant, trials in columns)
+    finished = tuple(trials[0].seed for trials in rounds)
+    return Comparison(task, goal, finished, summaries, stop_at is not None, len(rounds) < len(seeds))
+
+
+def _seeds(first: int, runs: object, entrants: int) -> range:
+    most = MOST_RUNS // entrants
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= int(runs) <= most:
+        raise InputError(f"{runs!r} cannot be used", f"Give a whole number from 1 to {most:,}.", "runs")
+    if first + int(runs) > LARGEST_WHOLE:
+        raise InputError("it leaves no room for a seed for each run", "Give a smaller one.", "seed")
+    return range(first, first + int(runs))
+
+
+def _jobs(task: Task, entrants: Sequence[Entrant], seeds: range, target: float | None) -> list[Job]:
+    """Seed by seed, so that a comparison cut short is still a fair one."""
+    mapped = isinstance(task, Problem) and len(free_columns(task)) == 2
+    return [
+        (replace(entrant.settings, seed=seed, target=target), mapped and seed == seeds[0])
+        for seed in seeds
+        for entrant in entrants
+    ]
+
+
+def _run_all(
+    task: Task,
+    goal: Goal | None,
+    jobs: list[Job],
+    where: Options,
+    callback: Callable[[int, int], object] | None,
+) -> dict[int, Trial]:
+    done: dict[int, Trial] = {}
+    try:
+        with open_pool(where.workers, where.scheduler) as pool:
+            for index, trial in pool.run(partial(run_trial, task, goal), jobs):
+                done[index] = _lost(jobs[index][0], trial.cause) if isinstance(trial, Lost) else trial
+                if callback:
+                    callback(len(done), len(jobs))
+    except KeyboardInterrupt:
+        pass
+    except PoolLost as loss:
+        if not done:
+            raise InputError(str(loss), "Start the cluster again.", "scheduler") from None
+    return done
+
+
+def _lost(settings: Settings, cause: str) -> Trial:
+    """How far it came is unknown, so it is charged its whole budget."""
+    return Trial(settings.seed, evaluations=settings.max_evaluations or 0, lost=cause)
+
+
+def _whole_rounds(done: Mapping[int, Trial], seeds: int, entrants: int) -> list[list[Trial]]:
+    """Up to the first gap: keeping whatever finished first would favour the quick runs."""
+    unbroken = next((index for index in range(seeds * entrants) if index not in done), seeds * entrants)
+    if unbroken < entrants:
+        raise KeyboardInterrupt
+    starts = range(0, unbroken - entrants + 1, entrants)
+    return [[done[start + offset] for offset in range(entrants)] for start in starts]
+
+
+def _best_found(task: Task, trials: Sequence[Trial], tolerance: float | None) -> Goal:
+    feasible = [trial for trial in trials if trial.feasible]
+    best = (max if task.maximize else min)((trial.objective for trial in feasible), default=math.nan)
+    first = statistics.median([float(trial.trace[0, OBJECTIVE]) for trial in feasible] or [math.nan])
+    return goal_from_runs(best, first, tolerance, task.maximize)
