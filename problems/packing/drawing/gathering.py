@@ -84,7 +84,7 @@ class _Expansion:
     def _block(self, placed: _Placed, depth: int) -> Iterator[_Placed]:
         insert, name = placed.entity, placed.entity.dxf.name
         block = self.document.blocks.get(name)
-        if block is None or block.block.is_xref:
+        if block is None or block.block_record.is_xref:
             raise InputError(
                 f"the block '{name}' is not in the file", "Bind external references, then export."
             )
