@@ -31,7 +31,7 @@ def all_checks(findings: Findings) -> tuple[Check, ...]:
 
 
 def _imbalances(findings: Findings) -> list[Check]:
-    """A failing check for each load case whose reactions miss its loads, as its stresses cannot be trusted."""
+    """A failing check for each load case whose reactions miss its loads: its stresses cannot be trusted."""
     applied, to_edges, reactions = findings.balance
     scales = np.abs(findings.response.joint_loads[0]).sum(axis=1) + np.abs(to_edges)
     checks = []
@@ -41,7 +41,7 @@ def _imbalances(findings: Findings) -> list[Check]:
         error = abs(applied[index] - to_edges[index] - reactions[index])
         if not error <= allowed:
             working = (
-                "The reactions do not balance the loads: the stiffnesses lie too far apart for an accurate analysis.",
+                "The reactions miss the loads: the stiffnesses lie too far apart for an accurate analysis.",
             )
             unit = findings.model.units.label(FORCE)
             checks.append(Check("equilibrium", error, allowed, error / allowed, unit, case.name, "", working))
@@ -76,8 +76,9 @@ class _Worker:
 
     def _bending(self, peak: Peak) -> tuple[float, float, str, list[str]]:
         moment, modulus = abs(peak.value), self._property("modulus")
+        sense = "sagging" if peak.value >= 0 else "hogging"
         lines = [
-            f"M = {self._text(moment, MOMENT)}, {'sagging' if peak.value >= 0 else 'hogging'}, {self._where(peak)}",
+            f"M = {self._text(moment, MOMENT)}, {sense}, {self._where(peak)}",
             self._modulus_line(),
             f"σ = M / W = {number(moment)} / {number(modulus)} = {self._text(moment / modulus, STRESS)}",
             f"required W = M / allowable σ = {number(moment)} / {number(self.limit)} = "
@@ -105,7 +106,8 @@ class _Worker:
         if self.key == "deflection_fraction":
             span, divisor = self.findings.utilisations.spans[peak.piece], 1 / self.limit
             lines.append(
-                f"allowable w = span / {number(divisor)} = {number(span)} / {number(divisor)} = {self._text(limit, LENGTH)}"
+                f"allowable w = span / {number(divisor)} = {number(span)} / {number(divisor)} = "
+                f"{self._text(limit, LENGTH)}"
             )
         return abs(peak.value), limit, self.model.units.label(LENGTH), lines
 

@@ -79,7 +79,7 @@ def _drawing(title: str, profile: Profile, findings: Findings) -> Panel:
     notes = [((web / 2, -0.7 * height), f"web {number(height)} × {quantity(web, unit)}")]
     if flange:
         notes.append(
-            ((left + width, -height - flange / 2), f"flange {number(width)} × {quantity(flange, unit)}")
+            ((left + width / 2, -height - flange), f"flange {number(width)} × {quantity(flange, unit)}")
         )
     if plate:
         marks.append(Shapes([[_box(-shown / 2, 0, shown, plate)]], legend="attached plating"))

@@ -41,7 +41,7 @@ class Findings:
 
     @cached_property
     def ratios(self) -> dict[str, Floats]:
-        """The utilisation of each limit, by load case and piece or by section; NaN where it does not apply."""
+        """Each limit's utilisation, by load case and piece or by section; NaN where it does not apply."""
         source = self.utilisations
         rows = [*source.on_pieces(self.batch, self.response)[0], *source.of_sections(self.batch)[0]]
         ratios: dict[str, Floats] = {}
@@ -58,7 +58,7 @@ class Findings:
 
     @cached_property
     def extremes(self) -> dict[str, tuple[Floats, Floats]]:
-        """For each curve, by load case and piece: the value furthest from zero, and its share of the piece."""
+        """For each curve, by load case and piece: the value furthest from zero, and its place t."""
         found = {}
         for name, curve in self.curves.items():
             places = peak_places(np.nan_to_num(curve))
@@ -80,7 +80,7 @@ class Findings:
         return applied + self.self_weights, to_edges, self.reactions.force.sum(axis=1)
 
     def peak(self, curve: str, among: Flags, ranking: Floats | None = None) -> Peak:
-        """The greatest value on the pieces marked, or that where `ranking` is greatest. The first of equals."""
+        """The greatest value on the pieces marked, or that where `ranking` is; the first of equals."""
         values, places = self.extremes[curve]
         scores = np.where(among, np.abs(values) if ranking is None else ranking, -1.0)
         case, piece = np.unravel_index((scores >= scores.max() * (1 - 1e-12)).argmax(), scores.shape)

@@ -36,7 +36,7 @@ class Freedoms:
     def spring_ends(self) -> Ints:
         """The beam and end (0 or 1) of each rotational spring."""
         beams = self.mesh.layout.beams
-        return np.argwhere([[end.kind == "spring" for end in beam.ends] for beam in beams])
+        return np.argwhere([[end.stiffness > 0 for end in beam.ends] for beam in beams])
 
     @cached_property
     def elastic_pillars(self) -> Ints:
@@ -95,7 +95,7 @@ class Freedoms:
         return held
 
     def _idle_twists(self) -> Ints:
-        """One joint of each straight run that is free to spin. No load can turn it, so holding it is exact."""
+        """One joint of each straight run that is free to spin. No load turns it, so to hold it is exact."""
         mesh, layout = self.mesh, self.mesh.layout
         shortest = np.full(len(mesh.joints), np.inf)
         np.minimum.at(shortest, mesh.stop_joint, layout.lengths[mesh.stop_beam])

@@ -104,7 +104,7 @@ def _contacts(beam: Ints, station: Floats, other: Ints, other_station: Floats) -
 
 
 def _meetings(layout: Layout) -> tuple[Ints, Floats]:
-    """Where each pair of beams meets. An end on another beam is their joint, even if their lines also cross."""
+    """Where each pair of beams meets. An end on another beam is their joint, even if their lines cross."""
     found, total = [], 0
     for beam in range(len(layout.beams)):
         touches = _touches(layout, beam)

@@ -56,6 +56,16 @@ class Model:
         ]
         return Properties(*np.array(each).transpose(1, 2, 0))
 
+    def refuse_impossible_sizes(self, design: Floats) -> None:
+        """A design given for checking may lie outside the bounds, where a part may vanish."""
+        for variable, size in zip(self.variables, design.tolist(), strict=True):
+            if size < 0 or (size == 0 and variable.lower > 0):
+                raise InputError(f"a size of {size:g} is impossible", "Give one above zero.", variable.name)
+        properties = self.properties(design[None])
+        for section in np.flatnonzero(np.isinf(properties.web_slenderness + properties.flange_slenderness)):
+            fault = "the design leaves nothing of its web or flange"
+            raise InputError(fault, "Give sizes that the case allows.", self.sections[section].name)
+
     def amounts(self, properties: Properties) -> Floats:
         """The mass of each section's beams, or their volume where there is no density."""
         return properties.area * self.section_lengths * (self.material.density or 1.0)

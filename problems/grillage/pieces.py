@@ -135,7 +135,7 @@ class Pieces:
         return self._padded(self.share * at_far_end[:, self.element], len(curve)) - curve
 
     def _integrate(self, curve: Floats, steps: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """The integral from the start of each element, with `steps` where pieces begin; and its last value."""
+        """The integral from the start of each element, with `steps` where pieces begin; and its total."""
         running = integral(curve) * self.length
         gains = running.sum(axis=0) + steps
         running[0] += steps

@@ -62,7 +62,7 @@ class Plating:
             if crossing and first.area.intersection(second.area).area > 1e-3 * first.area.area:
                 return self.reading.warn(
                     f"{field} and {other_field} load the same plating through crossing families, and both "
-                    "are applied in full. If they are one pressure, keep only that on the beams under the plate."
+                    "act in full. If they are one pressure, keep only that on the beams under the plating."
                 )
         return None
 
@@ -94,8 +94,8 @@ class Plating:
         if len(under):
             more = f" (one of {len(under)})" if len(under) > 1 else ""
             self.reading.warn(
-                f"{field}: beam '{layout.beams[under[0]].name}'{more} lies under this pressure, alongside the "
-                "beams named, and takes no share of it. If the plating bears on it, add it to `on`."
+                f"{field}: beam '{layout.beams[under[0]].name}'{more} lies under this pressure, alongside "
+                "the beams named, and takes no share of it. If the plating bears on it, add it to `on`."
             )
 
 

@@ -27,7 +27,7 @@ def integral(coefficients: Floats) -> Floats:
 
 
 def peak_places(coefficients: Floats) -> Floats:
-    """Places, along a new first axis, among which are the highest and lowest of a polynomial of degree 2 to 5."""
+    """Places, along a new first axis, that include the highest and the lowest, for degrees 2 to 5."""
     slope = derivative(coefficients)
     places = np.zeros((len(coefficients), *coefficients.shape[1:]))
     places[1] = 1

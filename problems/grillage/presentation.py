@@ -80,8 +80,8 @@ def _assumptions(findings: Findings) -> list[str]:
     model, shapes = findings.model, {section.shape for section in findings.model.sections}
     tolerance = quantity(model.layout.tolerance, model.units.label(LENGTH), 3)
     notes = [
-        f"A linear elastic grillage of {len(model.layout.beams):,} straight beams and {len(model.mesh.joints):,} "
-        "joints, each with a deflection and two rotations, solved by the direct stiffness method.",
+        f"A linear elastic grillage of {len(model.layout.beams):,} straight beams, solved by the direct "
+        f"stiffness method. Its {len(model.mesh.joints):,} joints each have a deflection and two rotations.",
         f"Beams are rigidly joined wherever they cross or meet, to within {tolerance}. "
         "Lengths are taken between centre lines, with no allowance for brackets.",
         "Bending, shear deformation (for sections with a shear area) and uniform torsion (for those with a "
@@ -89,8 +89,8 @@ def _assumptions(findings: Findings) -> list[str]:
     ]
     if findings.properties.web_slenderness.any():
         notes.append(
-            "Stiffness, stress and slenderness use net thickness: the corrosion addition, if any, comes off web, "
-            "flange and plating. Mass is gross, without plating. The effective breadth of plating is as given."
+            "Stiffness, stress and slenderness use net thickness: the corrosion addition, if any, comes off "
+            "web, flange and plating. Mass is gross, without plating. The effective breadth is as given."
         )
     if shapes & {"angle", "bulb-flat", "table"}:
         notes.append(
@@ -98,13 +98,14 @@ def _assumptions(findings: Findings) -> list[str]:
         )
     if model.plating and model.plating.areas:
         notes.append(
-            "Each pressure is carried once, to the beams named for it, by tributary width. Beside a free edge the "
-            "outer beam takes the whole strip; a supported edge takes half of it, which then loads no beam."
+            "Each pressure is carried once, to the beams named for it, by tributary width. Beside a free "
+            "edge the outer beam takes the whole strip; a supported edge takes half, which loads no beam."
         )
     if "deflection_fraction" in findings.limits:
         notes.append(
-            "A span is the length of a beam between its supports or ends, unless the beam states its own; crossing "
-            "beams do not shorten it. The whole deflection is held to the fraction, not that relative to the ends."
+            "A span is the length of a beam between its supports or ends, unless the beam states its own; "
+            "crossing beams do not shorten it. The fraction limits the whole deflection, not that "
+            "relative to the ends."
         )
     return notes
 
@@ -127,7 +128,7 @@ def _highlights(findings: Findings) -> list[tuple[str, str]]:
         abs(case.to_edges / case.applied) for case in model.cases[: len(model.tables.loads)] if case.applied
     ]
     if any(shares):
-        lines.append(("Taken by the deck's edges", f"up to {number(100 * max(shares), 3)} % of a load case"))
+        lines.append(("Taken by deck edges", f"up to {number(100 * max(shares), 3)} % of a load case"))
     return lines
 
 

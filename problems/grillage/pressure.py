@@ -35,7 +35,7 @@ class Pressure:
 
 
 def varying_pressure(area: shapely.Geometry, points: Floats, values: tuple[float, float]) -> Pressure:
-    """Linear through two points and beyond them; but it stops at zero, as at a waterline, unless their signs differ."""
+    """Linear through two points and beyond. Unless their signs differ it stops at zero, as at a waterline."""
     run = points[1] - points[0]
     gradient = (values[1] - values[0]) * run / (run @ run)
     if values[0] * values[1] >= 0:
@@ -94,7 +94,7 @@ def _corner_load(pressure: Pressure, part: shapely.Polygon, tributaries: Tributa
 def _line_loads(
     pressure: Pressure, part: shapely.Polygon, beam: int, tributaries: Tributaries
 ) -> Iterator[LineLoad]:
-    """Linear loads with the force and moment of each stretch of a cell; exact where the true load is linear."""
+    """Linear loads with the force and moment of each stretch of a cell; exact if the true load is linear."""
     layout = tributaries.layout
     rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.orient_polygons(part))]
     edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])

@@ -6,7 +6,6 @@ import numpy as np
 
 from designopt.arrays import Floats
 from designopt.checks import Assessment
-from designopt.errors import InputError
 from designopt.inputs.kind import Kind
 from designopt.inputs.units import MASS, VOLUME
 from designopt.problem import Constraint, Evaluation, Problem
@@ -65,12 +64,8 @@ class Grillage(Kind[GrillageCase], Problem):
         return self._columns.constraint(column)
 
     def analyse(self, design: Floats) -> Assessment:
-        for variable, size in zip(self.variables, design.tolist(), strict=True):
-            if size < 0 or (size == 0 and variable.lower > 0):
-                raise InputError(
-                    f"a size of {size:g} cannot be analysed", "Give one above zero.", variable.name
-                )
         with np.errstate(all="ignore"):
+            self._model.refuse_impossible_sizes(design)
             findings = Findings(self._utilisations, design)
             extras = summarise(findings) if findings.sound else {}
             return Assessment(float(findings.amounts.cumsum()[-1]), all_checks(findings), extras)

@@ -40,6 +40,8 @@ MOST_CORNERS = 500
 LARGEST_FACTOR = 1e6
 LOOSEST_FRACTION = 0.2
 
+_FRACTION = re.compile(r"\s*(?:1|l|span)\s*/(.*)", re.IGNORECASE)
+
 Item = TypeVar("Item")
 Point = tuple[Length, Length]
 Factor = Annotated[Number, Field(ge=-LARGEST_FACTOR, le=LARGEST_FACTOR)]
@@ -151,7 +153,7 @@ class LoadTable(Schema):
 
 def _fraction(value: object) -> float:
     """0.004, "1/250" or "span/250"."""
-    if isinstance(value, str) and (match := re.fullmatch(r"\s*(?:1|l|span)\s*/(.*)", value, re.IGNORECASE)):
+    if isinstance(value, str) and (match := _FRACTION.fullmatch(value)):
         value = 1 / max(measure(match[1], NUMBER, Units()), 1e-30)
     fraction = measure(value, NUMBER, Units())
     if not 1e-9 <= fraction <= LOOSEST_FRACTION:
@@ -159,6 +161,12 @@ def _fraction(value: object) -> float:
             f"{shown(value)} is not a small fraction of a span", 'Write it as "1/300", or 0.0033.'
         )
     return fraction
+
+
+def _not_a_fraction(value: object) -> object:
+    if isinstance(value, str) and _FRACTION.fullmatch(value):
+        raise InputError(f"{shown(value)} is not a length", "Give it as deflection_fraction instead.")
+    return value
 
 
 def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
@@ -174,7 +182,7 @@ BySection = Entries[Item] | Item | None
 class LimitsTable(Schema):
     bending: BySection[Positive[Stress]] = None
     shear: BySection[Positive[Stress]] = None
-    deflection: BySection[Positive[Length]] = None
+    deflection: BySection[Annotated[Positive[Length], BeforeValidator(_not_a_fraction)]] = None
     deflection_fraction: BySection[Annotated[float, PlainValidator(_fraction)]] = None
     section_modulus: BySection[Positive[Volume]] = None
     web_slenderness: BySection[Positive[Number]] = None

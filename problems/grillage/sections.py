@@ -118,5 +118,5 @@ class PlatedSection(Section):
         }
         for part, (thickness,) in parts.items():
             if 0 < thickness <= self.corrosion:
-                fault = f"a corrosion addition of {self.corrosion:g} leaves nothing of a {part} {thickness:g} thick"
+                fault = f"an addition of {self.corrosion:g} leaves nothing of a {part} {thickness:g} thick"
                 raise InputError(fault, "Give gross thicknesses, each above the addition.", "corrosion")

@@ -73,7 +73,7 @@ class Utilisations:
 
 
 class Columns:
-    """The greatest utilisation in each zone: a piece, or else an element, beam or section, to keep them few."""
+    """The greatest utilisation in each zone: a piece or, to keep them few, an element, beam or section."""
 
     def __init__(self, utilisations: Utilisations) -> None:
         self.utilisations, self.model = utilisations, utilisations.model
