@@ -96,20 +96,17 @@ def _from_result(result: dict[str, Any], task: Task) -> tuple[Design, dict[str, 
     if result.get("kind") != task.kind:
         fault = f"this is the result of a {shown(result.get('kind'))} case, not a '{task.kind}' one"
         raise InputError(fault, "Give a result of the same kind.", "kind")
-    standard = {"format", *(field.name for field in fields(Result))}
+    standard = {"format", "seal", *(field.name for field in fields(Result))}
     extras = {key: value for key, value in result.items() if key not in standard}
-    design, stated = result["design"], result.get("design_units")
+    return named_design(_with_units(result, task), task, "design"), extras
+
+
+def _with_units(result: dict[str, Any], task: Task) -> dict[str, Any]:
+    """The result's design, each value with its own unit where those of the two cases differ."""
+    design, stated = dict(result["design"]), result.get("design_units")
     theirs = result["case"].get("units") if isinstance(result["case"], dict) else None
-    if theirs and task.case.get("units") and theirs != task.case["units"]:
-        if (
-            not isinstance(stated, dict)
-            or not (stated or all(isinstance(v, str) for v in design.values()))
-            or not design
-        ):
-            raise InputError(
-                "the result is in other units than the case", "Restate one of them.", "case.units"
-            )
-        design = {
-            name: f"{value!r} {stated[name]}" if name in stated else value for name, value in design.items()
-        }
-    return named_design(design, task, "design"), extras
+    if not theirs or theirs == task.case.get("units", theirs):
+        return design
+    if not isinstance(task, Problem) or not isinstance(stated, dict):
+        raise InputError("the result is in other units than the case", "Restate the case.", "case.units")
+    return {name: f"{value} {stated[name]}" if name in stated else value for name, value in design.items()}

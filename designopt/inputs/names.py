@@ -16,6 +16,11 @@ def fold(key: str) -> str:
     return re.sub(r"[\s_-]+", "_", key.strip().casefold())
 
 
+def squeeze(key: str) -> str:
+    """A key without its case or its breaks between words, for comparing spellings."""
+    return fold(key).replace("_", "")
+
+
 def fold_keys(table: Mapping[str, Value]) -> dict[str, Value]:
     folded: dict[str, Value] = {}
     for key, value in table.items():

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from ..errors import InputError, suggestion
 from .documents import MOST_LEVELS
-from .names import fold, fold_keys, shown
+from .names import MOST_SHOWN, fold, shown, squeeze
 from .reading import Reading
 
 _EXPECTED = {
@@ -45,15 +45,17 @@ class Schema(BaseModel):
     def _known_keys(cls, table: object) -> object:
         if not isinstance(table, dict):
             return table
-        known = {field.alias or name: field for name, field in cls.model_fields.items()}
-        joined = {key.replace("_", ""): key for key in known}
-        given = fold_keys({joined.get(fold(key).replace("_", ""), key): None for key in table})
-        if len(given) < len(table):
-            raise InputError("a key is given twice, in two spellings", "Keep one of them.")
-        for key in given:
-            if key not in known:
-                raise InputError("this key is not known", suggestion(key, known), key)
-        return {key: value for key, value in zip(given, table.values(), strict=True) if value is not None}
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        joined = {squeeze(key): key for key in known}
+        given: dict[str, object] = {}
+        for typed, value in table.items():
+            key = joined.get(squeeze(typed))
+            if key is None:
+                raise InputError("this key is not known", suggestion(fold(typed), known), typed[:MOST_SHOWN])
+            if key in given:
+                raise InputError("this key is given twice, in two spellings", "Keep one of them.", typed)
+            given[key] = value
+        return {key: value for key, value in given.items() if value is not None}
 
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -134,11 +136,12 @@ def _path(error: ErrorDetails, data: object) -> list[str | int]:
     path: list[str | int] = []
     for position, part in enumerate(error["loc"], 1):
         if isinstance(data, dict):
-            entries = data if part in data else {fold(key): value for key, value in data.items()}
-            if part in entries:
+            entries = {squeeze(key): value for key, value in data.items()}
+            missing = position == len(error["loc"]) and error["type"] == "missing"
+            if part in data or squeeze(str(part)) in entries:
                 path.append(part)
-                data = entries[part]
-            elif "file" in entries or (position == len(error["loc"]) and error["type"] == "missing"):
+                data = data[part] if part in data else entries[squeeze(str(part))]
+            elif missing or "file" in entries:
                 path.append(part)
         elif isinstance(data, list) and isinstance(part, int) and part < len(data):
             path.append(part)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .names import fold, shown
+from .names import shown, squeeze
 from .numerals import decimal_marks, read_numeral, split_quantity
 from .text import Warn, read_text
 from .units import Dimension, Units, unit_of
@@ -124,13 +124,9 @@ def _match(cell: str, headings: Sequence[Heading]) -> tuple[Heading | None, str]
         readings += [(trailing[1], trailing[2])] if _is_unit(trailing[2]) else []
     for name, unit in readings:
         for heading in headings:
-            if _bare(name) in map(_bare, (heading.key, *heading.aliases)):
+            if squeeze(name) in map(squeeze, (heading.key, *heading.aliases)):
                 return heading, unit.strip().strip("-") if heading.dimension else ""
     return None, ""
-
-
-def _bare(name: str) -> str:
-    return fold(name).replace("_", "")
 
 
 def _is_unit(text: str) -> bool:

@@ -51,7 +51,8 @@ class Analysis:
         self.statics = Statics(frame, loading, modulus)
         self._vibration = None
         if modes:
-            density, added = (units.inertial_factor * m for m in (material.density, loading.added_masses))
+            density = units.inertial_factor * material.density
+            added = units.inertial_factor * loading.added_masses
             self._vibration = Vibration(frame, self._stiffness, modulus, density, added, modes)
         self._loaded = len(loading.cases) > 0
         numbers = self.factoriser.storage + 4 * len(loading.cases) * len(frame.members)

@@ -13,8 +13,8 @@ from designopt.arrays import Floats
 from designopt.checks import UTILISATION_TOLERANCE
 from designopt.space import DesignSpace
 
-from .criteria import Buckling, MemberCriterion
 from .limits import Limits
+from .strength import Buckling, MemberCriterion
 
 MOST_FORCES = 12_000  # beyond this many, only the heaviest load cases are used
 

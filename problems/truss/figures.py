@@ -1,5 +1,7 @@
 """The figures of a truss's report."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from designopt.arrays import Floats
@@ -24,7 +26,8 @@ class Figures:
         self._all_in_one = len(self.frame.members) <= FEW_MEMBERS and self.frame.dimensions == 2
 
     def picture(self) -> Figure:
-        return Figure(f"The design. {self._key()}", [self.view.panel(self._sized())])
+        named = ", with the names of its groups" if self._all_in_one else ""
+        return Figure(f"The design{named}. {self._key()}", [self.view.panel(self._sized())])
 
     def design(self) -> list[Figure]:
         """Larger than on page one, and with the groups named."""
@@ -72,7 +75,8 @@ class Figures:
         case, _ = limit.scope.locate(int(limit.utilisations(self.outcome.solution).argmax()))
         displacements = self.outcome.displacements[case]
         scale = self._magnification(displacements)
-        caption = f"The deflected shape under {self.loading.cases[case]}, drawn {digits.number(scale)} times as large."
+        name, times = self.loading.cases[case], digits.number(scale)
+        caption = f"The deflected shape under {name}, with displacements drawn {times} times as large."
         return [Figure(caption, [self._shape(scale * displacements, "deflected")])]
 
     def modes(self) -> list[Figure]:
@@ -106,7 +110,7 @@ class Figures:
         marks: list[Mark] = [members, *self.view.supports()]
         if self._all_in_one:
             groups = {member: self.frame.groups[group] for member, group in enumerate(self.frame.group_of)}
-            marks.append(self.view.on_members(groups))
+            marks.append(replace(self.view.on_members(groups), centred=False))
         return marks
 
     def _masses(self) -> list[Mark]:

@@ -18,7 +18,7 @@ COINCIDENT = 1e-7  # of the size of the whole truss
 
 
 class Frame:
-    """Freedoms are numbered node by node; `free` lists those that no support holds, in the order of the matrices."""
+    """Freedoms are numbered node by node; `free` lists the unheld ones in the order of the matrices."""
 
     def __init__(self, case: TrussCase) -> None:
         self.nodes, self.members = Names("node", case.nodes), Names("member", case.members)
@@ -32,6 +32,7 @@ class Frame:
         self._refuse_coincident_nodes()
         self.groups, self.group_of = self._groups(case.groups)
         self.held = self._held(case.supports)
+        self.supported: list[int] = np.flatnonzero(self.held.any(axis=1)).tolist()
         rows = np.arange(len(self.members))
         self.membership = sparse.csr_array((np.ones(len(rows)), (rows, self.group_of)))
         # Member by node: -1 at its first end and +1 at its second.

@@ -43,7 +43,7 @@ def members_table(frame: Frame, units: Units) -> Table:
 def supports_table(frame: Frame) -> Table:
     rows = [
         [frame.nodes[node], ", ".join(AXES[axis] for axis in np.flatnonzero(frame.held[node]))]
-        for node in np.flatnonzero(frame.held.any(axis=1)).tolist()
+        for node in frame.supported
     ]
     return Table("supports", "Supports", [Column("Node"), Column("Held in")], rows)
 

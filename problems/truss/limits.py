@@ -1,4 +1,4 @@
-"""From the [limits] table to criteria. A limit may be left out, but never by an oversight that goes unsaid."""
+"""From the [limits] table to criteria. A limit may be left out, but never in silence."""
 
 from collections.abc import Sequence
 
@@ -10,19 +10,12 @@ from designopt.inputs.names import fold
 from designopt.inputs.reading import Reading
 from designopt.inputs.slips import warn_on_stress
 
-from .criteria import (
-    Criterion,
-    DisplacementLimit,
-    FactorBuckling,
-    FrequencyLimit,
-    InertiaBuckling,
-    Scope,
-    StressLimit,
-)
+from .criteria import Criterion, DisplacementLimit, FrequencyLimit, Scope
 from .frame import Frame
 from .loading import Loading
 from .schema import TrussCase
 from .sizing import Sizes
+from .strength import FactorBuckling, InertiaBuckling, StressLimit
 
 SPARE_MODES = 2
 MOST_NAMED = 8

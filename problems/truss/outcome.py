@@ -8,9 +8,9 @@ import numpy as np
 from designopt.arrays import Floats
 
 from .analysis import Solution
-from .criteria import MemberCriterion
 from .limits import Limits
 from .statics import ACCURACY, Statics
+from .strength import MemberCriterion
 
 
 class Governing(NamedTuple):
@@ -84,8 +84,8 @@ class Outcome:
         """The truss's own keys of the result."""
         extras: dict[str, Any] = {}
         if self.loading.cases:
-            nodes, held = self.frame.nodes.names, self.frame.held.any(axis=1)
-            supports = tuple(name for name, is_held in zip(nodes, held, strict=True) if is_held)
+            nodes, held = self.frame.nodes.names, self.frame.supported
+            supports = tuple(nodes[node] for node in held)
             extras = {
                 "member_forces": self._by_name(self.frame.members.names, self.forces),
                 "displacements": self._by_name(nodes, self.displacements),

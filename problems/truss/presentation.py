@@ -34,7 +34,7 @@ def present(
     return Presentation(
         picture=figures.picture(),
         highlights=[("Model", _summary(outcome))],
-        conventions=[_conventions(units, frame.dimensions)],
+        conventions=_conventions(units, frame.dimensions),
         model=[*_assumptions(outcome), *figures.model(), *geometry],
         materials=[_material(material, units), input_tables.limits_table(limits, sizes, units)],
         supports=[input_tables.supports_table(frame)],
@@ -54,15 +54,11 @@ def _summary(outcome: Outcome) -> str:
     return f"{'Plane' if frame.dimensions == 2 else 'Space'} truss: {', '.join(parts)}"
 
 
-def _conventions(units: Units, dimensions: int) -> str:
-    axes = (
-        "x runs to the right and y upward" if dimensions == 2 else "the axes are right-handed, with z upward"
-    )
-    return (
-        f"Lengths are in {units.length}, areas in {units.label(AREA)}, forces in {units.force}, stresses in "
-        f"{units.label(STRESS)} and masses in {units.mass}. Tension is positive. Loads, reactions and "
-        f"displacements are positive along the axes; in the drawings, {axes}."
-    )
+def _conventions(units: Units, dimensions: int) -> list[Block]:
+    axes = "x runs to the right and y upward" if dimensions == 2 else "z runs upward"
+    used = (units.length, units.label(AREA), units.force, units.label(STRESS), units.mass)
+    signs = f"Tension is positive. Loads, reactions and displacements are positive along the axes; {axes}."
+    return [Facts([("Length, area, force, stress, mass", ", ".join(used)), ("Signs", signs)])]
 
 
 def _assumptions(outcome: Outcome) -> list[Block]:
@@ -126,7 +122,7 @@ def _utilisations(outcome: Outcome, units: Units, figures: Figures) -> list[Bloc
     blocks: list[Block] = []
     if outcome.loading.cases:
         blocks += [
-            result_tables.utilisations_table(outcome, units),
+            *result_tables.utilisation_tables(outcome, units),
             result_tables.forces_table(outcome, units),
         ]
         blocks += [*figures.deflection(), result_tables.displacements_table(outcome, units)]

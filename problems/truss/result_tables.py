@@ -39,15 +39,24 @@ def groups_table(outcome: Outcome, sizes: Sizes, units: Units, printed: Design) 
     return Table("groups", "Material list", list(cells), list(zip(*cells.values(), strict=True)))
 
 
-def utilisations_table(outcome: Outcome, units: Units) -> Table:
+def utilisation_tables(outcome: Outcome, units: Units) -> list[Table]:
+    """Every member; and before that, where members are grouped, the most used of each group."""
+    frame, members = outcome.frame, sorted(outcome.governing)
+    caption = "Each member under its governing limit and load case"
+    every = Table("utilisations", caption, *_utilisations(outcome, units, members))
+    if len(frame.groups) == len(frame.members):
+        return [every]
+    rising = sorted(members, key=lambda member: (outcome.utilisations[member], -member))
+    worst = {frame.group_of[member]: member for member in rising}
+    columns, rows = _utilisations(outcome, units, [worst[group] for group in sorted(worst)])
+    return [Table("group-utilisations", "The most used member of each group", columns, rows), every]
+
+
+def _utilisations(
+    outcome: Outcome, units: Units, members: list[int]
+) -> tuple[list[Column], list[list[Cell]]]:
     frame, stress = outcome.frame, units.label(STRESS)
-    columns = [
-        Column("Member"),
-        Column("Group"),
-        Column("Limit"),
-        Column("Load case"),
-        Column("Force", units.force),
-    ]
+    columns = [*map(Column, ("Member", "Group", "Limit", "Load case")), Column("Force", units.force)]
     columns += [
         Column("Stress", stress),
         Column("Allowed", stress),
@@ -55,12 +64,17 @@ def utilisations_table(outcome: Outcome, units: Units) -> Table:
     ]
     forces, stresses = _cleaned(outcome.forces), _cleaned(outcome.stresses)
     rows: list[list[Cell]] = []
-    for member, found in sorted(outcome.governing.items()):
-        names = [frame.members[member], frame.groups[frame.group_of[member]], found.limit]
-        at = found.case, member
-        numbers = [float(forces[at]), float(stresses[at]), found.capacity, found.utilisation]
-        rows.append([*names, outcome.loading.cases[found.case], *numbers])
-    return Table("utilisations", "Each member under its governing limit and load case", columns, rows)
+    for member in members:
+        limit, case, capacity, utilisation = outcome.governing[member]
+        force, stress_there = float(forces[case, member]), float(stresses[case, member])
+        names = [
+            frame.members[member],
+            frame.groups[frame.group_of[member]],
+            limit,
+            outcome.loading.cases[case],
+        ]
+        rows.append([*names, force, stress_there, capacity, utilisation if force else 0.0])
+    return columns, rows
 
 
 def forces_table(outcome: Outcome, units: Units) -> Table:
@@ -93,13 +107,11 @@ def displacements_table(outcome: Outcome, units: Units) -> Table:
 
 
 def reactions_table(outcome: Outcome, units: Units) -> Table:
-    frame, reactions = outcome.frame, _cleaned(outcome.reactions)
+    frame = outcome.frame
     columns = [Column("Load case"), Column("Node"), *components(frame, "R", units.force)]
-    rows = [
-        [name, frame.nodes[node], *np.where(frame.held[node], reactions[case, node].astype(object), None)]
-        for case, name in enumerate(outcome.loading.cases.names)
-        for node in np.flatnonzero(frame.held.any(axis=1)).tolist()
-    ]
+    reactions = np.where(frame.held, _cleaned(outcome.reactions), np.array(None)).tolist()
+    cases = zip(outcome.loading.cases.names, reactions, strict=True)
+    rows = [[name, frame.nodes[node], *own[node]] for name, own in cases for node in frame.supported]
     return Table("reactions", "Reactions: the forces of the supports on the truss", columns, rows)
 
 

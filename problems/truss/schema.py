@@ -1,12 +1,12 @@
 """The tables of a truss case."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from designopt.errors import InputError
 from designopt.inputs.common import Case
-from designopt.inputs.names import fold, shown
+from designopt.inputs.names import fold, shown, squeeze
 from designopt.inputs.notation import AreaChoice
 from designopt.inputs.quantities import (
     Area,
@@ -53,7 +53,7 @@ def _waived(value: object) -> object:
 OneOrMore = Annotated[list[Value], BeforeValidator(_listed), Field(min_length=1)]
 Directions = Annotated[Text, BeforeValidator(_letters)]
 Waived = Annotated[bool, Field(strict=True), BeforeValidator(_waived)]
-ByGroup = Value | dict[Name, Value | Waived]
+ByGroup: TypeAlias = Value | dict[Name, Value | Waived]
 
 
 class Material(Schema):
@@ -128,13 +128,13 @@ class LoadCase(Schema):
     def _known_keys(cls, table: object) -> object:
         if not isinstance(table, dict):
             return table
-        keys = [key for key in table if fold(key).replace("_", "") == "selfweight"][:1]
+        keys = [key for key in table if squeeze(key) == "selfweight"][:1]
         forces = {key: value for key, value in table.items() if key not in keys}
         for key, value in forces.items():
             if not isinstance(value, list):
                 remedy = "Give node = [x, y] or [x, y, z]. The only other key is 'self_weight'."
                 raise InputError(f"{shown(value)} is not a force vector", remedy, key)
-        return {"forces": forces} | {"self_weight": table[key] for key in keys}
+        return {"forces": forces, "self_weight": table[keys[0]] if keys else False}
 
     def as_data(self) -> dict[str, Any]:
         return self.forces | ({} if self.self_weight is False else {"self_weight": self.self_weight})

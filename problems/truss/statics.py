@@ -79,7 +79,7 @@ class Statics:
 
     @cached_property
     def _to_group_loads(self) -> sparse.csc_array:
-        """From the stresses to dK·u: the nodal forces of a unit area, with each group's in a block of rows."""
+        """From the stresses to dK·u: the nodal forces of a unit area, in a block of rows for each group."""
         entries, groups = self._to_loads.tocoo(), self.frame.group_of
         freedoms, members = entries.shape
         rows = groups[entries.col] * freedoms + entries.row

@@ -97,7 +97,7 @@ class Truss(Kind[TrussCase], Problem):
 
     def search(self, run: "Run") -> Search:
         if int(self._offsets[-1]) * len(self.variables) > MOST_DERIVATIVES:
-            fault = f"{len(self.variables):,} groups under {self._offsets[-1]:,} constraints are too many to search"
+            fault = f"{self.space.size:,} groups under {self._offsets[-1]:,} limits are too many to search"
             raise InputError(fault, "Put members into fewer groups.", "groups", self.source)
         return super().search(run)
 

@@ -112,7 +112,7 @@ class Vibration:
 def _lanczos(
     stiffness: sparse.csc_array, mass: sparse.csc_array, solver: Solve, count: int, spare: int
 ) -> tuple[Floats, Floats] | None:
-    """The lowest modes, or None unless a Sturm count proves that none was missed, as a repeated one can be."""
+    """The lowest modes, where a Sturm count proves that none was missed, as a repeated one can be."""
     inverse = LinearOperator(stiffness.shape, lambda load: solver(load.reshape(1, -1))[0], dtype=float)
     start = np.random.default_rng(0).normal(size=stiffness.shape[0])
     try:
