@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from hashlib import blake2b
+from itertools import islice
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .scores import Scores
 
 # Past either limit the least recently used designs are forgotten, so memory stays level in a long run.
 MOST_DESIGNS = 100_000
-MOST_BYTES = 64 * 2**20
+MOST_BYTES = 32 * 2**20
 KEY_BYTES = 16
 
 
@@ -22,8 +23,13 @@ class Memory:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
         self.space = evaluator.problem.space
-        self._records: OrderedDict[bytes, bytes] = OrderedDict()  # a failed design's record is empty
+        self._records: OrderedDict[bytes, bytes] = OrderedDict()  # scores, then the design; empty if failed
         self._widths = (0, 0)  # inequalities, equalities
+
+    @property
+    def cost_to_beat(self) -> float:
+        violation, cost = self.evaluator.best_key
+        return np.inf if violation else cost
 
     def evaluate(self, designs: Floats, relaxed: bool = False) -> Scores:
         keys, records = _keys(designs), self._records
@@ -37,8 +43,9 @@ class Memory:
             self.evaluator.run.check_limits()
             return self._recall(keys)
         all_new = len(new_rows) == len(keys)
-        scores = self.evaluator.evaluate(designs if all_new else designs[list(new_rows.values())], relaxed)
-        self._store(list(new_rows), scores)
+        new_designs = designs if all_new else designs[list(new_rows.values())]
+        scores = self.evaluator.evaluate(new_designs, relaxed)
+        self._store(list(new_rows), new_designs, scores)
         if not all_new:
             scores = self._recall(keys)
         self._forget_oldest()
@@ -46,6 +53,10 @@ class Memory:
 
     def knows(self, designs: Floats) -> Flags:
         return np.array([key in self._records for key in _keys(designs)], bool)
+
+    def recent(self, count: int) -> tuple[Floats, Scores]:
+        """The last designs used whose analyses succeeded."""
+        return self._unpack(list(islice(filter(None, reversed(self._records.values())), count)))
 
     def state(self) -> State:
         return {
@@ -57,29 +68,37 @@ class Memory:
 
     def restore(self, state: State) -> None:
         self._widths = (state["widths"][0], state["widths"][1])
-        values = iter(state["values"].reshape(-1, 2 + sum(self._widths)))
+        values = iter(state["values"].reshape(-1, self._width))
         self._records = OrderedDict(
             (key.tobytes(), next(values).tobytes() if sound else b"")
             for key, sound in zip(state["keys"].reshape(-1, KEY_BYTES), state["sound"], strict=True)
         )
 
-    def _store(self, keys: list[bytes], scores: Scores) -> None:
+    @property
+    def _width(self) -> int:
+        return 2 + sum(self._widths) + self.space.size
+
+    def _store(self, keys: list[bytes], designs: Floats, scores: Scores) -> None:
         sound = np.isfinite(scores.cost)
         if sound.any():
             self._widths = (scores.inequalities.shape[1], scores.equalities.shape[1])
-        table = np.column_stack([scores.cost, scores.violation, scores.inequalities, scores.equalities])
+        table = np.column_stack(
+            [scores.cost, scores.violation, scores.inequalities, scores.equalities, designs]
+        )
         for key, row, is_sound in zip(keys, table, sound.tolist(), strict=True):
             self._records[key] = row.tobytes() if is_sound else b""
 
     def _recall(self, keys: list[bytes]) -> Scores:
-        split, width = 2 + self._widths[0], 2 + sum(self._widths)
-        failure = np.full(width, np.inf).tobytes()
-        joined = bytearray().join(self._records[key] or failure for key in keys)
-        table = np.frombuffer(joined, float).reshape(len(keys), width)
-        return Scores(table[:, 0], table[:, 1], table[:, 2:split], table[:, split:])
+        failure = np.full(self._width, np.inf).tobytes()
+        return self._unpack([self._records[key] or failure for key in keys])[1]
+
+    def _unpack(self, records: list[bytes]) -> tuple[Floats, Scores]:
+        split, end = 2 + self._widths[0], 2 + sum(self._widths)
+        table = np.frombuffer(bytearray().join(records), float).reshape(-1, self._width)
+        return table[:, end:], Scores(table[:, 0], table[:, 1], table[:, 2:split], table[:, split:end])
 
     def _forget_oldest(self) -> None:
-        capacity = min(MOST_DESIGNS, MOST_BYTES // (8 * (2 + sum(self._widths))))
+        capacity = min(MOST_DESIGNS, MOST_BYTES // (8 * self._width))
         while len(self._records) > capacity:
             self._records.popitem(last=False)
 

@@ -63,8 +63,7 @@ def _settle(memory: Memory, point: Point, rival: Point | None = None) -> Point:
     free = ~memory.space.discrete & (memory.space.span > 0)
     if not free.any():
         return point
-    to_beat = memory.evaluator.best_key[1] if memory.evaluator.best_key[0] == 0 else np.inf
-    return better(point, descend(Chart(memory, point.design, free), to_beat).point)
+    return better(point, descend(Chart(memory, point.design, free), memory.cost_to_beat).point)
 
 
 def _entries(memory: Memory, point: Point) -> Floats:

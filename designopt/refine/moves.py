@@ -76,7 +76,9 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
     return np.array(columns, np.intp), np.array(values, float)
 
 
-def _extrapolate(memory: Memory, centre: Point, exact: Sensitivities, columns: Ints, values: Floats) -> Floats:
+def _extrapolate(
+    memory: Memory, centre: Point, exact: Sensitivities, columns: Ints, values: Floats
+) -> Floats:
     """The cost linearly; the limits linearly in 1/x where x is a size, as stresses and deflections go."""
     current = centre.design[columns]
     strides = values - current

@@ -29,6 +29,11 @@ class Point:
         return self.violation, self.cost
 
     @property
+    def is_limited(self) -> bool:
+        """Does it stand against, or beyond, any limit?"""
+        return bool(len(self.equalities) or (self.inequalities > -1e-6).any())
+
+    @property
     def failed(self) -> bool:
         return self.cost == float("inf")
 

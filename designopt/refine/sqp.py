@@ -10,16 +10,17 @@ from ..arrays import Flags, Floats
 from .chart import Chart
 from .landing import MARGIN, land
 from .optimality import Balance, balance
+from .pace import Pace, length
 from .point import Point, better
 from .slopes import FINE_STEP, Slopes, slopes_at
 
 FIRST_STEP = 0.2  # in offsets
 FAILED_COST = 1e6  # makes SLSQP's line search step back from a failed design
 FLATTENING = 1e-3  # once the slope has shrunk so much, the curvature learnt so far misleads
-STATIONARY = 1e-3  # of the steepest slope met
-ROUGH_PROGRESS, FINE_PROGRESS = 1e-6, 1e-14
+STATIONARY = 1e-3  # the unbalanced slope of an optimum, against the steepest met
 ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
 MOST_PASSES = 12
+MOST_TRIALS = 12  # in one line search
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Descent:
 
     point: Point
     balance: Balance | None = None
-    abandoned: bool = False
+    abandoned: bool = False  # on reaching a known basin
+    laboured: bool = False  # the slopes misled it, as on a rough function
 
 
 class _Interruption(Exception):
@@ -44,31 +46,27 @@ def descend(
     is_known: Callable[[Point], bool] = lambda point: False,
     step: float = FINE_STEP,
 ) -> Descent:
-    """Descend from the chart's origin; give up on reaching a known basin.
-
-    Full precision is spent only on a cost below `to_beat`.
-    """
+    """Descend from the chart's origin. Full precision is spent only on a cost below `to_beat`."""
     start = chart.point(np.zeros(chart.size))
     if start.failed or not chart.size:
         return Descent(start)
-    return _Sqp(chart, start, to_beat, is_known, step).run()
+    return _Sqp(chart, start, Pace(start, chart.size, to_beat, chart.relaxed), is_known, step).run()
 
 
 class _Sqp:
     """Passes of SLSQP, each with the cost scaled afresh and only the nearest limits in play."""
 
     def __init__(
-        self, chart: Chart, start: Point, to_beat: float, is_known: Callable[[Point], bool], step: float
+        self, chart: Chart, start: Point, pace: Pace, is_known: Callable[[Point], bool], step: float
     ) -> None:
-        self.chart, self.to_beat, self.is_known, self.step = chart, to_beat, is_known, step
-        self.start = self.best = self.iterate = self.trial = start
+        self.chart, self.pace, self.is_known, self.step = chart, pace, is_known, step
+        self.best = self.iterate = self.trial = start
         self.offsets = self.trial_offsets = np.zeros(chart.size)
         self.slopes = slopes_at(chart, start, step)
-        self.steepest = _length(self.slopes.cost)
+        pace.note_slope(self.slopes.cost)
         self.rows: Flags = np.zeros(len(start.inequalities), bool)
         self.stride = FIRST_STEP
-        self.iterations_left = 100 + 15 * chart.size
-        self.idle_iterations = self.idle_trials = 0
+        self.trials = 0
         self.abandoned = False
 
     def run(self) -> Descent:
@@ -79,19 +77,25 @@ class _Sqp:
             return Descent(self.best, abandoned=True)
         nearest = better(self.iterate, self.trial) if self.iterate.violation else self.iterate
         end = better(self.best, land(self.chart, nearest, self.slopes))
-        if end.violation or not self.steepest or _length(self.chart.offsets(end.design) - self.offsets) > 1e-3:
-            return Descent(end)
+        held = self._balance(end)
+        return Descent(end, held, laboured=held is None and not end.violation)
+
+    def _balance(self, end: Point) -> Balance | None:
+        slopes_hold = length(self.chart.offsets(end.design) - self.offsets) < 1e-3
+        if end.violation or not self.pace.steepest or not slopes_hold:
+            return None
         held = balance(self.chart, end, self.slopes)
-        return Descent(end, held if held.residual <= STATIONARY * self.steepest else None)
+        return held if held.residual <= STATIONARY * self.pace.steepest else None
 
     def _pass(self) -> bool:
         """Run SLSQP from the last iterate, and say whether another pass would help."""
         from scipy.optimize import Bounds, minimize
 
-        before = self.iterate
+        before, self.trials = self.iterate, 0
         self._choose_rows()
-        self.pass_slope = _length(self.slopes.cost)
-        self.cost_origin, self.cost_scale = before.cost, (self.pass_slope or 1.0) / self.stride
+        self.pass_slope = length(self.slopes.cost) or 1.0
+        # SLSQP starts from a unit Hessian, so this scale makes its first step `stride` long.
+        self.cost_origin, self.cost_scale = before.cost, self.pass_slope / self.stride
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.filterwarnings("ignore", "Values in x were outside bounds")
@@ -102,45 +106,35 @@ class _Sqp:
                     method="SLSQP",
                     bounds=Bounds(self.chart.lower, self.chart.upper),
                     constraints=self._constraints(),
-                    options={"maxiter": self.iterations_left, "ftol": 1e-15},
+                    options={"maxiter": self.pace.most_iterations, "ftol": 1e-15},
                 )
         except _Interruption as interruption:
             return interruption.again
-        return self.iterations_left > 0 and self._progressed(before, self.iterate)
+        return self.pace.differ(before, self.iterate)
 
     def _choose_rows(self) -> None:
         """Add the nearest limits to those in play: SLSQP's time grows with every row."""
-        values = self.iterate.inequalities
-        lengths = np.linalg.norm(self.slopes.inequalities, axis=1)
-        nearest = np.argsort(-values, kind="stable")[: max(FEWEST_ROWS, ROWS_PER_VARIABLE * self.chart.size)]
-        self.rows[nearest] = True
+        nearest_first = np.argsort(-self.iterate.inequalities, kind="stable")
+        self.rows[nearest_first[: max(FEWEST_ROWS, ROWS_PER_VARIABLE * self.chart.size)]] = True
         # A limit that no free variable moves cannot be given a margin.
-        self.margins = np.where(lengths > 0, MARGIN, -1e-12)[self.rows]
+        self.margins = np.where(self.slopes.inequalities[self.rows].any(axis=1), MARGIN, -1e-12)
 
     def _constraints(self) -> list[dict[str, object]]:
-        constraints: list[dict[str, object]] = []
-        if self.rows.any():
-            constraints.append({"type": "ineq", "fun": self._room, "jac": self._room_slopes})
-        if len(self.start.equalities):
-            constraints.append(
-                {
-                    "type": "eq",
-                    "fun": lambda offsets: self._sound_point(offsets).equalities,
-                    "jac": lambda offsets: self._slopes(offsets).equalities,
-                }
-            )
-        return constraints
+        inequalities: dict[str, object] = {
+            "type": "ineq",
+            "fun": lambda offsets: -self._sound_point(offsets).inequalities[self.rows] - self.margins,
+            "jac": lambda offsets: -self._slopes(offsets).inequalities[self.rows],
+        }
+        equalities: dict[str, object] = {
+            "type": "eq",
+            "fun": lambda offsets: self._sound_point(offsets).equalities,
+            "jac": lambda offsets: self._slopes(offsets).equalities,
+        }
+        return [inequalities] * bool(self.rows.any()) + [equalities] * bool(len(self.iterate.equalities))
 
     def _cost(self, offsets: Floats) -> float:
         point = self._point(offsets)
         return FAILED_COST if point.failed else (point.cost - self.cost_origin) / self.cost_scale
-
-    def _room(self, offsets: Floats) -> Floats:
-        excess = self._sound_point(offsets).inequalities[self.rows] + self.margins
-        return -excess
-
-    def _room_slopes(self, offsets: Floats) -> Floats:
-        return -self._slopes(offsets).inequalities[self.rows]
 
     def _sound_point(self, offsets: Floats) -> Point:
         point = self._point(offsets)
@@ -148,9 +142,9 @@ class _Sqp:
 
     def _point(self, offsets: Floats) -> Point:
         if not np.array_equal(offsets, self.trial_offsets):
-            if not np.isfinite(offsets).all() or self.idle_trials > 12:
+            if not np.isfinite(offsets).all() or self.trials > MOST_TRIALS:
                 raise _Interruption
-            self.idle_trials += 1
+            self.trials += 1
             self.trial_offsets, self.trial = offsets.copy(), self.chart.point(offsets)
             self.best = better(self.best, self.trial)
         return self.trial
@@ -166,33 +160,14 @@ class _Sqp:
             raise _Interruption
         self.chart.memory.evaluator.run.end_iteration()
         self.abandoned = self.is_known(point)
-        progressed = self._progressed(self.iterate, point)
-        self.idle_iterations = 0 if progressed else self.idle_iterations + 1
-        if self.abandoned or self.idle_iterations >= 2:
+        if self.abandoned or not self.pace.goes_on(point, self.trials):
             raise _Interruption
-        self.idle_trials = 0
-        self.iterations_left -= 1
-        moved = _length(offsets - self.offsets)
+        moved, self.trials = length(offsets - self.offsets), 0
         self.slopes = slopes_at(self.chart, point, self.step)
         self.offsets, self.iterate = offsets, point
-        slope = _length(self.slopes.cost)
-        self.steepest = max(self.steepest, slope)
+        slope = self.pace.note_slope(self.slopes.cost)
         if (point.inequalities[~self.rows] > 0).any():
             raise _Interruption(again=True)
-        if progressed and not FLATTENING < slope / (self.pass_slope or 1.0) < 1 / FLATTENING:
+        if not self.pace.idle and not FLATTENING < slope / self.pass_slope < 1 / FLATTENING:
             self.stride = min(moved, FIRST_STEP)
             raise _Interruption(again=True)
-
-    def _progressed(self, before: Point, after: Point) -> bool:
-        wanted = FINE_PROGRESS if after.cost < self.to_beat else ROUGH_PROGRESS
-        size = min(abs(after.cost), self.steepest) + 1e-6 * min(self.steepest, abs(self.start.cost))
-        least = max(wanted * size, 4e-16 * abs(after.cost))
-        if abs(after.cost - before.cost) > least:
-            return True
-        return abs(after.violation - before.violation) > 1e-7 * (1 + after.violation)
-
-
-def _length(vector: Floats) -> float:
-    """The Euclidean length, safe where squares would underflow or overflow."""
-    largest = float(np.abs(vector).max())
-    return largest * float(np.linalg.norm(vector / largest)) if largest else 0.0

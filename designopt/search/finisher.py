@@ -1,5 +1,7 @@
 """Taking one start to a local optimum, by whichever refinements suit the problem."""
 
+from enum import Enum
+
 import numpy as np
 
 from ..arrays import Floats
@@ -13,6 +15,12 @@ from ..refine.slopes import COARSE_STEP
 from ..refine.sqp import descend
 from ..task import Price, State
 from .basins import Basins
+
+
+class Outcome(Enum):
+    NEW = "a local optimum not seen before"
+    KNOWN = "a basin already known"
+    NONE = "no optimum: the function is rough or flat there, or the limits cannot be met"
 
 
 class Finisher:
@@ -29,8 +37,8 @@ class Finisher:
     def point(self, design: Floats) -> Point:
         return Point.at(design[None, :], self.memory.evaluate(design[None, :]))
 
-    def finish(self, design: Floats, relax: bool = True) -> bool:
-        """Refine from `design`. True where that led somewhere already known."""
+    def finish(self, design: Floats, relax: bool = True) -> Outcome:
+        """Refine from `design`; with `relax`, first as though stock sizes were continuous."""
         evaluator = self.memory.evaluator
         start = self.point(design)
         improved = evaluator.problem.local_step(design.copy(), evaluator.run.rng)
@@ -54,6 +62,9 @@ class Finisher:
             if step % chart.size == 0:
                 run.end_iteration()
 
+    def is_rough(self, best: Point) -> bool:
+        return not self.stepped and not self.is_stationary(best)
+
     def is_stationary(self, best: Point) -> bool:
         """Has a descent shown `best` to meet the first-order conditions?"""
         if self._held is None or best.violation:
@@ -74,21 +85,24 @@ class Finisher:
         self.relaxed_basins.restore(state["relaxed"])
         self._held = state["held"] and (state["held"][0], Balance(**state["held"][1]))
 
-    def _finish_continuous(self, start: Point) -> bool:
-        to_beat = self._held[0] if self._held else np.inf
-        descent = descend(Chart(self.memory, start.design, self.continuous), to_beat, self.basins.attracts)
+    def _finish_continuous(self, start: Point) -> Outcome:
+        chart = Chart(self.memory, start.design, self.continuous)
+        descent = descend(chart, self.memory.cost_to_beat, self.basins.attracts)
         if descent.balance is None:
-            return descent.abandoned
-        if descent.point.cost < to_beat:
+            return Outcome.KNOWN if descent.abandoned else Outcome.NONE
+        if self._held is None or descent.point.cost < self._held[0]:
             self._held = (descent.point.cost, descent.balance)
-        return not self.basins.add(descent.point)
+        return Outcome.NEW if self.basins.add(descent.point) else Outcome.KNOWN
 
-    def _finish_discrete(self, start: Point, relax: bool) -> bool:
+    def _finish_discrete(self, start: Point, relax: bool) -> Outcome:
         if relax and (self.relaxable != self.continuous).any():
             chart = Chart(self.memory, start.design, self.relaxable)
-            descent = descend(chart, -np.inf, self.relaxed_basins.attracts)
-            if descent.abandoned or (not descent.point.violation and not self.relaxed_basins.add(descent.point)):
-                return True
-            start = self.point(self.space.snap(descent.point.design))
+            descent = descend(chart, self.memory.cost_to_beat, self.relaxed_basins.attracts)
+            relaxed = descent.point
+            if descent.abandoned or not (relaxed.violation or self.relaxed_basins.add(relaxed)):
+                return Outcome.KNOWN
+            start = self.point(self.space.snap(relaxed.design))
         end = descend_discrete(self.memory, start)
-        return not end.violation and not self.basins.add(end)
+        if end.violation:
+            return Outcome.NONE
+        return Outcome.NEW if self.basins.add(end) else Outcome.KNOWN

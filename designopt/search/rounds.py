@@ -1,8 +1,8 @@
-"""The search behind `auto`: rounds of a swarm flight, descents from it, and a look round the best."""
+"""The search behind `auto`: rounds of a swarm flight, descents from it, and a look round the best design."""
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,177 +13,145 @@ from ..evaluation.memory import Memory
 from ..problem import Problem
 from ..refine.axes import scan_axes
 from ..refine.point import Point
+from ..refine.surface import search_surface, suits_surface
 from ..run import Run
 from ..task import Answer, State
 from .basins import Basins
+from .effort import MOST_PER_ROUND, Effort
 from .finisher import Finisher
 from .scouting import BATCH, fly, hop, spread
 from .starts import starting_designs
 
-GROWTH = 1.4
-LONGEST_FLIGHT = 200_000
-DESCENT_SHARE = 2.0
-MOST_DESCENTS = 6
-CLEARANCE = 0.05
-GAIN = 1e-6
-SCAN = 1.0
-
-
-@dataclass
-class Tally:
-    round: int = 0
-    stage: str = "fly"
-    descents: int = 0
-    repeats: int = 0
-    stage_began: int = 0  # evaluations
-    round_began: int = 0
-    idle_rounds: int = 0
-    idle_descents: int = 0
-    novel: int = 0
-    barren_rounds: int = 0
-    violation: float = np.inf
-    cost: float = np.inf
-    scanned: int = 0
-    smoothed: float = np.inf
+STAGES = ("fly", "descend", "fit", "hop", "smooth", "scan")
+CLEARANCE = 0.05  # a start nearer than this to an earlier start or optimum would repeat it
+FEW_DESIGNS = 200
+SHARES = {"descend": 1.0, "fit": 3.0, "hop": 0.5, "smooth": 0.3, "scan": 1.0}
 
 
 class Rounds:
+    """One step is one turn of one stage. A stage says whether it wants another turn in this round."""
+
     def __init__(self, problem: Problem, run: Run, values: Mapping[str, Any]) -> None:
         self.problem, self.run, self.values, self.space = problem, run, values, problem.space
         self.evaluator = Evaluator(problem, run)
         self.memory = Memory(self.evaluator)
         self.basins = Basins(self.space)
         self.finisher = Finisher(self.memory, self.basins)
-        self.tally = Tally()
+        self.effort = Effort()
+        self.stages = STAGES[:1] if values["stages"] == "swarm" else STAGES
+        self.stage = 0
         self.queue: Floats = np.empty((0, self.space.size))
 
     def step(self) -> str | None:
-        if self._is_small():
+        if self.space.count <= min(FEW_DESIGNS, self.run.search_budget):
             return self._try_all()
-        stages = {"fly": self._fly, "descend": self._descend, "hop": self._hop, "scan": self._scan}
-        stage = stages[self.tally.stage]()
-        if stage != self.tally.stage:
-            self.tally.stage, self.tally.stage_began = stage, self.run.evaluations
-            self.tally.descents = self.tally.repeats = 0
-        self._note_gain()
-        return self._end_round() if stage == "fly" else None
+        name, best = self.stages[self.stage], self._best()
+        if name == "fly":
+            again = self._fly()
+        else:
+            again = best is not None and self.effort.affords(name) and getattr(self, f"_{name}")(best)
+        self.effort.note_best(*self.evaluator.best_key, self.run.evaluations)
+        if again:
+            return None
+        self.stage, self.effort.turns = (self.stage + 1) % len(self.stages), 0
+        return None if self.stage else self._end_round()
 
     def answer(self) -> Answer | None:
         answer, best = self.evaluator.answer(), self._best()
         if answer is None or best is None or best.violation:
             return answer
-        return replace(answer, prices=self.finisher.prices(best), optima=self.basins.others(best, self.run.sign))
+        optima = self.basins.others(best, self.run.sign)
+        return replace(answer, prices=self.finisher.prices(best), optima=optima)
 
     def state(self) -> State:
         parts = {name: part.state() for name, part in self._parts().items()}
-        return {"tally": asdict(self.tally), "queue": self.queue, **parts}
+        return {"effort": asdict(self.effort), "stage": self.stage, "queue": self.queue, **parts}
 
     def restore(self, state: State) -> None:
-        self.tally, self.queue = Tally(**state["tally"]), state["queue"]
+        self.effort, self.stage, self.queue = Effort(**state["effort"]), state["stage"], state["queue"]
         for name, part in self._parts().items():
             part.restore(state[name])
 
     def _parts(self) -> dict[str, Evaluator | Memory | Basins | Finisher]:
         return {name: getattr(self, name) for name in ("evaluator", "memory", "basins", "finisher")}
 
-    @property
-    def _length(self) -> float:
-        return min(BATCH * GROWTH ** min(self.tally.round, 100), LONGEST_FLIGHT)
-
     def _best(self) -> Point | None:
         design, scores = self.evaluator.best_design, self.evaluator.best
         return None if design is None or scores is None else Point.at(design[None, :], scores)
 
-    def _is_small(self) -> bool:
-        return self.space.count <= min(200, self.run.search_budget)
-
     def _try_all(self) -> str:
         choices = [variable.values or (variable.lower,) for variable in self.space.variables]
-        designs = np.array(list(itertools.product(*choices)), float)
-        self.memory.evaluate(designs)
+        self.memory.evaluate(np.array(list(itertools.product(*choices)), float))
         return "every design has been analysed"
 
-    def _fly(self) -> str:
-        first = self.tally.round == 0
-        starts = starting_designs(self.problem) if first else self.queue[:0]
+    def _fly(self) -> bool:
+        effort = self.effort
+        starts = self.queue[:0] if effort.round else starting_designs(self.problem)
         if self.values["stages"] == "refinement":
-            found = spread(self.space, MOST_DESCENTS, self.run.rng)
+            found = spread(self.space, MOST_PER_ROUND, self.run.rng)
         else:
-            found = fly(self.memory, self.values, self._length, starts)
+            found = fly(self.memory, self.values, effort.flight_length, starts)
         self.queue = np.vstack([starts, found])
-        return "fly" if self.values["stages"] == "swarm" else "descend"
+        for stage, share in SHARES.items():
+            effort.earn(stage, share)
+        return False
 
-    def _descend(self) -> str:
+    def _descend(self, best: Point) -> bool:
+        """Refine the swarm's best design that lies clear of known ground."""
         while len(self.queue):
             design, self.queue = self.queue[0], self.queue[1:]
-            if self.basins.clearance(design) > CLEARANCE or self._is_new_best(design):
-                self._finish(design)
-                break
-        return "descend" if len(self.queue) and self._may_go_on(DESCENT_SHARE) else "hop"
+            if self.basins.clearance(design) > (0 if np.array_equal(design, best.design) else CLEARANCE):
+                self._finish("descend", design)
+                return True
+        return False
 
-    def _hop(self) -> str:
-        best = self._best()
-        if best is None or (self.tally.novel < 2 and not self.finisher.stepped):
-            return "scan"
-        self._finish(hop(self.space, best.design, self.run.rng), relax=False)
-        return "hop" if self._may_go_on(DESCENT_SHARE / 2) else "scan"
-
-    def _scan(self) -> str:
-        best, tally, size = self._best(), self.tally, self.space.size
-        if best is None:
-            return "fly"
-        finisher = self.finisher
-        rough = not finisher.stepped and not finisher.is_stationary(best)
-        if rough and best.cost != tally.smoothed and tally.round >= 2:
-            finisher.smooth_over(best, int(10 * size + self._length))
-            tally.smoothed = self.evaluator.best_key[1]
-        credit = SCAN * self.run.evaluations / 4 - tally.scanned
-        levels = int(np.clip(self._length / size / 16, 2, 40 if rough else 4))
-        samples = BATCH * int(np.clip(self._length / size / levels / BATCH, 1, 8))
-        constrained = len(best.equalities) or (best.inequalities > -1e-6).any()
-        if credit >= samples * levels * size and (rough or not constrained):
+    def _fit(self, best: Point) -> bool:
+        if suits_surface(self.space):
             began = self.run.evaluations
-            best = self._best() or best
-            found = scan_axes(self.memory, best, samples, levels)
-            tally.scanned += self.run.evaluations - began
-            if found.rank < best.rank:
-                self._finish(found.design)
-        return "fly"
+            search_surface(self.memory)
+            self.effort.spend("fit", self.run.evaluations - began)
+        return False
 
-    def _is_new_best(self, design: Floats) -> bool:
-        best = self.evaluator.best_design
-        return best is not None and np.array_equal(design, best) and self.basins.clearance(design) > 0
+    def _hop(self, best: Point) -> bool:
+        """Refine from near the best design, where good optima tend to lie when there are several."""
+        if self.effort.optima < 2 and not self.finisher.stepped:
+            return False
+        self._finish("hop", hop(self.space, best.design, self.run.rng), relax=False)
+        return True
 
-    def _finish(self, design: Floats, relax: bool = True) -> None:
+    def _smooth(self, best: Point) -> bool:
+        if self.finisher.is_rough(best):
+            began = self.run.evaluations
+            self.finisher.smooth_over(best, int(50 * self.space.size + self.effort.flight_length))
+            self.effort.spend("smooth", self.run.evaluations - began)
+        return False
+
+    def _scan(self, best: Point) -> bool:
+        """Scan each axis, to full depth where no descent can finish the job. Limits would block the way."""
+        rough, began = self.finisher.is_rough(best), self.run.evaluations
+        if best.is_limited and not rough:
+            return False
+        per_axis = self.effort.flight_length / self.space.size / BATCH
+        levels = int(np.clip(4 * per_axis, 2, 40) if rough else np.clip(per_axis, 2, 4))
+        found = scan_axes(self.memory, best, BATCH * int(np.clip(per_axis / levels, 1, 8)), levels)
+        if found.rank < best.rank and not rough:
+            self.finisher.finish(found.design)
+        self.effort.spend("scan", self.run.evaluations - began)
+        return False
+
+    def _finish(self, stage: str, design: Floats, relax: bool = True) -> None:
+        began = self.run.evaluations
         self.basins.note_start(design)
-        repeated = self.finisher.finish(design, relax)
-        tally = self.tally
-        tally.descents += 1
-        tally.idle_descents += 1
-        tally.repeats += repeated
-        tally.novel += not repeated
-
-    def _may_go_on(self, share: float) -> bool:
-        tally = self.tally
-        spent = self.run.evaluations - tally.stage_began
-        return spent < share * self._length and tally.descents < MOST_DESCENTS and tally.repeats < 3
-
-    def _note_gain(self) -> None:
-        tally, (violation, cost) = self.tally, self.evaluator.best_key
-        if violation < tally.violation * (1 - 1e-3) or (not violation and cost < tally.cost - GAIN * abs(cost)):
-            tally.violation, tally.cost = violation, cost
-            tally.idle_rounds = tally.idle_descents = 0
+        outcome = self.finisher.finish(design, relax)
+        self.effort.note_descent(stage, self.run.evaluations - began, outcome)
 
     def _end_round(self) -> str | None:
-        tally, settings = self.tally, self.run.settings
-        tally.round += 1
-        tally.idle_rounds += 1
-        tally.barren_rounds = tally.barren_rounds + 1 if self.run.evaluations == tally.round_began else 0
-        tally.round_began = self.run.evaluations
-        if tally.barren_rounds >= 3:
+        effort, settings = self.effort, self.run.settings
+        effort.end_round(self.run.evaluations)
+        if effort.barren_rounds >= 5:
             return "the search finds no design that it has not analysed"
         if settings.max_evaluations or settings.max_iterations or settings.time_limit:
             return None
-        if tally.idle_rounds > (6 if tally.novel == 1 else 12):
-            return f"converged: {tally.idle_rounds - 1} further restarts found nothing better"
-        return None
+        return (
+            "converged: further restarts found nothing better" if effort.is_enough(self.space.size) else None
+        )

@@ -1,0 +1,73 @@
+"""How `auto` shares its analyses among its stages, and when it has done enough."""
+
+import math
+from dataclasses import dataclass, field
+
+from .finisher import Outcome
+from .scouting import BATCH
+
+GROWTH = 1.3  # of each flight over the one before
+LONGEST_FLIGHT = 200_000
+MOST_PER_ROUND = 6
+# What one evaluation of a refinement costs in credit: those that find new optima may use the most.
+CHARGES = {Outcome.NEW: 0.15, Outcome.KNOWN: 0.4, Outcome.NONE: 1.5}
+GAIN = 1e-6  # a smaller relative improvement is no reason to go on
+CONFIRMATIONS, PATIENCE = 10, 30
+HOP = 1.0
+
+
+@dataclass
+class Effort:
+    """Each flight earns every other stage credit in proportion to its length. A stage in debt waits."""
+
+    round: int = 0
+    credits: dict[str, float] = field(default_factory=dict)
+    turns: int = 0  # taken by the present stage in this round
+    optima: int = 0
+    dead_ends: int = 0
+    violation: float = math.inf  # of the last notable gain
+    cost: float = math.inf
+    gained_at: int = 0
+    idle_descents: int = 0
+    evaluations: int = 0  # at the end of the last round
+    barren_rounds: int = 0
+
+    @property
+    def flight_length(self) -> float:
+        return min(BATCH * GROWTH ** min(self.round, 100), LONGEST_FLIGHT)
+
+    def earn(self, stage: str, share: float = 1.0) -> None:
+        self.credits[stage] = min(self.credits.get(stage, 0.0), 0.0) + share * self.flight_length
+
+    def affords(self, stage: str) -> bool:
+        return self.credits[stage] > 0 and self.turns < MOST_PER_ROUND
+
+    def spend(self, stage: str, evaluations: float) -> None:
+        self.credits[stage] -= evaluations
+        self.turns += 1
+
+    def note_descent(self, stage: str, evaluations: int, outcome: Outcome) -> None:
+        self.spend(stage, CHARGES[outcome] * evaluations)
+        self.optima += outcome is Outcome.NEW
+        self.dead_ends += outcome is Outcome.NONE
+        self.idle_descents += 1
+
+    def note_best(self, violation: float, cost: float, evaluations: int) -> None:
+        if violation < 0.999 * self.violation or (not violation and cost < self.cost - GAIN * abs(cost)):
+            self.violation, self.cost = violation, cost
+            self.gained_at, self.idle_descents = evaluations, 0
+
+    def end_round(self, evaluations: int) -> None:
+        self.round += 1
+        self.barren_rounds = self.barren_rounds + 1 if evaluations == self.evaluations else 0
+        self.evaluations = evaluations
+
+    @property
+    def one_basin(self) -> bool:
+        return self.optima == 1 and not self.dead_ends
+
+    def is_enough(self, size: int) -> bool:
+        """With no budget: have enough descents and analyses gone by without a gain?"""
+        if self.idle_descents >= (CONFIRMATIONS if self.one_basin else PATIENCE):
+            return True
+        return self.evaluations >= 2 * self.gained_at + 1000 * (size + 2)
