@@ -95,8 +95,7 @@ class Examination:
         return self._clearance("spacing", "between two items", distances.min(), offenders, worst)
 
     def _clearance(self, name: str, what: str, least: float, offenders: int, worst: Ints) -> Check:
-        needed = getattr(self.geometry, name)
-        least = max(float(least), SHRINK * self.size)  # touching, within the tolerance
+        needed, least = getattr(self.geometry, name), float(least)
         digits = telling_digits([needed, least], [], failing=bool(offenders))
         working = (
             f"c = least distance {what} = {self._length(least, digits)}",
@@ -120,7 +119,8 @@ class Examination:
     def _check(
         self, name: str, demand: float, limit: float, offenders: int, worst: Ints, working: tuple[str, ...]
     ) -> Check:
-        utilisation = _utilisation(demand / limit, offenders)
+        # A clearance of nothing is known only to the tolerance, which keeps its utilisation finite.
+        utilisation = _utilisation(demand / max(limit, SHRINK * self.size), offenders)
         return Check(name, demand, limit, utilisation, self.unit, place=_place(worst), working=working)
 
     def _shrunk(self, rows: Ints | slice, shrink: float) -> shapely.Geometry:

@@ -8,7 +8,6 @@ index of each row's kind; without it every row is of the first.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,13 @@ from numpy.typing import NDArray
 
 from designopt.arrays import Floats, Ints
 from designopt.errors import InputError, suggestion
+from designopt.inputs.names import Names, fold_keys
+from designopt.inputs.quantities import measure
+from designopt.inputs.units import ANGLE, LENGTH, Units
 
 MOST_ITEMS = 20_000
 LARGEST_COORDINATE = 1e12
+_COLUMNS = {"x": LENGTH, "y": LENGTH, "angle": ANGLE}
 
 Geometries = NDArray[np.object_]
 
@@ -78,32 +81,43 @@ def to_placements(geometry: Geometry, layout: Floats, kinds: Ints | None = None)
     ]
 
 
-def from_placements(geometry: Geometry, placements: object) -> tuple[Floats, Ints]:
+def from_placements(
+    geometry: Geometry, placements: object, units: Units | None = None
+) -> tuple[Floats, Ints]:
     """The layout and its kinds from `placements`, which a user may have written."""
     if not isinstance(placements, list | tuple):
         raise InputError("is not a list", "List the item, x, y and angle of each placement.", "placements")
     if len(placements) > MOST_ITEMS:
         raise InputError(f"has {len(placements):,} entries", f"Give at most {MOST_ITEMS:,}.", "placements")
-    names = [item.name for item in geometry.items]
-    rows = [_row(entry, names, f"placements[{number}]") for number, entry in enumerate(placements, 1)]
+    names, rows = Names("item", (item.name for item in geometry.items)), []
+    for number, entry in enumerate(placements, 1):
+        try:
+            rows.append(_row(entry, names, units or Units()))
+        except InputError as error:
+            field = f"placements[{number}].{error.field}".rstrip(".")
+            raise InputError(error.fault, error.remedy, field) from None
     table = np.array(rows, dtype=float).reshape(-1, 4)
     return table[:, :3], table[:, 3].astype(np.intp)
 
 
-def _row(entry: object, names: list[str], field: str) -> list[float]:
+def _row(entry: object, names: Names, units: Units) -> list[float]:
     if not isinstance(entry, Mapping):
-        raise InputError("is not a table", "Write { x = 0, y = 0, angle = 0 }.", field)
-    given = {"item": names[0], "angle": 0} | {str(key).strip().lower(): entry[key] for key in entry}
-    keys = ("x", "y", "angle", "item")
-    if unknown := [key for key in given if key not in keys]:
-        raise InputError(f"has the unknown key '{unknown[0]}'", suggestion(unknown[0], keys), field)
-    if (name := str(given["item"])) not in names:
-        raise InputError(f"the case has no item '{name}'", suggestion(name, names), f"{field}.item")
-    return [*(_number(given.get(key), f"{field}.{key}") for key in keys[:3]), names.index(name)]
+        raise InputError("is not a table", "Write { x = 0, y = 0, angle = 0 }.")
+    given = {"item": names[0], "angle": 0} | fold_keys({str(key): entry[key] for key in entry})
+    if unknown := sorted(given.keys() - {"item", *_COLUMNS}):
+        raise InputError("this key is not known", suggestion(unknown[0], ["item", *_COLUMNS]), unknown[0])
+    numbers = [_number(given, key, units) for key in _COLUMNS]
+    return [*numbers, names.index(str(given["item"]).strip(), "item")]
 
 
-def _number(value: Any, field: str) -> float:
-    most = 4 * LARGEST_COORDINATE  # the item and the region may each lie far from the origin
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= most:
-        raise InputError("is missing or is not a usable number", "Give a plain finite number.", field)
-    return float(value)
+def _number(given: Mapping[str, Any], key: str, units: Units) -> float:
+    if key not in given:
+        raise InputError("this is missing", "Add it.", key)
+    value = given[key].item() if isinstance(given[key], np.generic) else given[key]
+    try:
+        number = measure(value, _COLUMNS[key], units)
+    except InputError as error:
+        raise error.within(field=key) from None
+    if abs(number) > 4 * LARGEST_COORDINATE:  # the item and the region may each lie far from the origin
+        raise InputError(f"{number:g} is too large", "Check it.", key)
+    return number

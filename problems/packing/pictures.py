@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from designopt.arrays import Floats
 from designopt.report.content import Curve, Figure, Labels, Mark, Panel, Points, Segments, Shapes
@@ -23,9 +24,9 @@ MOST_NUMBERED = 600
 
 def layout_picture(model: Model, sheet: Sheet, feasible: bool, unit: str) -> Figure:
     detail = VISIBLE * extent(model.region.outline)
-    outline, *holes = _rings(model.region, detail)
-    marks: list[Mark] = [Shapes([[outline]], "faint", legend="Region")]
-    marks += [Shapes([[hole] for hole in holes], "support", legend="Hole or keep-out")] if holes else []
+    pieces = shapely.get_parts(model.true_region.simplify(detail / 4))
+    region = [[shapely.get_coordinates(ring) for ring in shapely.get_rings(piece)] for piece in pieces]
+    marks: list[Mark] = [Shapes(region, "faint", legend="Region")]
     rings = [_rings(shape, detail) for shape in sheet.shapes]
     items = [
         [turn(ring, row[2]) + row[:2] for ring in rings[kind]]

@@ -78,7 +78,7 @@ class Packing(Kind[PackingCase]):
         if "placements" not in given:
             remedy = "Give a result, or a [[placements]] table with x, y and angle for each item."
             raise InputError("the design has no placements", remedy, "placements")
-        layout, kinds = from_placements(self.geometry, given["placements"])
+        layout, kinds = from_placements(self.geometry, given["placements"], self.units)
         _check_design(design, len(layout))
         recorded = {"placements": to_placements(self.geometry, layout, kinds)}
         if not len(layout):

@@ -138,7 +138,8 @@ def _area_off_chord(edge: Edge) -> float:
     if isinstance(edge, Line):
         return 0.0
     if isinstance(edge, Arc):
-        return edge.radius**2 * (edge.sweep - math.sin(edge.sweep)) / 2
+        sweep = edge.sweep  # by a series where the difference would lose its digits
+        return edge.radius**2 * (sweep - math.sin(sweep) if abs(sweep) > 1e-4 else sweep**3 / 6) / 2
     points = edge.at(np.linspace(0, 1, 129)) - edge.start
     fine, coarse = (float((p[:-1].conj() * p[1:]).imag.sum()) / 2 for p in (points, points[::2]))
     return (4 * fine - coarse) / 3  # Richardson's extrapolation

@@ -17,7 +17,7 @@ from .flattening import as_xy, trace
 MOST_EDGES = 20_000  # of one shape, holes included
 MOST_CONTOURS = 2000
 HIGHEST_DEGREE = 11  # of a spline
-SMALLEST_EXTENT = 1e-9
+SMALLEST_EXTENT = 1e-9  # also of the distance from the origin, below which rounding blurs a contour
 FINE = 1e-5  # of a contour's extent: how closely it is traced to find crossings
 
 
@@ -83,7 +83,8 @@ def traced(contour: Contour) -> shapely.Polygon:
 def sound_polygon(contour: Contour) -> shapely.Polygon:
     """The traced contour, refused with the place if it crosses itself or encloses nothing."""
     size = extent(contour)
-    if size < SMALLEST_EXTENT or (len(contour) < 3 and all(isinstance(edge, Line) for edge in contour)):
+    speck = not contour or size < SMALLEST_EXTENT * max(abs(contour[0].start), 1)
+    if speck or (len(contour) < 3 and all(isinstance(edge, Line) for edge in contour)):
         where = f" at {spot(contour[0].start)}" if contour else ""
         raise InputError(f"the outline{where} encloses no area", "Give at least three different points.")
     polygon = traced(contour)

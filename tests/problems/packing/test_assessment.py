@@ -67,6 +67,11 @@ def test_true_discs_that_pass_never_overlap(direction, distance):
     assert distance > 2 - 1e-7 if feasible else distance < 2 + 2 * 0.005 * math.sqrt(math.pi)
 
 
+def test_a_typed_layout_may_carry_units_and_any_letter_case():
+    result = designopt.check(plate(), {"Placements": [{"Item": "TILE", "X": "0.3 cm", "y": "1"}]})
+    assert result.placements == [{"item": "tile", "x": 3, "y": 1, "angle": 0}]
+
+
 def test_an_empty_layout_is_not_feasible_and_says_why():
     result = checked(plate(rectangle=[12, 1]))
     assert not result.feasible and result.objective == result.bound == 0
