@@ -7,14 +7,15 @@ import numpy as np
 from ..problem import Problem
 from ..variables import Variable
 from . import digits, findings
-from .content import Cell, Column, Curve, Figure, Mark, Panel, Points, Table
-from .subject import Subject
-from .text import capitalised
+from .content import Cell, Column, Curve, Figure, Labels, Mark, Panel, Points, Segments, Table
+from .subject import Subject, severity, worst_of_each_name
+from .text import capitalised, shortened
 
 if TYPE_CHECKING:
     from ..result import Result
 
 _MOST_PLACES, _MOST_DIFFERENCES = 6, 3
+_MOST_BARS, _BAR_SPACING, _LONGEST_BAR = 8, 0.075, 1.25
 _WIDE_RANGE = 100  # a ratio beyond which an axis is logarithmic
 
 
@@ -68,6 +69,30 @@ def optima_table(result: "Result") -> Table:
     return _without_blank_columns(Table("optima", caption, columns, rows))
 
 
+def picture(subject: Subject) -> Figure | None:
+    """For page one: the kind's own, or else the utilisations, or else the convergence."""
+    return subject.presentation.picture or _utilisation_bars(subject.result) or convergence(subject.result)
+
+
+def _utilisation_bars(result: "Result") -> Figure | None:
+    checks = worst_of_each_name(result.checks)[:_MOST_BARS]
+    if len(checks) < 2:
+        return None
+    levels = -_BAR_SPACING * np.arange(len(checks))
+    lengths = np.clip([severity(check) for check in checks], 0, _LONGEST_BAR)
+    texts = [f"{shortened(check.name, 28)}: {digits.utilisation(check.utilisation)}" for check in checks]
+    bars = [[(0, level), (length, level)] for level, length in zip(levels, lengths, strict=True)]
+    marks: list[Mark] = [
+        Segments([[(0, level), (1, level)] for level in levels], 0.6, tone="faint"),
+        Segments(
+            [[(1, _BAR_SPACING / 2), (1, levels[-1] - _BAR_SPACING / 2)]], 0.8, dashed=True, legend="limit"
+        ),
+        Segments(bars, 6, [check.utilisation for check in checks]),
+        Labels([(0.5, level + 0.38 * _BAR_SPACING) for level in levels], texts, centred=True),
+    ]
+    return Figure("The most utilised checks", [Panel(marks, drawing=True)])
+
+
 def convergence(result: "Result") -> Figure | None:
     if not result.history or result.method == "check":
         return None
@@ -76,6 +101,7 @@ def convergence(result: "Result") -> Figure | None:
     marks: list[Mark] = [
         Curve(counts, bests, steps=True, legend="best feasible design so far"),
         Points([(counts[-2], bests[-2])], tone="accent", legend="last improvement"),
+        Labels([(counts[-2], bests[-2])], [findings.objective(result, bests[-1])], "accent"),
     ]
     log_y = bool(bests.min() > 0 and bests.max() > _WIDE_RANGE * bests.min())
     if result.bound is not None and (result.bound > 0 or not log_y):

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..version import VERSION
 from . import findings, fonts
+from .common import picture
 from .content import Block, Bullets, Facts, Figure, Heading, Table, Working
-from .figures import TALLEST, WIDTH, svg
+from .figures import WIDTH, svg
 from .grids import breakable, fitted
-from .notebook import picture
 from .sections import NOT_CHECKED, body
 from .subject import Subject, subject_of
 from .text import capitalised, counted, plain, shortened
@@ -16,8 +16,8 @@ from .text import capitalised, counted, plain, shortened
 if TYPE_CHECKING:
     from ..result import Result
 
-_PICTURE_HEIGHT = 320.0
-_MOST_FACTS, _MOST_CAUTIONS = 9, 2
+_PICTURE_HEIGHT = 340.0
+_MOST_FACTS, _LONGEST_FACT, _MOST_CAUTIONS = 9, 170, 2
 
 
 def report_document(result: "Result") -> dict[str, Any]:
@@ -55,16 +55,12 @@ def _front_page(subject: Subject, blocks: Sequence[Block]) -> dict[str, Any]:
     """Every text has a limit on its length, so that the page never runs over."""
     result, figure = subject.result, picture(subject)
     headings = [block.text for block in blocks if isinstance(block, Heading)]
-    cautions = [_short(text, 220) for text in findings.cautions(subject)]
-    if (more := len(cautions) - _MOST_CAUTIONS) > 0:
-        cautions[_MOST_CAUTIONS:] = [f"Section 1 has {counted(more, 'more warning')}."]
-    facts = [*findings.key_facts(subject)[:_MOST_FACTS], ("Search", findings.effort(result))]
     return {
         "kind": _short(f"{result.kind} design {'check' if result.method == 'check' else 'calculation'}", 60),
         "verdict": findings.verdict(subject),
         "objective": [_short(capitalised(result.objective_name), 40), _short(findings.objective(result), 50)],
-        "facts": [(_short(name, 40), _short(text, 170)) for name, text in facts],
-        "cautions": cautions,
+        "facts": [(_short(name, 40), _short(text, _LONGEST_FACT)) for name, text in _facts(subject)],
+        "cautions": _cautions(subject),
         "picture": figure and {"svg": svg(figure, _PICTURE_HEIGHT), "caption": _short(figure.caption, 260)},
         "notice": f"{findings.NO_CLAIM} Section {headings.index(NOT_CHECKED) + 1} lists the checks not made.",
         "signatures": [
@@ -74,6 +70,22 @@ def _front_page(subject: Subject, blocks: Sequence[Block]) -> dict[str, Any]:
     }
 
 
+def _facts(subject: Subject) -> list[tuple[str, str]]:
+    """A short design stands on page one too, unless its kind sums it up. It is never cut."""
+    facts = findings.key_facts(subject)[:_MOST_FACTS]
+    design = plain(";  ".join(f"{name} = {text}" for name, text in findings.design_values(subject).items()))
+    if 0 < len(design) <= _LONGEST_FACT and not subject.presentation.highlights:
+        facts.append(("Design", design))
+    return [*facts, ("Search", findings.effort(subject.result))]
+
+
+def _cautions(subject: Subject) -> list[str]:
+    cautions = [_short(text, 220) for text in findings.cautions(subject)]
+    if (more := len(cautions) - _MOST_CAUTIONS) > 0:
+        cautions[_MOST_CAUTIONS:] = [f"Section 1 has {counted(more, 'more warning')}."]
+    return cautions
+
+
 def _block(block: Block) -> dict[str, Any]:
     match block:
         case Heading():
@@ -81,7 +93,7 @@ def _block(block: Block) -> dict[str, Any]:
         case Table():
             return {"type": "table", **fitted(block, WIDTH)}
         case Figure():
-            return {"type": "figure", "svg": svg(block, TALLEST), "caption": _text(block.caption)}
+            return {"type": "figure", "svg": svg(block), "caption": _text(block.caption)}
         case Facts():
             return {
                 "type": "facts",

@@ -10,7 +10,7 @@ from .content import Boxes, Field, Labels
 from .frames import cell_edges
 from .palette import INK, REGION, REGION_EDGE, RULE, colour, scale_colours
 
-_CONTOUR_SHARES = (0.01, 0.04, 0.1, 0.2, 0.33, 0.48, 0.64, 0.8, 0.93)  # of the area that lies below each
+_CONTOUR_SHARES = (0.01, 0.06, 0.16, 0.3, 0.48, 0.68, 0.88)  # of the area that lies below each
 
 
 def value_range(mark: Field) -> tuple[float, float]:

@@ -24,8 +24,9 @@ from .marks import artists
 from .palette import GRID, INK, RULE, colour
 from .text import counted, plain
 
-WIDTH, TALLEST = 490.0, 560.0  # points
-_TALLEST_ROW, _LOWEST_ROW, _GAP = 400.0, 70.0, 8.0
+WIDTH = 490.0  # points
+_TALLEST, _USUAL_ROW, _LOWEST_ROW, _GAP = 620.0, 270.0, 70.0, 8.0
+_HEIGHT_PER_LABEL = 2.5
 _STYLE = {
     "font.family": [FAMILY, "sans-serif"],
     "font.sans-serif": [FAMILY],
@@ -54,36 +55,38 @@ class _Sheet(matplotlib.figure.Figure):
         return image.getvalue()
 
 
-def draw(figure: Figure, tallest: float = TALLEST) -> matplotlib.figure.Figure:
+def draw(figure: Figure) -> matplotlib.figure.Figure:
     """A new matplotlib figure, which pyplot knows nothing of."""
     with _style():
-        return _drawn(figure, tallest)
+        return _drawn(figure, None)
 
 
-def svg(figure: Figure, tallest: float = TALLEST) -> str:
+def svg(figure: Figure, room: float | None = None) -> str:
+    """`room` is a height in points that the figure may fill, and not exceed."""
     text = io.StringIO()
     with _style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        _drawn(figure, tallest).savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator"]))
+        _drawn(figure, room).savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator"]))
     return text.getvalue()
 
 
 @contextmanager
 def _style() -> Iterator[None]:
     """The user's own matplotlib settings neither reach a report nor are changed by one."""
-    settings: Any = {
-        name: value for name, value in dict.items(matplotlib.rcParamsDefault) if name != "backend"
+    defaults, current = dict.copy(matplotlib.rcParamsDefault), dict.copy(matplotlib.rcParams)
+    changed: Any = {
+        name: value for name, value in defaults.items() if name != "backend" and value != current[name]
     }
-    with matplotlib.rc_context(settings | _STYLE):
+    with matplotlib.rc_context(changed | _STYLE):
         yield
 
 
-def _drawn(figure: Figure, tallest: float) -> matplotlib.figure.Figure:
+def _drawn(figure: Figure, room: float | None) -> matplotlib.figure.Figure:
     columns = max(1, min(figure.columns, len(figure.panels)))
     rows = [figure.panels[start : start + columns] for start in range(0, len(figure.panels), columns)]
     width = (WIDTH - _GAP * (columns - 1)) / columns
     key = key_lines(figure.panels, WIDTH)
-    heights = _row_heights(rows, width, tallest - LINE_HEIGHT * len(key))
+    heights = _row_heights(rows, width, (room or _TALLEST) - LINE_HEIGHT * len(key), room or _USUAL_ROW)
     top = sum(heights) + LINE_HEIGHT * len(key) + 2
     sheet = _Sheet(figsize=(WIDTH / 72, top / 72), dpi=130)
     in_points = Affine2D().scale(1 / WIDTH, 1 / top) + sheet.transFigure
@@ -97,10 +100,15 @@ def _drawn(figure: Figure, tallest: float) -> matplotlib.figure.Figure:
     return sheet
 
 
-def _row_heights(rows: Sequence[Sequence[Panel]], width: float, room: float) -> list[float]:
-    heights = [min(max(natural_height(panel, width) for panel in row), _TALLEST_ROW) for row in rows]
+def _row_heights(rows: Sequence[Sequence[Panel]], width: float, room: float, usual: float) -> list[float]:
+    heights = [max(_wanted_height(panel, width, usual) for panel in row) for row in rows]
     shrink = min(1.0, room / (sum(heights) or 1))
     return [max(height * shrink, min(height, _LOWEST_ROW)) for height in heights]
+
+
+def _wanted_height(panel: Panel, width: float, usual: float) -> float:
+    """A tall drawing gets more of the page the more labels it has."""
+    return min(natural_height(panel, width), usual + _HEIGHT_PER_LABEL * labels.wanted(panel.marks))
 
 
 def _draw_panel(

@@ -98,6 +98,15 @@ def compared(check: Check) -> str:
     return f"{digits.utilisation(check.utilisation)}, {outcome}: {demand} against {against} of {limit}"
 
 
+def design_values(subject: Subject) -> dict[str, str]:
+    """Each printed value with its unit."""
+    units = subject.result.design_units
+    return {
+        name: f"{value if isinstance(value, str) else digits.exact(value)} {units.get(name, '')}".rstrip()
+        for name, value in subject.printed.design.items()
+    }
+
+
 def rounding(subject: Subject) -> str:
     """How the design's values are printed, and that they can be used as they stand."""
     printed = subject.printed

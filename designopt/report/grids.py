@@ -14,7 +14,7 @@ from .text import plain
 MOST_ROWS = 600
 _SIZES = (7.6, 7.0, 6.4)
 _INSET, _GUTTER = 4.0, 12.0
-_LEAST_FOLDED, _MOST_FOLDS = 6, 4
+_LEAST_FOLDED, _MOST_FOLDS, _MOST_KEPT_TOGETHER = 6, 4, 12
 _LONGEST_WORD = 9.0  # in ems; a longer one may be broken to make room
 _DECIMALS = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?( FAILS)?")
 
@@ -123,6 +123,8 @@ def _part(columns: Sequence[_Column], failing: Sequence[bool], size: float, widt
             c.numeric * min(max(room - c.natural * size - 2 * _INSET - 0.5, 0) / 2, 14)
             for c, room in zip(columns, widths, strict=True)
         ],
+        # A short table stays on one page, unless wrapped text may have made it tall.
+        "long": depth > (_MOST_KEPT_TOGETHER * min(folds, 2) if natural <= 1.5 * width else 1),
         "right": [column.numeric for column in columns],
         "titles": [
             [_broken(text, room - 2 * _INSET, size, bold=True) for text in (column.title, column.unit)]

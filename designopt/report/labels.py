@@ -9,15 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from .content import Arrows, Curve, Labels, Mark, Points, Segments, Tone
+from ..arrays import Flags, Floats, Ints
+from .content import Arrows, Curve, Field, Labels, Mark, Points, Segments, Shapes, Tone
 from .fonts import clipped, text_width
-from .frames import Frame
+from .frames import Frame, pairs
 from .marks import stepped
 from .text import plain
 
 _SIZES = (7.0, 6.0, 5.0, 4.2)
-_WIDEST = 110.0
+_CROWDED, _SMALLEST_BY_CHOICE = 0.12, 5.0  # where labels cover more of a panel, smaller ones read better
+_WIDEST = 150.0
 _DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0)], float)
 _GAPS = (2.0, 4.5, 8.0)
 _SYMBOL_INK = 4.0  # a hidden symbol is worse than a crossed line
@@ -40,14 +41,14 @@ def place(marks: Sequence[Mark], frame: Frame) -> list[Placed]:
     if not labels:
         return []
     ink = np.pad(_ink(marks, frame).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    stars = _ink([mark for mark in marks if isinstance(mark, Points) and mark.symbol == "star"], frame) > 0
     best: list[Placed] = []
     for size in _SIZES:
-        taken = np.zeros(np.subtract(ink.shape, 1), bool)
+        taken = stars.copy()
         placed = [label for mark in labels for label in _place_mark(mark, frame, size, ink, taken)]
         if len(placed) > 1.05 * len(best):  # smaller type must be worth it
             best = placed
-        covered = taken.mean()
-        if len(placed) == wanted(labels) and (covered < 0.12 or size == _SIZES[-2]):
+        if len(placed) == wanted(labels) and (taken.mean() < _CROWDED or size <= _SMALLEST_BY_CHOICE):
             return placed
     return best
 
@@ -56,7 +57,7 @@ def wanted(marks: Sequence[Mark]) -> int:
     return sum(bool(text) for mark in marks if isinstance(mark, Labels) for text in mark.texts)
 
 
-def _place_mark(mark: Labels, frame: Frame, size: float, ink: Floats, taken: np.ndarray) -> list[Placed]:
+def _place_mark(mark: Labels, frame: Frame, size: float, ink: Floats, taken: Flags) -> list[Placed]:
     texts = [clipped(plain(text), size, min(_WIDEST, frame.width / 2)) for text in mark.texts]
     padding = 0.5 * size if mark.centred else 1.2
     sizes = np.ceil([(text_width(text, size) + padding, 1.2 * size) for text in texts])
@@ -89,7 +90,10 @@ def _positions(anchors: Floats, sizes: Floats, centred: bool) -> Ints:
 
 def _ink(marks: Sequence[Mark], frame: Frame) -> Floats:
     ink = np.zeros((int(frame.width), int(frame.height)))
-    for mark in marks:
+    ink += any(isinstance(mark, Field) and mark.style == "cells" for mark in marks)
+    # A label centred on a part may overhang it; a white backing would then cut the outline.
+    in_parts = any(isinstance(mark, Labels) and mark.centred for mark in marks)
+    for mark in (mark for mark in marks if not (in_parts and isinstance(mark, Shapes))):
         points = _inked_points(mark, frame)
         squares = points[((points >= 0) & (points < ink.shape)).all(axis=1)].astype(np.intp)
         ink[squares[:, 0], squares[:, 1]] = _SYMBOL_INK if isinstance(mark, Points | Arrows) else 1.0
@@ -100,6 +104,10 @@ def _inked_points(mark: Mark, frame: Frame) -> Floats:
     match mark:
         case Segments():
             return _strokes(frame.to_points(mark.ends), np.asarray(mark.widths, float))
+        case Shapes() if len(mark.polygons):
+            rings = [pairs(ring) for polygon in mark.polygons for ring in polygon]
+            following = np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+            return _along(frame.to_points(np.concatenate(rings)), frame.to_points(following))
         case Arrows():
             return _along(frame.to_points(mark.tails), frame.to_points(mark.heads))
         case Curve():

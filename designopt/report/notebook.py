@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from . import common, findings
 from .cells import abridged, heading, numeric_columns, text_rows
 from .content import Figure, Panel, Table
-from .subject import Subject, subject_of
+from .subject import subject_of
 from .text import capitalised, plain
 
 if TYPE_CHECKING:
@@ -46,11 +46,9 @@ def plot(result: "Result") -> "matplotlib.figure.Figure":
     """The picture on page one of the report."""
     from .figures import draw
 
-    return draw(picture(subject_of(result)) or Figure("", [Panel([], "No design to draw", drawing=True)]))
-
-
-def picture(subject: Subject) -> Figure | None:
-    return subject.presentation.picture or common.convergence(subject.result)
+    return draw(
+        common.picture(subject_of(result)) or Figure("", [Panel([], "No design to draw", drawing=True)])
+    )
 
 
 def _image(figure: Figure | None) -> str:

@@ -46,7 +46,8 @@ def typesetter(document: dict[str, Any]) -> tuple[typst.Compiler, set[str]]:
 
 def _write(document: dict[str, Any], path: Path) -> list[str]:
     compiler, missing = typesetter(document)
-    write_atomically(path, cast(bytes, compiler.compile(format="pdf")))
+    # Tags for every table cell would make the file three times as large.
+    write_atomically(path, cast(bytes, compiler.compile(format="pdf", pdf_tags=False)))
     return [_missing_letters(sorted(missing))] if missing else []
 
 

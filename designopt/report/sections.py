@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..checks import EQUALITY_TOLERANCE, UTILISATION_TOLERANCE
+from ..checks import EQUALITY_TOLERANCE, UTILISATION_TOLERANCE, Check
 from . import common, digits, findings
 from .content import Block, Bullets, Facts, Heading, Table, Working
-from .subject import Subject
+from .subject import Subject, worst_of_each_name
 from .text import capitalised
 
 if TYPE_CHECKING:
     from ..result import Result
 
 NOT_CHECKED = "Checks not made"
+_MOST_FURTHER_WORKINGS = 3
 
 
 def body(subject: Subject) -> list[Block]:
@@ -71,11 +72,18 @@ def _checks(result: "Result") -> list[Block]:
 
 
 def _governing(subject: Subject) -> list[Block]:
-    check = subject.governing
-    if check is None:
+    """A slenderness at its limit may govern, so the worst of the next few names are worked too."""
+    if not subject.result.checks:
         return []
-    conclusion = f"Result: utilisation {findings.compared(check)}"
-    return [f"The most utilised check is {findings.named(check)}.", Working([*check.working, conclusion])]
+    first, *others = worst_of_each_name(subject.result.checks)
+    blocks: list[Block] = [f"The most utilised check is {findings.named(first)}.", _working(first)]
+    for check in [check for check in others if check.working][:_MOST_FURTHER_WORKINGS]:
+        blocks += [f"Next: {findings.named(check)}.", _working(check)]
+    return blocks
+
+
+def _working(check: Check) -> Working:
+    return Working([*check.working, f"Result: utilisation {findings.compared(check)}"])
 
 
 def _prices(result: "Result") -> list[Block]:
@@ -120,9 +128,10 @@ def _search(result: "Result") -> list[Block]:
         f"{result.evaluations:,} evaluations ({result.failures:,} failed), {result.gradients:,} gradients, "
         f"{result.iterations:,} iterations"
     )
-    facts = [("Stopped", capitalised(result.message)), ("Counts", counts)]
+    time = f"{digits.number(result.seconds, 2)} s"
+    facts = Facts([("Stopped", capitalised(result.message)), ("Counts", counts), ("Time", time)])
     figure = common.convergence(result)
-    return [Facts([*facts, ("Time", f"{digits.number(result.seconds, 2)} s")]), *([figure] if figure else [])]
+    return [figure, facts] if figure else [facts]
 
 
 def _record(result: "Result") -> list[Block]:

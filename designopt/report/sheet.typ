@@ -52,11 +52,14 @@
 
 #let caption(word, number, body) = text(size: 7.6pt)[#text(weight: "bold", fill: navy)[#word #number] #h(4pt) #body]
 
+// A flag of a command must not break at its hyphen.
+#let unbroken(words) = words.split(" ").map(word => if word.starts-with("--") and word.len() < 30 { box(word) } else { word }).join(" ")
+
 #let facts(pairs) = table(
   columns: (104pt, 1fr),
   stroke: (_, y) => (top: if y > 0 { hairline }),
   inset: (left: 0pt, right: 6pt, y: 3.8pt),
-  ..pairs.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
+  ..pairs.map(((name, value)) => (text(fill: grey, name), unbroken(value))).flatten(),
 )
 
 // Folds are runs of rows that stand side by side, with an empty column between them.
@@ -87,7 +90,7 @@
   let title = if index == 0 { item.caption } else [continued: further columns]
   block(above: 12pt, below: 5pt, sticky: true, caption("Table", number, title))
   set text(size: item.size * 1pt)
-  block(below: 12pt, breakable: part.folds.first().len() > 10, table-part(part))
+  block(below: 12pt, breakable: part.long, table-part(part))
 }
 
 // A figure over its caption, scaled down only where the two would not fit.
@@ -170,7 +173,7 @@
     } else if item.type == "facts" {
       block(breakable: item.pairs.len() > 10, facts(item.pairs))
     } else if item.type == "bullets" {
-      list(spacing: 0.8em, tight: false, ..item.items)
+      block(breakable: item.items.len() > 4, list(spacing: 0.8em, tight: false, ..item.items))
     } else if item.type == "working" {
       working(item.lines)
     } else {

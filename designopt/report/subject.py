@@ -1,7 +1,7 @@
 """All that a report is made from: a result, its printed design and its kind's presentation."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 from weakref import finalize
@@ -47,6 +47,14 @@ def subject_of(result: "Result") -> Subject:
 
 def severity(check: Check) -> float:
     return math.inf if math.isnan(check.utilisation) else check.utilisation
+
+
+def worst_of_each_name(checks: Sequence[Check]) -> list[Check]:
+    """The most utilised first."""
+    worst: dict[str, Check] = {}
+    for check in sorted(checks, key=severity, reverse=True):
+        worst.setdefault(check.name, check)
+    return list(worst.values())
 
 
 def _prepare(result: "Result") -> tuple[Printed, Presentation, str]:

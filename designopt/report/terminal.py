@@ -12,7 +12,7 @@ from rich.text import Text
 from . import common, digits, findings
 from .cells import Row, abridged, heading, numeric_columns, text_rows
 from .content import Table
-from .subject import Subject, severity, subject_of
+from .subject import Subject, severity, subject_of, worst_of_each_name
 from .text import capitalised, encodable, plain, shortened
 
 if TYPE_CHECKING:
@@ -49,17 +49,15 @@ def print_table(table: Table) -> None:
 
 
 def _print_design(screen: "_Screen", subject: Subject) -> None:
-    design, units = subject.printed.design, subject.result.design_units
+    design = findings.design_values(subject)
     if not design:
         return
     screen.heading("Design" if subject.result.feasible else "Design (NOT FEASIBLE)")
-    shown = list(design.items())[:_MOST_VARIABLES]
-    names = [screen.fit(shortened(name, _LONGEST_NAME)) for name, _ in shown]
-    width = max(map(cell_len, names))
-    texts = [f"{v if isinstance(v, str) else digits.exact(v)} {units.get(name, '')}" for name, v in shown]
-    screen.columns(
-        [f"{_padded(name, width)} = {text.rstrip()}" for name, text in zip(names, texts, strict=True)]
-    )
+    shown = [
+        (screen.fit(shortened(name, _LONGEST_NAME)), design[name]) for name in list(design)[:_MOST_VARIABLES]
+    ]
+    width = max(cell_len(name) for name, _ in shown)
+    screen.columns([f"{_padded(name, width)} = {text}" for name, text in shown])
     if len(design) > len(shown):
         screen.line(f"and {len(design) - len(shown):,} more in the result file", lead=_INDENT)
     if subject.printed.digits:
@@ -69,7 +67,7 @@ def _print_design(screen: "_Screen", subject: Subject) -> None:
 def _print_checks(screen: "_Screen", result: "Result") -> None:
     """The worst check of each name comes first, so that six equal stresses do not hide a deflection."""
     ranked = sorted(result.checks, key=severity, reverse=True)
-    worst = {check.name: check for check in reversed(ranked)}
+    worst = {check.name: check for check in worst_of_each_name(ranked)}
     chosen = sorted(ranked, key=lambda check: (check.passed, worst[check.name] is not check))[:_MOST_CHECKS]
     if chosen:
         table = common.checks_table(replace(result, checks=tuple(sorted(chosen, key=severity, reverse=True))))
