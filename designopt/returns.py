@@ -33,7 +33,9 @@ def split(returned: Any, wanted: Collection[str]) -> Returned:
     if isinstance(returned, Mapping):
         parts = _from_table(dict(returned), wanted)
     elif isinstance(returned, tuple) and len(returned) in (2, 3) and all(map(_is_table, returned[1:])):
-        parts = Returned({OBJECTIVE: returned[0]}, returned[1] or {}, dict(*filter(None, returned[2:])))
+        if any(table is None for table in returned[1:]):
+            raise AnalysisFailure("the function returned None for its constraints")
+        parts = Returned({OBJECTIVE: returned[0]}, returned[1], dict(*returned[2:]))
     else:
         parts = Returned({OBJECTIVE: returned}, {}, {})
     if parts.outputs.keys() != set(wanted):

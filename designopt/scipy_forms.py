@@ -44,7 +44,9 @@ def read_constraints(constraints: Any, size: int) -> list[GivenConstraint]:
     if constraints is None:
         return []
     if isinstance(constraints, Mapping) and not {"type", "fun"} & constraints.keys():
-        return [_constraint(str(name), entry, size) for name, entry in constraints.items()]
+        if not all(isinstance(name, str) for name in constraints):
+            raise InputError("a constraint's name is not text", "Give each name in quotes.", "constraints")
+        return [_constraint(name, entry, size) for name, entry in constraints.items()]
     entries = (
         constraints if np.iterable(constraints) and not isinstance(constraints, Mapping) else [constraints]
     )

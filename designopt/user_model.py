@@ -1,6 +1,6 @@
 """A user's Python function as an analysis, with the constraints that it names by returning them."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError
 from .limits import Limited, Limits
-from .returns import OBJECTIVE, AnalysisFailure, numbers, single_numbers, split
+from .returns import OBJECTIVE, AnalysisFailure, Returned, numbers, single_numbers, split
 
 Layout = list[list[Any]]  # [sort, name, number of values] for each constraint, in the order of the columns
 GIVEN, INEQUALITY, EQUALITY = "given", "inequality", "equality"
@@ -74,26 +74,34 @@ class UserModel:
                 return Analysis({OBJECTIVE: np.array([returned])})
             if type(returned) is np.ndarray and returned.shape == (count,) and returned.dtype == float:
                 return Analysis({OBJECTIVE: returned})
-        parts = split(returned, self.wanted)
+        return self._read(split(returned, self.wanted), argument, count)
+
+    def _read(self, parts: Returned, argument: Floats, count: int | None) -> Analysis:
         outputs = {name: single_numbers(value, _output(name), count) for name, value in parts.outputs.items()}
         sound = np.isfinite(np.reshape(list(outputs.values()), (len(outputs), count or 1))).all(axis=0)
         if not sound.any():
             return self._failed(len(sound))
-        blocks = [(GIVEN, given.name, given.function(argument.copy())) for given in self.given]
-        for sort, table in ((INEQUALITY, parts.inequalities), (EQUALITY, parts.equalities)):
-            # Sorted, so that workers agree on the columns without having met.
-            blocks += [(sort, str(name), table[name]) for name in sorted(table, key=str)]
-        values = [numbers(value, f"the constraint '{name}'", count) for _, name, value in blocks]
-        table = np.concatenate([np.empty((len(sound), 0)), *values], axis=1)
-        sound &= np.isfinite(table).all(axis=1)
-        if not sound.any():
+        blocks = {
+            (sort, name): numbers(value, f"the constraint '{name}'", count)
+            for sort, name, value in self._constraints(parts, argument)
+        }
+        values = np.concatenate([np.empty((len(sound), 0)), *blocks.values()], axis=1)
+        sound &= np.isfinite(values).all(axis=1)
+        if not sound.any():  # a failure need not have the usual shape, so nothing is learnt from it
             return self._failed(len(sound))
-        widths = (block.shape[1] for block in values)
-        self.learn(
-            {"constraints": [[*block[:2], width] for block, width in zip(blocks, widths, strict=True)]}
-        )
+        self.learn({"constraints": [[*key, block.shape[1]] for key, block in blocks.items()]})
         outputs = {name: np.where(sound, output, np.nan) for name, output in outputs.items()}
-        return Analysis(outputs, *self.limits.columns(np.where(sound[:, None], table, np.nan)))
+        return Analysis(outputs, *self.limits.columns(np.where(sound[:, None], values, np.nan)))
+
+    def _constraints(self, parts: Returned, argument: Floats) -> Iterator[tuple[str, str, Any]]:
+        for sort, table in ((INEQUALITY, parts.inequalities), (EQUALITY, parts.equalities)):
+            named = {str(name): value for name, value in table.items()}
+            if len(named) < len(table):
+                raise InputError("two constraints have names that read alike", "Give each its own name.")
+            # Sorted, so that workers agree on the columns without having met.
+            yield from ((sort, name, named[name]) for name in sorted(named))
+        for given in self.given:
+            yield GIVEN, given.name, given.function(argument.copy())
 
     def _failed(self, count: int) -> Analysis:
         return Analysis({name: np.full(count, np.nan) for name in (OBJECTIVE, *self.wanted)})

@@ -25,9 +25,9 @@ EFFORT = (
 )
 RANKING = (
     "Runs are put in order: successes by their evaluations, then other feasible runs by their objective, "
-    "then the rest. Wins is how often a run of the method comes before one of its rival. The p-values are the "
-    "two-sided Mann-Whitney test's, with Holm's correction for every pair of methods. A difference that is "
-    "not shown may still exist: more runs can show a smaller one."
+    "then the rest. Wins is how often a run of the method comes before one of its rival. The p-values are "
+    "the two-sided Mann-Whitney test's, with Holm's correction for every pair of methods. A difference that "
+    "is not shown may still exist: more runs can show a smaller one."
 )
 
 

@@ -42,6 +42,8 @@ def shown(value: Any) -> str:
 
 def enter(task: Task, methods: Methods, common: Mapping[str, Any], sweep: Sweep) -> list[Entrant]:
     """Every method at every swept value. A `common` or swept parameter goes to the methods that have it."""
+    for name in common.keys() & {"method"}:
+        raise InputError("a comparison takes several", "Write methods=[...].", name)
     families, axes = _families(methods), _axes(sweep)
     taken = {label: _parameter_names(own.get("method")) for label, own in families.items()}
     for name in (*common, *axes):

@@ -40,11 +40,10 @@ def convergence(comparison: "Comparison") -> Figure | None:
     panel = Panel(
         curves, "", "Evaluations", _gap_label(comparison, floor), log_x=True, log_y=floor is not None
     )
-    least = "" if floor is None else f" Gaps below {floor:.2g} are drawn at it."
     caption = (
         "The best feasible design so far: the median run, in a band that holds the middle half of the runs."
     )
-    return Figure(f"{caption} A curve begins once most runs are feasible.{least}{note}", [panel])
+    return Figure(f"{caption} A curve begins once most runs are feasible.{_floor_note(floor)}{note}", [panel])
 
 
 def box_plots(comparison: "Comparison") -> Figure | None:
@@ -64,7 +63,7 @@ def box_plots(comparison: "Comparison") -> Figure | None:
         panels.append(
             Panel([Boxes(labels, costs)], "Cost of the successful runs", "", "Evaluations", log_y=True)
         )
-    caption = "Each box holds the middle half of the runs, with a line at the median."
+    caption = f"Each box holds the middle half of the runs, with a line at the median.{_floor_note(floor)}"
     return Figure(caption + note, panels, columns=2 if len(chosen) <= 3 else 1)
 
 
@@ -114,6 +113,10 @@ def _least_gap(comparison: "Comparison", traces: Sequence[Floats]) -> float | No
     if (objectives == objectives.round()).all() or not (gaps > 0).any():
         return None
     return goal.tolerance / 10 or SHARE_OF_BEST * abs(goal.reference) or float(gaps[gaps > 0].min())
+
+
+def _floor_note(floor: float | None) -> str:
+    return "" if floor is None else f" Gaps below {floor:.2g} are drawn at it."
 
 
 def _gap_label(comparison: "Comparison", floor: float | None) -> str:

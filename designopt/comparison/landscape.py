@@ -10,12 +10,13 @@ from ..arrays import Floats
 from ..evaluation.analysis import analyse
 from ..evaluation.scores import Scores, stack
 from ..problem import Problem
-from ..report.content import Field, Figure, Labels, Mark, Panel, Points
+from ..report.content import Field, Figure, Labels, Mark, Panel, Points, Segments
 from ..space import Design
 from ..task import Optimum
 from ..variables import Variable
 
 FINEST_GRID, COARSEST_GRID = 81, 15
+MOST_RULED_VALUES = 25
 MAP_SECONDS = 2.0  # a slow analysis gets a coarser grid
 
 
@@ -63,7 +64,16 @@ def backdrop(problem: Problem) -> list[Mark]:
     if scores.equalities.size:
         crossings = np.concatenate([_zeros(x, y, grid(errors)) for errors in scores.equalities.T])
         marks.append(Points(crossings, tone="support", size=1.5, legend="an equality holds"))
-    return marks
+    return marks + _allowed_values(problem)
+
+
+def _allowed_values(problem: Problem) -> list[Mark]:
+    """A line at each value of a stepped or listed variable, to show why a design stops short of an edge."""
+    across, up = (problem.variables[column] for column in free_columns(problem))
+    upright = [((x, up.lower), (x, up.upper)) for x in across.values[: MOST_RULED_VALUES + 1]]
+    level = [((across.lower, y), (across.upper, y)) for y in up.values[: MOST_RULED_VALUES + 1]]
+    ends = [line for lines in (upright, level) if len(lines) <= MOST_RULED_VALUES for line in lines]
+    return [Segments(ends, 0.5, tone="support", dashed=True, legend="allowed values")] if ends else []
 
 
 def _affordable_side(problem: Problem) -> int:
@@ -78,7 +88,7 @@ def _affordable_side(problem: Problem) -> int:
 def _stations(variable: Variable, count: int) -> Floats:
     if variable.values and not variable.relaxable:
         picks = np.unique(np.linspace(0, len(variable.values) - 1, count).round().astype(int))
-        return np.array(variable.values)[picks]
+        return np.array([variable.values[pick] for pick in picks])
     return np.linspace(variable.lower, variable.upper, count)
 
 

@@ -90,7 +90,8 @@ class Benchmark(Problem):
         if self._turn is not None:
             # Unlike BLAS, einsum gives a row the same bits in a batch of any size.
             away = np.einsum("pi,ji->pj", away, self._turn)
-        return away + self._home
+        points: Floats = away + self._home
+        return points
 
     def _fenced_values(self, points: Floats) -> Floats:
         """Beyond the usual box: the value at its edge, plus the square of the distance to it."""
@@ -102,7 +103,7 @@ class Benchmark(Problem):
 def _known_name(typed: str) -> str:
     name = "-".join(str(typed).casefold().replace("_", " ").split())
     if name not in CATALOGUE:
-        raise InputError(f"there is no test function '{typed}'", suggestion(name, CATALOGUE), "benchmark")
+        raise InputError(f"there is no test function {typed!r:.60}", suggestion(name, CATALOGUE), "benchmark")
     return name
 
 

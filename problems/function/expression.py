@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from .operations import OPERATIONS, Values
@@ -9,10 +10,10 @@ from .tokens import Token
 
 
 class Apply(NamedTuple):
-    """Replace the last `count` values with the result of a whitelisted operation on them."""
+    """Replace the last `operands` values with the result of a whitelisted operation on them."""
 
     operation: str
-    count: int
+    operands: int
 
 
 Step = float | str | Apply  # in postfix order: a number, a name to look up, or an operation
@@ -26,7 +27,7 @@ class Expression:
     steps: tuple[Step, ...]
     uses: tuple[Token, ...]
 
-    @property
+    @cached_property
     def names(self) -> set[str]:
         return {token.text for token in self.uses}
 
@@ -35,7 +36,7 @@ class Expression:
         stack: list[Values] = []
         for step in self.steps:
             if isinstance(step, Apply):
-                stack[-step.count :] = [OPERATIONS[step.operation].apply(*stack[-step.count :])]
+                stack[-step.operands :] = [OPERATIONS[step.operation].apply(*stack[-step.operands :])]
             else:
                 stack.append(values[step] if isinstance(step, str) else step)
         return stack[0]

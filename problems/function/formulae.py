@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .schema import FunctionCase
 from .sizes import Size, size_of
 from .tokens import is_name
 
-MOST_STEPS_WORKED = 30
+MOST_STEPS_WORKED, LONGEST_WORKED = 30, 300
 # Nothing is known of a model's output beforehand. As a limit, it is taken for its own scale.
 OUTPUT_SIZE = Size(positive=True)
 
@@ -54,8 +55,12 @@ class Formulae:
             values[name] = expression.evaluate(values)
 
     def checks(self, numbers: Mapping[str, float]) -> list[Check]:
+        lines = {name: _working(name, formula, numbers) for name, formula in self.definitions.items()}
         with np.errstate(all="ignore"):
-            return [relation.check(numbers, self._workings(relation, numbers)) for relation in self.relations]
+            return [
+                relation.check(numbers, tuple(lines[name] for name in steps))
+                for relation, steps in zip(self.relations, self._steps, strict=True)
+            ]
 
     def needed(self, expressions: Sequence[Expression]) -> set[str]:
         """Every name on which these depend, through any definitions."""
@@ -67,10 +72,13 @@ class Formulae:
                 waiting += self.definitions[name].names if name in self.definitions else ()
         return found
 
-    def _workings(self, relation: Relation, numbers: Mapping[str, float]) -> tuple[str, ...]:
-        needed = self.needed([relation.left, relation.right])
-        names = [name for name in self.definitions if name in needed][-MOST_STEPS_WORKED:]
-        return tuple(f"{name} = {self.definitions[name].worked(numbers, numbers[name])}" for name in names)
+    @cached_property
+    def _steps(self) -> list[list[str]]:
+        """The definitions that the check of each relation works out."""
+        needs = (self.needed([relation.left, relation.right]) for relation in self.relations)
+        return [
+            [name for name in self.definitions if name in needed][-MOST_STEPS_WORKED:] for needed in needs
+        ]
 
     def _define(self, name: str, text: str) -> None:
         _require_name(name, self._case)
@@ -108,6 +116,13 @@ class Formulae:
         return (
             f"Letter case matters: did you mean '{by_case[0]}'?" if by_case else suggestion(name, self._sizes)
         )
+
+
+def _working(name: str, formula: Expression, numbers: Mapping[str, float]) -> str:
+    """A long formula stands once, in the table of named values, and not in every check that uses it."""
+    if len(formula.text) > LONGEST_WORKED:
+        return f"{name} = {numbers[name]:.10g}"
+    return f"{name} = {formula.worked(numbers, numbers[name])}"
 
 
 def _require_name(name: str, case: FunctionCase) -> None:

@@ -45,7 +45,7 @@ def read_model(named: str, kept_source: str | None, variables: Sequence[str], re
     """`kept_source` is the text that a result keeps, to show and to hash."""
     file, _, function = (part.strip() for part in named.rpartition(":"))
     if not file or not function.isidentifier():
-        raise InputError(f"{named!r} does not name a function", 'Write "file.py:function".', "model")
+        raise InputError(f"{named!r:.60} does not name a function", 'Write "file.py:function".', "model")
     if reading.folder is None:
         return ModelFile(function, kept_source or "", None, tuple(variables))
     if kept_source is not None:

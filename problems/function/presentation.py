@@ -46,7 +46,7 @@ def present_benchmark(benchmark: Benchmark, result: "Result") -> Presentation:
     return Presentation(
         picture=landscape(benchmark, result.design, result.optima),
         highlights=[("Known optimum", f"{benchmark.optimum:.10g}; this design is {error:.3g} from it")],
-        model=[_described(benchmark), _variables(benchmark)],
+        model=[_described(benchmark)],
     )
 
 
@@ -77,10 +77,10 @@ def _described(benchmark: Benchmark) -> str:
     return f"{text}Here z = z* + (x − o)·M, where z* is the usual optimum, {moved}, and M is {turned}."
 
 
-def _variables(problem: "Function | Benchmark") -> Table:
+def _variables(function: "Function") -> Table:
     columns = [Column("Variable"), Column("Least", style="exact"), Column("Greatest", style="exact")]
-    rows = [(v.name, v.lower, v.upper, _allowed(v)) for v in problem.variables]
-    return Table("variables", "Variables and their ranges.", [*columns, Column("May be")], rows)
+    rows = [(v.name, v.lower, v.upper, _allowed(v)) for v in function.variables]
+    return Table("variables", "Variables and their ranges", [*columns, Column("May be")], rows)
 
 
 def _allowed(variable: Variable) -> str:
@@ -96,9 +96,9 @@ def _allowed(variable: Variable) -> str:
 
 def _constraints(function: "Function") -> Table:
     relations = function.formulae.relations
-    columns = [Column("Constraint"), Column("Requirement"), Column("Easing by 1 % is by")]
+    columns = [Column("Constraint"), Column("Requirement"), Column("1 % of the limit")]
     rows = [(relation.name, relation.text, _easing(relation)) for relation in relations]
-    return Table("constraints", "Constraints.", columns, rows)
+    return Table("constraints", "Constraints", columns, rows)
 
 
 def _easing(relation: Relation) -> str:
@@ -112,5 +112,5 @@ def _values(function: "Function", result: "Result") -> Table:
     rows = [(name, "from the model", values[name]) for name in formulae.outputs if name in values]
     rows += [(name, formula.text, values.get(name)) for name, formula in formulae.definitions.items()]
     return Table(
-        "values", "Named values at this design.", [Column("Name"), Column("Formula"), Column("Value")], rows
+        "values", "Named values at this design", [Column("Name"), Column("Formula"), Column("Value")], rows
     )

@@ -39,7 +39,7 @@ def size_of(expression: Expression, known: Mapping[str, Size]) -> Size:
     stack: list[Size] = []
     for step in expression.steps:
         if isinstance(step, Apply):
-            stack[-step.count :] = [_combined(step.operation, stack[-step.count :])]
+            stack[-step.operands :] = [_combined(step.operation, stack[-step.operands :])]
         else:
             stack.append(known[step] if isinstance(step, str) else Size.of_number(step))
     return stack[0]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from designopt.errors import InputError
+from designopt.inputs.quantities import MOST_NAME_CHARACTERS
 
 MOST_CHARACTERS = 20_000
 EXCERPT = 20
@@ -70,6 +71,9 @@ def _tokens(match: re.Match[str]) -> Iterator[Token]:
     if match.lastgroup == "number":
         yield Token("number", found.replace("−", "-"), start, end)
     elif match.lastgroup == "name":
+        if len(found) > MOST_NAME_CHARACTERS:
+            remedy = f"Keep it to {MOST_NAME_CHARACTERS} characters."
+            raise InputError(f"a name is too long, {place(match.string, start)}", remedy)
         yield Token("name", found, start, end)
     elif match.lastgroup == "sign":
         yield Token("sign", _PLAIN_SIGNS.get(found, found), start, end)
