@@ -1,0 +1,38 @@
+"""How the kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNEL_MODULES = ("compiling", "field", "penalty", "descent", "moves", "hopping", "tabu", "blocks")
+# Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
+OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached beside the source, or else for the user, or else not at all."""
+    # numba watches only the file that holds a kernel, and not those of the kernels that it calls.
+    function.__qualname__ += f"_{_source_digest()}"
+    kernel = numba.njit(no_cfunc_wrapper=True, nogil=True, **OPTIONS)(function)
+    try:
+        kernel.enable_caching()
+    except RuntimeError:  # no folder can be written
+        pass
+    return cast(Function, kernel)
+
+
+@cache
+def _source_digest() -> str:
+    files = (Path(__file__).with_name(f"{name}.py") for name in KERNEL_MODULES)
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files if file.exists())).hexdigest()[:12]
