@@ -7,21 +7,22 @@ from ..evaluation.memory import Memory
 from ..evaluation.scores import Scores
 from .point import Point
 
-# A positive range this wide is taken in logarithms: sizes act by their ratios, not their differences.
-LOGARITHMIC_RATIO = 4.0
+# A positive range is taken in logarithms when it is this wide: always, and on request.
+ALWAYS_BY_RATIO, BY_RATIO = 1e4, 4.0
 BOUND_SNAP = 1e-11
 
 
 class Chart:
     """Analyses designs by their offsets from `origin`. Variables that are not `free` stay as they are."""
 
-    def __init__(self, memory: Memory, origin: Floats, free: Flags) -> None:
+    def __init__(self, memory: Memory, origin: Floats, free: Flags, by_ratio: bool = False) -> None:
         space = memory.space
         self.memory, self.origin = memory, origin
         self.columns = np.flatnonzero(free)
         self.relaxed = bool(space.discrete[free].any())
         self._least, self._most, self._start = space.lower[free], space.upper[free], origin[free]
-        self._logarithmic = (self._least > 0) & (self._most >= LOGARITHMIC_RATIO * self._least)
+        ratio = BY_RATIO if by_ratio else ALWAYS_BY_RATIO
+        self._logarithmic = (self._least > 0) & (self._most >= ratio * self._least)
         self._extent = self._straighten(self._most) - self._straighten(self._least)
         self.lower, self.upper = self._offsets(self._least), self._offsets(self._most)
 

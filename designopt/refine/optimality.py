@@ -1,5 +1,6 @@
 """The first-order conditions at a design: whether it is a local optimum, and what each limit costs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,15 +29,23 @@ class Balance:
     residual: float
 
 
-def balance(chart: Chart, point: Point, slopes: Slopes) -> Balance:
+def active_limits(point: Point, slopes: Slopes, within: float = ACTIVE) -> tuple[Ints, Floats]:
+    """The inequalities that hold the design, and their slopes."""
+    near = np.flatnonzero(point.inequalities > -0.5)
+    lengths = np.linalg.norm(slopes.inequalities[near], axis=1)
+    active = near[(lengths > 0) & (point.inequalities[near] > -within * lengths)]
+    return active, slopes.inequalities[active]
+
+
+def balance(chart: Chart, point: Point, slopes: Slopes, limits: Sequence[tuple[Ints, Floats]]) -> Balance:
+    """Balance the cost's slope on these `active_limits`, the equalities and the bounds."""
     from scipy.optimize import nnls
 
-    lengths = np.linalg.norm(slopes.inequalities, axis=1)
-    active = np.flatnonzero((lengths > 0) & (point.inequalities > -ACTIVE * lengths))
+    active = np.concatenate([columns for columns, _ in limits])
     offsets, identity = chart.offsets(point.design), np.eye(chart.size)
     normals = np.vstack(
         [
-            slopes.inequalities[active],
+            *(normals for _, normals in limits),
             slopes.equalities,
             -slopes.equalities,
             identity[offsets > chart.upper - ACTIVE],

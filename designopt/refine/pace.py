@@ -12,6 +12,7 @@ LIMITED_PROGRESS = 1e-10  # finer changes are lost in the margin kept from the l
 FULL_PROGRESS = 1e-14
 LABOURED_TRIALS = 6  # a line search this long means that the slope misled
 MOST_LABOURED = 5
+SMOOTH_TRIALS = 2.5  # the mean line search is shorter than this on a smooth function
 HOPELESS = 10  # windows at the present rate that it would take to catch up with the best
 
 
@@ -26,7 +27,8 @@ class Pace:
         self._window = 8 + size // 3
         self._last = start
         self._costs = [start.cost]
-        self._laboured = 0
+        self._laboured = self._trials = 0
+        self.outrun = False
 
     def note_slope(self, slope: Floats) -> float:
         steepness = length(slope)
@@ -37,13 +39,17 @@ class Pace:
         """Take in the next iterate, which needed this many trials, and say whether to seek another."""
         self.idle = 0 if self.differ(self._last, point) else self.idle + 1
         self._laboured += trials >= LABOURED_TRIALS
+        self._trials += trials
         self._last = point
         self._costs.append(point.cost)
         if self.idle >= 2 or self._laboured >= MOST_LABOURED or len(self._costs) > self.most_iterations:
             return False
         recent = self._costs[-self._window :]
         hopeless = point.cost - HOPELESS * (max(recent) - min(recent)) > self.to_beat
-        return len(recent) < self._window or not hopeless
+        if len(recent) < self._window or not hopeless:
+            return True
+        self.outrun = self._trials < SMOOTH_TRIALS * len(self._costs)
+        return False
 
     def differ(self, before: Point, after: Point) -> bool:
         size = min(abs(after.cost), self.steepest) + 1e-6 * min(self.steepest, abs(self._costs[0]))

@@ -1,15 +1,17 @@
 """Descent to a local optimum by sequential quadratic programming (SciPy's SLSQP)."""
 
 import warnings
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Ints
+from ..run import Run
 from .chart import Chart
 from .landing import MARGIN, land
-from .optimality import Balance, balance
+from .optimality import Balance, active_limits, balance
 from .pace import Pace, length
 from .point import Point, better
 from .slopes import FINE_STEP, Slopes, slopes_at
@@ -19,6 +21,8 @@ FAILED_COST = 1e6  # makes SLSQP's line search step back from a failed design
 FLATTENING = 1e-3  # once the slope has shrunk so much, the curvature learnt so far misleads
 STATIONARY = 1e-3  # the unbalanced slope of an optimum, against the steepest met
 ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
+KINK = 1e-2  # slopes taken this near the end show the sides of a kink in a limit
+LANDING_EVALUATIONS = 4
 MOST_PASSES = 12
 MOST_TRIALS = 12  # in one line search
 
@@ -30,7 +34,7 @@ class Descent:
     point: Point
     balance: Balance | None = None
     abandoned: bool = False  # on reaching a known basin
-    laboured: bool = False  # the slopes misled it, as on a rough function
+    outrun: bool = False  # it was going well, but too slowly to catch the best design
 
 
 class _Interruption(Exception):
@@ -65,9 +69,12 @@ class _Sqp:
         self.slopes = slopes_at(chart, start, step)
         pace.note_slope(self.slopes.cost)
         self.rows: Flags = np.zeros(len(start.inequalities), bool)
+        self.trail: deque[tuple[Floats, Ints, Floats]] = deque(maxlen=20)  # offsets, active limits
         self.stride = FIRST_STEP
         self.trials = 0
         self.abandoned = False
+        run = chart.memory.evaluator.run
+        self.spent_before = (run.evaluations, run.seconds)
 
     def run(self) -> Descent:
         for _ in range(MOST_PASSES):
@@ -77,15 +84,20 @@ class _Sqp:
             return Descent(self.best, abandoned=True)
         nearest = better(self.iterate, self.trial) if self.iterate.violation else self.iterate
         end = better(self.best, land(self.chart, nearest, self.slopes))
-        held = self._balance(end)
-        return Descent(end, held, laboured=held is None and not end.violation)
+        return Descent(end, self._balance(end), outrun=self.pace.outrun and not end.violation)
 
     def _balance(self, end: Point) -> Balance | None:
         slopes_hold = length(self.chart.offsets(end.design) - self.offsets) < 1e-3
         if end.violation or not self.pace.steepest or not slopes_hold:
             return None
-        held = balance(self.chart, end, self.slopes)
-        return held if held.residual <= STATIONARY * self.pace.steepest else None
+        # A limit has a kink where two modes coincide or two peaks tie; the slopes on all sides hold it.
+        own = active_limits(end, self.slopes)
+        sides = [(rows, normals) for at, rows, normals in self.trail if length(at - self.offsets) < KINK]
+        for limits in ([own], [own, *sides])[: 1 + bool(sides)]:
+            held = balance(self.chart, end, self.slopes, limits)
+            if held.residual <= STATIONARY * self.pace.steepest:
+                return held
+        return None
 
     def _pass(self) -> bool:
         """Run SLSQP from the last iterate, and say whether another pass would help."""
@@ -158,11 +170,15 @@ class _Sqp:
     def _advance(self, offsets: Floats, point: Point) -> None:
         if point.failed:
             raise _Interruption
-        self.chart.memory.evaluator.run.end_iteration()
+        run = self.chart.memory.evaluator.run
+        run.end_iteration()
         self.abandoned = self.is_known(point)
         if self.abandoned or not self.pace.goes_on(point, self.trials):
             raise _Interruption
+        if self._must_land(run):
+            raise _Interruption
         moved, self.trials = length(offsets - self.offsets), 0
+        self.trail.append((self.offsets, *active_limits(self.iterate, self.slopes)))
         self.slopes = slopes_at(self.chart, point, self.step)
         self.offsets, self.iterate = offsets, point
         slope = self.pace.note_slope(self.slopes.cost)
@@ -171,3 +187,11 @@ class _Sqp:
         if not self.pace.idle and not FLATTENING < slope / self.pass_slope < 1 / FLATTENING:
             self.stride = min(moved, FIRST_STEP)
             raise _Interruption(again=True)
+
+    def _must_land(self, run: Run) -> bool:
+        """Iterates lie outside the limits, so the end of a budget is kept for stepping inside them."""
+        (evaluations, seconds), self.spent_before = self.spent_before, (run.evaluations, run.seconds)
+        return bool(self.trial.violation) and (
+            run.evaluations_left < run.evaluations - evaluations + LANDING_EVALUATIONS
+            or run.seconds_left < 3 * (run.seconds - seconds)
+        )

@@ -10,10 +10,9 @@ GROWTH = 1.3  # of each flight over the one before
 LONGEST_FLIGHT = 200_000
 MOST_PER_ROUND = 6
 # What one evaluation of a refinement costs in credit: those that find new optima may use the most.
-CHARGES = {Outcome.NEW: 0.15, Outcome.KNOWN: 0.4, Outcome.NONE: 1.5}
+CHARGES = {Outcome.NEW: 0.15, Outcome.KNOWN: 0.25, Outcome.WORSE: 0.25, Outcome.NONE: 1.5}
 GAIN = 1e-6  # a smaller relative improvement is no reason to go on
 CONFIRMATIONS, PATIENCE = 10, 30
-HOP = 1.0
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Effort:
     def note_descent(self, stage: str, evaluations: int, outcome: Outcome) -> None:
         self.spend(stage, CHARGES[outcome] * evaluations)
         self.optima += outcome is Outcome.NEW
-        self.dead_ends += outcome is Outcome.NONE
+        self.dead_ends += outcome in (Outcome.WORSE, Outcome.NONE)
         self.idle_descents += 1
 
     def note_best(self, violation: float, cost: float, evaluations: int) -> None:

@@ -4,7 +4,7 @@ from enum import Enum
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..evaluation.memory import Memory
 from ..refine.chart import Chart
 from ..refine.discrete import descend_discrete
@@ -20,6 +20,7 @@ from .basins import Basins
 class Outcome(Enum):
     NEW = "a local optimum not seen before"
     KNOWN = "a basin already known"
+    WORSE = "some other basin, left unfinished since it cannot win"
     NONE = "no optimum: the function is rough or flat there, or the limits cannot be met"
 
 
@@ -32,6 +33,7 @@ class Finisher:
         relaxable = np.array([variable.relaxable for variable in space.variables])
         self.relaxable = self.continuous | (relaxable & (space.span > 0))
         self.relaxed_basins = Basins(space)
+        self._descents = 0
         self._held: tuple[float, Balance] | None = None  # of the best optimum, with its cost
 
     def point(self, design: Floats) -> Point:
@@ -79,24 +81,32 @@ class Finisher:
 
     def state(self) -> State:
         held = self._held and [self._held[0], vars(self._held[1])]
-        return {"relaxed": self.relaxed_basins.state(), "held": held}
+        return {"relaxed": self.relaxed_basins.state(), "held": held, "descents": self._descents}
 
     def restore(self, state: State) -> None:
         self.relaxed_basins.restore(state["relaxed"])
+        self._descents = state["descents"]
         self._held = state["held"] and (state["held"][0], Balance(**state["held"][1]))
 
+    def _chart(self, start: Point, free: Flags) -> Chart:
+        """Every third descent moves by ratios, not differences: its paths lead to other basins."""
+        self._descents += 1
+        return Chart(self.memory, start.design, free, by_ratio=self._descents % 3 == 0)
+
     def _finish_continuous(self, start: Point) -> Outcome:
-        chart = Chart(self.memory, start.design, self.continuous)
+        chart = self._chart(start, self.continuous)
         descent = descend(chart, self.memory.cost_to_beat, self.basins.attracts)
+        if descent.abandoned:
+            return Outcome.KNOWN
         if descent.balance is None:
-            return Outcome.KNOWN if descent.abandoned else Outcome.NONE
+            return Outcome.WORSE if descent.outrun else Outcome.NONE
         if self._held is None or descent.point.cost < self._held[0]:
             self._held = (descent.point.cost, descent.balance)
         return Outcome.NEW if self.basins.add(descent.point) else Outcome.KNOWN
 
     def _finish_discrete(self, start: Point, relax: bool) -> Outcome:
         if relax and (self.relaxable != self.continuous).any():
-            chart = Chart(self.memory, start.design, self.relaxable)
+            chart = self._chart(start, self.relaxable)
             descent = descend(chart, self.memory.cost_to_beat, self.relaxed_basins.attracts)
             relaxed = descent.point
             if descent.abandoned or not (relaxed.violation or self.relaxed_basins.add(relaxed)):
