@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
 from . import labels
-from .content import Boxes, Field, Figure, Mark, Panel
+from .content import Boxes, Field, Figure, Mark, Panel, Segments
 from .fields import draw_boxes, draw_field
 from .fonts import FAMILY, clipped
-from .frames import TEXT_SIZE, TITLE_HEIGHT, Frame, frame_of, has_axes, natural_height
+from .frames import TEXT_SIZE, TITLE_HEIGHT, Frame, frame_of, has_axes, natural_height, pairs
 from .key import LINE_HEIGHT, key_artists, key_lines
 from .marks import artists
 from .palette import GRID, INK, RULE, colour
@@ -26,7 +26,7 @@ from .text import counted, plain
 
 WIDTH = 490.0  # points
 _TALLEST, _USUAL_ROW, _LOWEST_ROW, _GAP = 620.0, 270.0, 70.0, 8.0
-_HEIGHT_PER_LABEL = 2.5
+_HEIGHT_PER_LABEL, _HEIGHT_PER_LINE = 2.2, 0.15
 _STYLE = {
     "font.family": [FAMILY, "sans-serif"],
     "font.sans-serif": [FAMILY],
@@ -73,9 +73,10 @@ def svg(figure: Figure, room: float | None = None) -> str:
 @contextmanager
 def _style() -> Iterator[None]:
     """The user's own matplotlib settings neither reach a report nor are changed by one."""
-    defaults, current = dict.copy(matplotlib.rcParamsDefault), dict.copy(matplotlib.rcParams)
+    defaults, current = matplotlib.rcParamsDefault, matplotlib.rcParams
+    # Reading "backend" would import pyplot.
     changed: Any = {
-        name: value for name, value in defaults.items() if name != "backend" and value != current[name]
+        name: defaults[name] for name in defaults if name != "backend" and defaults[name] != current[name]
     }
     with matplotlib.rc_context(changed | _STYLE):
         yield
@@ -107,8 +108,10 @@ def _row_heights(rows: Sequence[Sequence[Panel]], width: float, room: float, usu
 
 
 def _wanted_height(panel: Panel, width: float, usual: float) -> float:
-    """A tall drawing gets more of the page the more labels it has."""
-    return min(natural_height(panel, width), usual + _HEIGHT_PER_LABEL * labels.wanted(panel.marks))
+    """A tall drawing gets more of the page the more labels and lines it has."""
+    lines = sum(len(pairs(mark.ends)) // 2 for mark in panel.marks if isinstance(mark, Segments))
+    crowding = _HEIGHT_PER_LABEL * labels.wanted(panel.marks) + _HEIGHT_PER_LINE * lines
+    return min(natural_height(panel, width), usual + crowding)
 
 
 def _draw_panel(

@@ -58,9 +58,10 @@ def bound(result: "Result") -> str:
         return ""
     value = objective(result, result.bound)
     gap = gain(result, result.objective, result.bound)
-    if not result.feasible:
+    slack = UTILISATION_TOLERANCE * abs(result.bound)
+    if not (result.feasible and gap >= -2 * slack):
         return value
-    if gap <= UTILISATION_TOLERANCE * abs(result.bound):
+    if gap <= slack:
         return f"{value}, reached: the design is proven optimal"
     return f"{value}; the gap to it is {difference(result, gap, result.objective)}"
 

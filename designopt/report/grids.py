@@ -11,7 +11,7 @@ from .content import Table
 from .fonts import text_width
 from .text import plain
 
-MOST_ROWS = 600
+_MOST_ROWS, _ROWS_OF_AN_EXTRACT = 600, 150
 _SIZES = (7.6, 7.0, 6.4)
 _INSET, _GUTTER = 4.0, 12.0
 _LEAST_FOLDED, _MOST_FOLDS, _MOST_KEPT_TOGETHER = 6, 4, 12
@@ -34,8 +34,8 @@ class _Column:
 
 def fitted(table: Table, width: float) -> dict[str, Any]:
     """The table as the template takes it: a caption, and one part or more."""
-    whole = table.name == "design"  # what is built from is never cut short
-    table = table if whole else abridged(table, MOST_ROWS)
+    if len(table.rows) > _MOST_ROWS and table.name != "design":  # what is built from is never cut short
+        table = abridged(table, _ROWS_OF_AN_EXTRACT)
     rows = text_rows(table)
     failing = [row.failing for row in rows]
     columns = [
@@ -124,7 +124,7 @@ def _part(columns: Sequence[_Column], failing: Sequence[bool], size: float, widt
             for c, room in zip(columns, widths, strict=True)
         ],
         # A short table stays on one page, unless wrapped text may have made it tall.
-        "long": depth > (_MOST_KEPT_TOGETHER * min(folds, 2) if natural <= 1.5 * width else 1),
+        "long": depth > (_MOST_KEPT_TOGETHER * min(folds, 2) if natural <= 1.5 * width else 0),
         "right": [column.numeric for column in columns],
         "titles": [
             [_broken(text, room - 2 * _INSET, size, bold=True) for text in (column.title, column.unit)]

@@ -1,7 +1,6 @@
 """The PDF. Everything reaches the typst template as JSON, so no text is ever read as markup."""
 
 import json
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -32,7 +31,7 @@ def write_document(title: str, blocks: Sequence[Block], path: Path | str, paper:
 
 def typesetter(document: dict[str, Any]) -> tuple[typst.Compiler, set[str]]:
     """A compiler loaded with this document, and the characters that no font can draw."""
-    data = unicodedata.normalize("NFC", json.dumps(document, ensure_ascii=False))
+    data = json.dumps(document, ensure_ascii=False)
     missing = fonts.lacking(set(data))
     # The system's fonts take long to list, so they are asked only for what the report's own lack.
     typefaces = typst.Fonts(bool(missing), True, [fonts.FOLDER])

@@ -50,6 +50,9 @@
   it.body
 }))
 
+// A short passage stays on one page.
+#let long(texts) = texts.len() > 20 or texts.map(str.len).sum(default: 0) > 1000
+
 #let caption(word, number, body) = text(size: 7.6pt)[#text(weight: "bold", fill: navy)[#word #number] #h(4pt) #body]
 
 // A flag of a command must not break at its hyphen.
@@ -101,7 +104,7 @@
   words
 })
 
-#let working(lines) = block(width: 100%, fill: pale, stroke: (left: 2pt + navy), inset: 9pt, breakable: lines.len() > 20, {
+#let working(lines) = block(width: 100%, fill: pale, stroke: (left: 2pt + navy), inset: 9pt, breakable: long(lines), {
   set par(hanging-indent: 14pt, spacing: 0.95em)
   for line in lines { par(line) }
 })
@@ -171,9 +174,9 @@
       figures += 1
       block(above: 10pt, below: 12pt, breakable: false, captioned(item, caption("Figure", figures, item.caption)))
     } else if item.type == "facts" {
-      block(breakable: item.pairs.len() > 10, facts(item.pairs))
+      block(breakable: long(item.pairs.flatten()), facts(item.pairs))
     } else if item.type == "bullets" {
-      block(breakable: item.items.len() > 4, list(spacing: 0.8em, tight: false, ..item.items))
+      block(breakable: long(item.items), list(spacing: 0.8em, tight: false, ..item.items))
     } else if item.type == "working" {
       working(item.lines)
     } else {

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from itertools import count
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,21 +20,34 @@ from .text import plain
 if TYPE_CHECKING:
     from ..result import Result
 
+_OPENING = '"'.encode("utf-8-sig")
+_NOT_IN_EVERY_RESULT = ("design", "checks", "prices", "optima")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
 
 
 def write_tables(result: "Result", folder: Path | str, stem: str) -> list[Path]:
     """Write every table of the report in full, as `STEM-NAME.csv`, and give the paths."""
-    paths: dict[str, Path] = {}
+    paths: list[Path] = []
     for table in body(subject_of(result)):
         if isinstance(table, Table):
-            name = re.sub(r"[^\w-]+", "-", table.name).strip("-")[:60] or "table"
-            while name.casefold() in paths:
-                name = f"{name}-{len(paths) + 1}"
-            path = paths[name.casefold()] = Path(folder) / f"{stem}-{name}.csv"
-            write_atomically(path, csv_bytes(table))
-    return list(paths.values())
+            name = re.sub(r"[^\w-]+", "-", table.name.lower()).strip("-")[:60] or "table"
+            choices = (Path(folder, f"{stem}-{name}{f'-{n}' * (n > 1)}.csv") for n in count(1))
+            paths.append(next(path for path in choices if path not in paths and _replaceable(path)))
+            write_atomically(paths[-1], csv_bytes(table))
+    for name in _NOT_IN_EVERY_RESULT:
+        earlier = Path(folder, f"{stem}-{name}.csv")
+        if earlier not in paths and _replaceable(earlier):
+            earlier.unlink(missing_ok=True)  # it would pass for part of this result
+    return paths
+
+
+def _replaceable(path: Path) -> bool:
+    """Not so a file of the user's, such as the `bridge-nodes.csv` that `bridge.toml` reads."""
+    if not path.is_file():
+        return not path.exists()
+    with path.open("rb") as file:
+        return file.read(len(_OPENING)) == _OPENING
 
 
 def csv_bytes(table: Table) -> bytes:

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support.reporting import Ties, result_of
 
+from designopt.checks import Check
 from designopt.report import content as c
 from designopt.report.figures import draw, svg
 from designopt.report.notebook import html, plot
@@ -105,9 +106,9 @@ def test_the_users_settings_neither_reach_a_figure_nor_change():
     figure = drawing(c.Points([(0, 0), (1, 1)], legend="dots"))
     expected = svg(figure)
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "figure.facecolor": "black"}):
-        before = dict.copy(matplotlib.rcParams)
+        before = dict(dict.items(matplotlib.rcParams))
         assert svg(figure) == expected
-        assert dict.copy(matplotlib.rcParams) == before
+        assert dict(dict.items(matplotlib.rcParams)) == before
 
 
 def test_text_needs_no_matplotlib_and_figures_no_pyplot():
@@ -134,3 +135,9 @@ def test_a_notebook_shows_a_result_with_its_names_escaped():
 def test_with_no_picture_the_plot_is_the_convergence():
     (axes,) = plot(result_of(Ties({"a": 1000}), task=None)).axes
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Evaluations", "Mass [kg]")
+
+
+def test_with_no_picture_several_checks_show_as_bars():
+    checks = (Check("shear", 1, 2, 0.5), Check("weld", 1.0002, 1, 1.0002))
+    (axes,) = plot(result_of(Ties({"a": 1000}), task=None, checks=checks)).axes
+    assert [text.get_text() for text in axes.texts] == ["weld: 1.0002", "shear: 0.500"]

@@ -5,7 +5,7 @@ from pypdf import PdfReader
 from support.reporting import Ties, pages, result_of
 
 from designopt.report import fonts
-from designopt.report.content import Column, Table
+from designopt.report.content import Bullets, Column, Facts, Table, Working
 from designopt.report.pdf import write_document, write_report
 from designopt.task import Optimum, Price
 
@@ -51,8 +51,8 @@ def test_page_one_stands_alone_and_the_rest_follows_in_order(path):
     ):  # fmt: skip
         assert text in first
     order = [
-        "Tender", "Forces", "as printed, the mass is 4.256 kg", "Each limit", "σ = N / A", "0.0421", "a = 5 mm²",
-        "Fatigue", "Convergence of the search", result.input_hash, result.command,
+        "Tender", "Forces", "as printed, the mass is 4.256 kg", "Each limit", "σ = N / A", "0.0421",
+        "a = 5 mm²", "Fatigue", "Convergence of the search", result.input_hash, result.command,
     ]  # fmt: skip
     places = [" ".join(rest).index(text) for text in order]
     assert places == sorted(places)
@@ -118,3 +118,28 @@ def test_a_run_in_which_every_analysis_failed_has_a_report(path):
 def test_a_result_with_no_task_prints_every_digit(path):
     write_report(result_of(Ties({"a": 1000}), task=None), path)
     assert repr(1000 / 235) in pages(path)[1]
+
+
+def test_a_passage_longer_than_a_page_runs_on(path):
+    text = "word " * 1800 + "last"
+    table = Table("t", "Long", [Column("Text")], [[text]])
+    blocks = [
+        Working([text]),
+        Facts([("Fact", text)]),
+        Bullets([text]),
+        table,
+        Table("e", "Empty", [Column("A")], []),
+    ]
+    write_document("Long", blocks, path)
+    assert max(page.count("word") for page in pages(path)) < 1800
+    assert " ".join(pages(path)).count("last") == 4
+
+
+def test_the_report_is_in_its_own_typeface(path):
+    write_report(result_of(Ties({"a": 1000})), path)
+    used = {
+        font.get_object()["/BaseFont"]
+        for page in PdfReader(path).pages
+        for font in page["/Resources"]["/Font"].values()
+    }
+    assert {name.partition("+")[2] for name in used} == {"DejaVuSans", "DejaVuSans-Bold"}

@@ -7,6 +7,7 @@ from support.reporting import Ties, result_of
 
 from designopt.report.content import Column, Table
 from designopt.report.tables import csv_bytes, write_tables
+from designopt.task import Price
 
 
 def read(content):
@@ -38,3 +39,14 @@ def test_every_table_is_written_and_the_design_is_the_printed_one(tmp_path):
     paths = write_tables(result_of(Ties({"a": 1000})), tmp_path / "new", "ties")
     assert [path.name for path in paths] == ["ties-forces.csv", "ties-design.csv", "ties-checks.csv"]
     assert read(paths[1].read_bytes())[1][:3] == ["a", 4.256, "mm²"]
+
+
+def test_earlier_tables_go_but_a_users_own_file_stays(tmp_path):
+    own = tmp_path / "ties-forces.csv"
+    own.write_text("tie,force\na,1000\n", encoding="utf-8-sig")
+    task = Ties({"a": 1000})
+    write_tables(result_of(task, prices=(Price("stress limit", 0.04),)), tmp_path, "ties")
+    write_tables(result_of(task), tmp_path, "ties")
+    assert own.read_text(encoding="utf-8-sig") == "tie,force\na,1000\n"
+    names = {path.stem for path in tmp_path.iterdir()}
+    assert names == {"ties-forces", "ties-forces-2", "ties-design", "ties-checks"}

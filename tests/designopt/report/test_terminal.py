@@ -70,3 +70,9 @@ def test_a_fault_in_a_plug_ins_presentation_is_shown_beside_the_verdict(capsys):
     assert "FEASIBLE" in text
     assert "The report is incomplete" in text
     assert "ZeroDivisionError" in text
+
+
+@pytest.mark.parametrize(("bound", "proven"), [(1000 / 235, True), (4.2553, False), (5.0, False)])
+def test_only_a_bound_that_is_met_proves_a_design_optimal(capsys, bound, proven):
+    print_summary(result_of(Ties({"a": 1000}), bound=bound))
+    assert ("proven optimal" in capsys.readouterr().out) == proven
