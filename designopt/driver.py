@@ -44,6 +44,8 @@ def drive(
                 _equip(task, run, options, resources)
                 search, keeper = _begin(task, run, checkpoint)
             reason = _step_to_end(search, run, keeper, interrupts)
+            if keeper:
+                keeper.after_batch(run)  # the last one may have been cut short
             result = _conclude(task, search.answer(), run, reason, interrupts)
         finally:
             if keeper:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .errors import InputError, suggestion
 from .plain import plain
-from .search.methods import DEFAULT_METHOD, resolve_method
+from .search.methods import DEFAULT_METHOD, describe_methods, resolve_method, shared_parameters
 from .settings import Method, Settings
 from .task import Task
 
@@ -59,6 +59,13 @@ def departures(task: Task, settings: Settings) -> dict[str, Any]:
     return {key: value for key, value in in_force.items() if value != implied.get(key)}
 
 
+def parameter_names(method: str | None) -> set[str]:
+    """All that a method takes, whether or not they have a default."""
+    name = resolve_method(method, {}).name
+    own = next(described.parameters for described in describe_methods() if described.name == name)
+    return {parameter.name for parameter in (*own, *(() if name == DEFAULT_METHOD else shared_parameters()))}
+
+
 def _case_table(task: Task, method: str | None) -> dict[str, Any]:
     """The case's choices, less any parameter that belongs only to a method which has been overridden."""
     written = task.case.get("solver") or {}
@@ -69,7 +76,7 @@ def _case_table(task: Task, method: str | None) -> dict[str, Any]:
         _method(table)
     except InputError as error:
         raise _placed(error, task, set(written)) from None
-    taken = resolve_method(method, {}).parameters
+    taken = parameter_names(method)
     return {name: value for name, value in table.items() if name in _CHECKS or name in taken}
 
 
@@ -85,9 +92,9 @@ def _method(chosen: Mapping[str, Any]) -> Method:
 
 def _refuse_misspelt_setting(method: str, parameters: Mapping[str, Any]) -> None:
     """A method knows only its own parameters, so it cannot suggest `max_evaluations`."""
-    taken = resolve_method(method, {}).parameters
+    taken = parameter_names(method)
     for key in parameters:
-        remedy = suggestion(key, [*_CHECKS, *taken])
+        remedy = suggestion(key, [*_CHECKS, *sorted(taken)])
         if key not in taken and any(f"'{setting}'" in remedy for setting in _CHECKS):
             raise InputError("there is no such setting", remedy, key) from None
 

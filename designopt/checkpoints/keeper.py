@@ -46,12 +46,20 @@ class Keeper:
         self._leader_written: Floats | None = None
         least_seconds = QUICK_BATCH if task.reanalysable else 0.0
         run.journal = Journal(self._note, least_seconds, continued.journal if continued else ())
-        run.on_batch.append(self._after_batch)
+        run.on_batch.append(self.after_batch)
         if continued:
             self._unwritten = [continued.content]
             self._write_out()
         else:
             self._snapshot()
+
+    def after_batch(self, run: Run) -> None:
+        if self._progressed:
+            self._progressed = False
+            improved = run.leader is not self._leader_written and isinstance(self._task, Problem)
+            self._append({"ledger": run.counts(), "best": self._best() if improved else None})
+        if self._unwritten and run.seconds >= self._write_after:
+            self._write_out()
 
     def between_steps(self) -> None:
         due = time.perf_counter() >= self._snapshot_due or self._journal_bytes > LONGEST_JOURNAL
@@ -100,14 +108,6 @@ class Keeper:
         self._progressed = True
         if self._append(entry):
             self._snapshot_due += entry["seconds"] / self._run.parallelism
-
-    def _after_batch(self, run: Run) -> None:
-        if self._progressed:
-            self._progressed = False
-            improved = run.leader is not self._leader_written and isinstance(self._task, Problem)
-            self._append({"ledger": run.counts(), "best": self._best() if improved else None})
-        if self._unwritten and run.seconds >= self._write_after:
-            self._write_out()
 
     def _append(self, record: State) -> bool:
         line = records.encode(record)

@@ -1,7 +1,7 @@
 """Beginning a search where a checkpoint left it."""
 
 import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..evaluation.analysis import teach
 from ..opening import begin
@@ -10,6 +10,8 @@ from ..task import Answer, Search, State, Task
 from ..version import VERSION
 from .checkpoint import Checkpoint, Saved, identity
 from .keeper import Keeper
+
+_INHERITED = "inherited from another release"
 
 
 def begin_kept(task: Task, run: Run, checkpoint: Checkpoint) -> tuple[Search, Keeper]:
@@ -32,7 +34,10 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
     teach(task, saved.snapshot.get("learnt"))
     search = begin(task, run)
     try:
-        search.restore(saved.snapshot["search"])
+        state = saved.snapshot["search"]
+        if _INHERITED in state:
+            search = _Inheriting(search, run, *state[_INHERITED])
+        search.restore(state)
         run.restore(saved.snapshot["run"])
     except (KeyError, IndexError, TypeError, ValueError):  # another build under the same version number
         return None
@@ -47,7 +52,8 @@ def _carried_on(task: Task, run: Run, saved: Saved) -> Search:
     restarted = copy.copy(task)
     restarted.start = saved.best["design"]
     run.succeeded = True
-    return _Inheriting(begin(restarted, run), run, Answer(**saved.best), run.history[-1:])
+    record = run.history[-1][1] if run.history else None
+    return _Inheriting(begin(restarted, run), run, saved.best, record)
 
 
 @dataclass(frozen=True)
@@ -56,21 +62,19 @@ class _Inheriting:
 
     search: Search
     run: Run
-    inherited: Answer
-    record: list[tuple[int, float]]
+    best: State  # a design and its extras
+    record: float | None  # the best feasible objective of the earlier run
 
     def step(self) -> str | None:
         return self.search.step()
 
     def state(self) -> State:
-        return self.search.state()
+        return {_INHERITED: [self.best, self.record], "own": self.search.state()}
 
     def restore(self, state: State) -> None:
-        self.search.restore(state)
+        self.search.restore(state["own"])
 
     def answer(self) -> Answer | None:
         found = self.search.answer()
-        if found is None or (self.record and self.run.history[-1:] == self.record):
-            same = found is not None and found.design == self.inherited.design
-            return replace(found, extras=self.inherited.extras) if found and same else self.inherited
-        return found
+        passed = self.record is None or self.run.history[-1][1] != self.record
+        return found if found and (passed or found.design == self.best["design"]) else Answer(**self.best)

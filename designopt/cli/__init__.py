@@ -1,5 +1,7 @@
 """The command line. A command's module imports nothing heavy until the command runs."""
 
+import atexit
+import gc
 import signal
 import sys
 import traceback
@@ -29,6 +31,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # it now acts as Ctrl-C does
+        thresholds = _collect_less()
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -44,6 +47,16 @@ class _Commands(click.Group):
             sys.exit(INTERNAL_FAULT)  # Python's own status, 1, would read as "no feasible design"
         finally:
             signal.signal(signal.SIGTERM, earlier)
+            gc.set_threshold(*thresholds)
+
+
+def _collect_less() -> tuple[int, int, int]:
+    """Walking the libraries' objects for garbage, as they load and at exit, is a seventh of a short run."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, 50, 100)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    return thresholds
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

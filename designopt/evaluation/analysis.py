@@ -5,6 +5,7 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def attempt(problem: Problem, designs: Floats) -> Outcome:
 
 
 def failure(count: int, cause: str) -> Outcome:
-    return Outcome(np.full(count, np.nan), np.empty((count, 0)), np.empty((count, 0)), cause)
+    return Outcome(np.full(count, np.nan), _no_columns(count), _no_columns(count), cause)
 
 
 def describe(error: BaseException) -> str:
@@ -105,6 +106,11 @@ class Host:
 
     task: Task
 
+    def prepare(self) -> None:
+        """Let the task load what it needs, before the time limit of its first analysis begins."""
+        if hasattr(self.task, "prepare"):
+            self.task.prepare()
+
     def __call__(self, call: tuple[Callable[[Any, Any], Any], Any, Any]) -> tuple[Any, Any]:
         function, argument, knowledge = call
         teach(self.task, knowledge)
@@ -113,13 +119,18 @@ class Host:
 
 def _columns(name: str, values: Floats | None, count: int) -> Floats:
     if values is None:
-        return np.empty((count, 0))
+        return _no_columns(count)
     columns = np.array(values, float)
     if columns.ndim == 2 and len(columns) == count:
         return columns
     if count == 1 or not columns.size or columns.shape[:1] == (count,):
         return columns.reshape(count, columns.size // count)
     raise _wrong_shape(name, columns, count)
+
+
+@lru_cache(maxsize=64)
+def _no_columns(count: int) -> Floats:
+    return np.empty((count, 0))
 
 
 def _wrong_shape(name: str, values: Floats, count: int) -> InputError:

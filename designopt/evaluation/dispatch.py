@@ -33,9 +33,7 @@ class Dispatcher:
         if run.journal and (recalled := self._recall(run.evaluations, designs)):
             return recalled
         if run.pool is None:
-            outcome = attempt(self.problem, designs)
-            if run.interrupted:  # the model swallowed the interrupt, so what it gave is not to be trusted
-                raise KeyboardInterrupt
+            outcome = self._attempt_here(designs)
         else:
             pieces = np.array_split(designs, min(run.pool.size, len(designs)))
             done = dict(self._on_workers(run.pool, pieces))
@@ -79,15 +77,19 @@ class Dispatcher:
         return found if isinstance(found, Sensitivities) else None
 
     def _here(self, pieces: list[Floats]) -> Rows:
-        run, timed = self.run, self.run.settings.time_limit is not None
         for index, piece in enumerate(pieces):
-            # An analysis in this process cannot be stopped, so none starts that would not end in time.
-            if timed and (index or run.evaluations) and run.seconds_left <= run.analysis_seconds:
-                raise Stop(OUT_OF_TIME)
-            outcome = attempt(self.problem, piece)
-            if run.interrupted:
-                raise KeyboardInterrupt
-            yield index, outcome
+            yield index, self._attempt_here(piece)
+
+    def _attempt_here(self, designs: Floats) -> Outcome:
+        run = self.run
+        # An analysis in this process cannot be stopped, so none starts that would not end in time.
+        timed = run.settings.time_limit is not None and (run.evaluations or run.unbooked)
+        if timed and run.seconds_left <= run.analysis_seconds * len(designs):
+            raise Stop(OUT_OF_TIME)
+        outcome = attempt(self.problem, designs)
+        if run.interrupted:  # the model swallowed the interrupt, so what it gave is not to be trusted
+            raise KeyboardInterrupt
+        return outcome
 
     def _on_workers(self, pool: Pool, pieces: list[Floats]) -> Rows:
         values = _spread(pool, self.run, self.problem, attempt, pieces, self._check_clock)

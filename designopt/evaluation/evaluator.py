@@ -56,7 +56,7 @@ class Evaluator:
             return self._score(failure(0, ""))
         if run.opening is not None and self.records:
             designs = self._with_opening(designs, run.opening)
-        if self._batched and run.evaluations >= run.singly_until:
+        if (self._batched and run.evaluations >= run.singly_until) or len(designs) == 1:
             scores = self._together(designs, relaxed)
         else:
             scores = self._singly(designs, relaxed)
@@ -143,7 +143,7 @@ class Evaluator:
         if run.opening is not None and self.records:
             self._note_opening(designs, scores)
         failures = 0
-        if scores.cost[scores.cost.argmax()] == np.inf:
+        if scores.cost.item(scores.cost.argmax()) == np.inf:
             failures = int(np.isinf(scores.cost).sum())
             run.failures += failures
             run.first_failure = run.first_failure or outcome.cause or NOT_FINITE
@@ -154,7 +154,7 @@ class Evaluator:
         return scores
 
     def _score(self, outcome: Outcome) -> Scores:
-        objective, inequalities, equalities = outcome[:3]
+        objective, inequalities, equalities, _, _ = outcome
         if self.best is not None:
             inequalities = widened(inequalities, objective, self.best.inequalities.shape[1])
             equalities = widened(equalities, objective, self.best.equalities.shape[1])
@@ -201,6 +201,5 @@ class Evaluator:
             run.record_best(run.sign * cost, run.evaluations + row + 1)
 
     def _hold(self, design: Floats, scores: Scores) -> None:
-        # One statement with no call in it, so that Ctrl-C cannot part a design from its scores.
-        self.best_design, self.best = design, scores
+        self.best_design, self.best = design, scores  # with no call between, Ctrl-C cannot part them
         self.best_key = (scores.violation.item(0), scores.cost.item(0))

@@ -12,7 +12,7 @@ SEARCH_TOLERANCE = 1e-12
 SEARCH_EQUALITY_TOLERANCE = 0.999 * EQUALITY_TOLERANCE
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen, which would treble the cost of making one for every batch
 class Scores:
     """One design to a row. `violation` is zero when feasible; it and the cost are infinite when failed."""
 

@@ -182,9 +182,12 @@ def _function() -> Any:
     import cloudpickle
 
     try:
-        return cloudpickle.loads(_received[0][0])
+        function = cloudpickle.loads(_received[0][0])
     except Exception as error:
         raise InputError(f"a worker cannot load the model ({error!r})", _SENDING, "workers") from None
+    if hasattr(function, "prepare"):
+        function.prepare()
+    return function
 
 
 def _load() -> int:
