@@ -28,7 +28,7 @@ class Convergence:
         """Why to stop, if it is time. `best` is the violation and cost of the best design."""
         if self._is_gain(*best):
             self._mark, self._gained_at = best, flight.iterations
-        spread = np.ptp(flight.flock.best_design, axis=0)
+        spread = np.ptp(flight.flock.best_designs(), axis=0)
         if flight.iterations > 1 and (spread <= self._tolerance * flight.space.span).all():
             return "the swarm has converged"
         if flight.iterations - max(self._gained_at, self._settled) >= PATIENCE:

@@ -33,15 +33,18 @@ def launch_from_simplex(evaluator: Evaluator, flight: Flight, steps: int | None)
         simplex.step()
     scores = stack(batches)
     chosen = np.lexsort((scores.cost, scores.violation))[:particles]
-    flight.place(np.arange(particles), np.array(tried)[chosen])
+    flight.replace(np.arange(particles), np.array(tried)[chosen])
     flight.tell(scores.cost[chosen], scores.violation[chosen])
 
 
-def divert_to_simplex(evaluator: Evaluator, flight: Flight, values: Values) -> None:
-    """NSM-PSO: search from each particle near the target or, where there is none, from an idle leader."""
+def divert_to_simplex(evaluator: Evaluator, flight: Flight, costs: Floats, values: Values) -> None:
+    """NSM-PSO: search from each particle near the target or, where there is none, from an idle leader.
+
+    `costs` are those of the particles' present places, and infinite where these are not feasible.
+    """
     flock, target = flight.flock, evaluator.run.settings.target
     if target is not None and evaluator.records:
-        for particle in _near_target(flight, evaluator.run.sign * target, values["diversion"]):
+        for particle in _near_target(costs, evaluator.run.sign * target, values["diversion"]):
             _search_from(evaluator, flight, int(particle), flock.position[particle], values)
     elif flight.idle and not flight.idle % values["delay"]:
         _search_from(evaluator, flight, flock.leader, flock.best[flock.leader], values)
@@ -50,23 +53,24 @@ def divert_to_simplex(evaluator: Evaluator, flight: Flight, values: Values) -> N
 def take_local_step(evaluator: Evaluator, flight: Flight) -> None:
     """Try the problem's own step from the leader's best, and move there if it is better."""
     flock, row = flight.flock, slice(flight.flock.leader, flight.flock.leader + 1)
-    step = evaluator.problem.local_step(flock.best_design[flock.leader].copy(), flight.rng)
+    best = flock.best_designs()[row]
+    step = evaluator.problem.local_step(best[0].copy(), flight.rng)
     if step is None or not np.isfinite(step).all():
         return
     design = flight.space.snap(np.array(step, float)[None, :])
-    if np.array_equal(design, flock.best_design[row]):
+    if np.array_equal(design, best):
         return
     scores = evaluator.evaluate(design)
     if flock.order.better(scores.cost, scores.violation, flock.best_cost[row], flock.best_violation[row])[0]:
         flight.adopt(flock.leader, design[0], scores.cost[0], scores.violation[0])
 
 
-def _near_target(flight: Flight, target: float, diversion: float | None) -> Ints:
+def _near_target(costs: Floats, target: float, diversion: float | None) -> Ints:
     if diversion is None:
         # Wang's eq. 6, with the size of the target as the error goal: the same where the optimum is zero.
         goal = abs(target)
         diversion = max(100 * goal if goal <= 1e-4 else 0.01 * goal, LEAST_DIVERSION)
-    return np.flatnonzero((flight.flock.violation == 0) & (flight.flock.cost <= target + diversion))
+    return np.flatnonzero(costs <= target + diversion)
 
 
 def _search_from(evaluator: Evaluator, flight: Flight, particle: int, centre: Floats, values: Values) -> None:

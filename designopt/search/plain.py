@@ -1,5 +1,8 @@
 """A published swarm method, run on a problem."""
 
+import numpy as np
+
+from ..arrays import Floats
 from ..evaluation.evaluator import Evaluator
 from ..swarm.flight import Flight
 from ..swarm.presets import Recipe
@@ -21,13 +24,16 @@ class SwarmSearch:
         self._convergence = self._stopping_rule(values["tolerance"])
 
     def step(self) -> str | None:
-        evaluator, flight, values = self._evaluator, self.flight, self._recipe.values
-        if self._recipe.preset.simplex == "first" and not flight.iterations:
+        evaluator, flight = self._evaluator, self.flight
+        values, simplex = self._recipe.values, self._recipe.preset.simplex
+        if simplex == "first" and not flight.iterations:
             hybrids.launch_from_simplex(evaluator, flight, values["simplex_steps"])
+        elif simplex == "late":
+            costs = np.full(flight.flock.particles, np.inf)
+            self._iterate(costs)
+            hybrids.divert_to_simplex(evaluator, flight, costs, values)
         else:
             self._iterate()
-        if self._recipe.preset.simplex == "late":
-            hybrids.divert_to_simplex(evaluator, flight, values)
         if values["guidance"] == "local-steps":
             hybrids.take_local_step(evaluator, flight)
         self._run.end_iteration()
@@ -49,10 +55,13 @@ class SwarmSearch:
     def answer(self) -> Answer | None:
         return self._evaluator.answer()
 
-    def _iterate(self) -> None:
+    def _iterate(self, feasible_costs: Floats | None = None) -> None:
+        """Give every particle a turn, and note the costs of the feasible ones if asked to."""
         flight, before = self.flight, self.flight.iterations
         while flight.iterations == before:
             scores = self._evaluator.evaluate(flight.ask())
+            if feasible_costs is not None:
+                feasible_costs[flight.asked()] = np.where(scores.violation == 0, scores.cost, np.inf)
             flight.tell(scores.cost, scores.violation)
 
     def _stopping_rule(self, tolerance: float | None) -> Convergence | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..task import State
-from .flock import Flock
+from .flock import Flock, Turn
 from .velocity import Draws, Pulls, Rule
 
 
@@ -24,15 +24,15 @@ class ComprehensiveRule(Rule):
         self._exemplars = np.zeros(shape, np.intp)
         self._idle = np.full(particles, refresh_gap)
 
-    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
-        stale = np.flatnonzero(self._idle[rows] >= self._refresh_gap) + rows.start
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
+        stale = np.flatnonzero(self._idle[turn.rows] >= self._refresh_gap) + turn.first
         if len(stale):
-            self._exemplars[stale] = self._choose(flock, stale)
+            self._exemplars[stale] = self._choose(turn.flock, stale)
             self._idle[stale] = 0
-        return (flock.best[self._exemplars[rows], self._columns],)
+        return (turn.flock.best[self._exemplars[turn.rows], self._columns],)
 
-    def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
-        self._idle[rows] += ~improved
+    def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
+        self._idle[turn.rows] += ~improved
 
     def state(self) -> State:
         return {"exemplars": self._exemplars.copy(), "idle": self._idle.copy()}
@@ -42,7 +42,7 @@ class ComprehensiveRule(Rule):
 
     def _choose(self, flock: Flock, learners: Ints) -> Ints:
         """For each component the learner itself, or the better of two other particles."""
-        rng, own, ranks = self.draws.rng, learners[:, None], flock.ranks()
+        rng, own, ranks = self.draws.rng, learners[:, None], flock.ranking().argsort()
         shape = (len(learners), len(self._columns))
         first, second = (own + rng.integers(1, flock.particles, (2, *shape))) % flock.particles
         chance = rng.random(shape)

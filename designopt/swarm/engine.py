@@ -117,7 +117,7 @@ class Swarm:
         """The cheapest feasible design told so far, or else the least violating."""
         flock = self._flight.flock
         if self._leader_is_best:
-            self._offer(flock.best_design[flock.leader], *flock.leading_score())
+            self._offer(flock.best_designs()[flock.leader], *flock.leading_score())
         if self._best is None:
             raise InputError("no design has a cost yet", "Call ask(), then tell() a finite cost.", "best")
         return Best(self._best.x.copy(), self._best.cost, self._best.violation)
@@ -125,7 +125,7 @@ class Swarm:
     @property
     def personal_bests(self) -> PersonalBests:
         flock = self._flight.flock
-        return PersonalBests(flock.best_design.copy(), flock.best_cost.copy(), flock.best_violation.copy())
+        return PersonalBests(flock.best_designs(), flock.best_cost.copy(), flock.best_violation.copy())
 
     @property
     def iterations(self) -> int:
@@ -174,7 +174,7 @@ class Swarm:
             fault = f"there are {len(designs)} rows, but {len(asked)} designs were asked"
             raise InputError(fault, "Give one row for each row of ask(), changed or not.", "x")
         changed = (designs != asked).any(axis=1)
-        self._flight.place(self._flight.asked()[changed], designs[changed])
+        self._flight.replace(self._flight.asked()[changed], designs[changed])
         return designs
 
     def _offer(self, design: Floats, cost: float, violation: float) -> None:

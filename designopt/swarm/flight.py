@@ -5,22 +5,20 @@ from copy import copy
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
 from ..feasibility import make_order
 from ..space import DesignSpace
 from ..task import State
 from .boundary import BOUNDARIES, bounce, has_left
-from .flock import Flock
+from .flock import Flock, Turn
 from .presets import Recipe
 from .velocity import Draws, UserRule
 
-# Far beyond any useful move. It keeps a swarm that diverges from overflowing.
-TOP_SPEED = 1e6
-# A velocity that dies away would end among the subnormal numbers, whose arithmetic is five times slower.
-LEAST_SPEED, ITERATIONS_BETWEEN_HALTS = 1e-100, 100
+# Now and then speeds are brought back within these. One that diverges would overflow, and one that dies
+# away would end among the subnormal numbers, whose arithmetic is five times slower.
+TOP_SPEED, LEAST_SPEED, ITERATIONS_BETWEEN_CHECKS = 1e6, 1e-100, 50
 MOST_COORDINATES = 10_000_000
-COUNTERS = ("iterations", "idle", "turn", "moved", "improved")
 
 
 class Flight:
@@ -35,7 +33,7 @@ class Flight:
             fault = f"particles times variables is more than {MOST_COORDINATES:,}"
             raise InputError(fault, "Take fewer particles.", "particles")
         self.space, self.rng = space, rng
-        self.flock = Flock(particles, space.size, make_order(values, horizon))
+        self.flock = Flock(particles, space, make_order(values, horizon))
         self.schedule = preset.schedule(values, horizon)
         self._stride = 1 if values["update"] == "asynchronous" else particles
         draws = Draws(rng, (self._stride, space.size), values["draws"] == "particle")
@@ -45,16 +43,16 @@ class Flight:
         self._boundary = BOUNDARIES[values["boundary"]]
         self._tiled_space = _tiled(space, self._stride)
         self._starts, self._initial_speed = starts[:particles], values["initial_speed"]
+        self._turn = Turn(self.flock, 0, particles)
+        self._designs = np.empty((0, space.size))  # of this turn's particles
+        self._inside: Flags | None = None  # which of them are within the bounds, unless all are
+        self._leading_score = self.flock.leading_score()  # as the last iteration left it
+        self.moved = False  # this turn's particles await their scores
         self.iterations = 0
         self.idle = 0  # iterations since the leader last improved
-        self.turn = 0  # the first particle of this turn
-        self.moved = False  # this turn's particles await their scores
-        self.improved = False  # the leader has improved in this iteration
-        self.rows = slice(0, particles)
-        self.inside: Flags | None = None  # which of the rows are within the bounds, unless all are
 
     def ask(self) -> Floats:
-        """The designs that await scores. The array may be the flock's own."""
+        """The designs that await scores. The array may be the flight's own."""
         if not self.moved:
             if not self.iterations:
                 self._launch()
@@ -63,114 +61,130 @@ class Flight:
             else:
                 self._move_until_inside()
             self.moved = True
-        designs = self.flock.design[self.rows]
-        return designs if self.inside is None else designs[self.inside]
+        return self._designs if self._inside is None else self._designs[self._inside]
 
     def tell(self, cost: Floats, violation: Floats) -> None:
         """Learn the scores of the asked designs. A failed one has both infinite."""
-        if self.inside is not None:
-            scores = np.full((2, len(self.inside)), np.inf)
-            scores[:, self.inside] = cost, violation
+        if self._inside is not None:
+            scores = np.full((2, len(self._inside)), np.inf)
+            scores[:, self._inside] = cost, violation
             cost, violation = scores
-        self._learn(self.rows, cost, violation)
+        self._learn(self._turn, self._designs, cost, violation)
+        if not self.iterations:
+            self.flock.constrained = bool(violation.any())
         self._end_turn()
 
-    def asked(self) -> np.ndarray:
+    def asked(self) -> Ints:
         """The particles whose designs await scores."""
-        particles = np.arange(self.rows.start, self.rows.stop)
-        return particles if self.inside is None else particles[self.inside]
+        particles = self._turn.first + np.arange(self._turn.count)
+        return particles if self._inside is None else particles[self._inside]
 
-    def place(self, particles: np.ndarray, designs: Floats) -> None:
-        """Put particles on these very designs."""
-        self.flock.design[particles] = designs
-        self.flock.position[particles] = self.space.encode(designs).clip(0.0, 1.0)
+    def replace(self, particles: Ints, designs: Floats) -> None:
+        """Before `tell`, put some of the asked particles on these very designs."""
+        if len(particles):
+            self._place(particles, designs)
+            self._designs[particles - self._turn.first] = designs
 
     def adopt(self, particle: int, design: Floats, cost: float, violation: float) -> None:
         """Between two turns, move a particle to a design that was found and scored elsewhere."""
-        self.place(np.array([particle]), design[None, :])
-        self._learn(slice(particle, particle + 1), np.array([cost]), np.array([violation]))
+        self._place(np.array([particle]), design[None, :])
+        self._learn(Turn(self.flock, particle, 1), design[None, :], np.array([cost]), np.array([violation]))
 
     def state(self) -> State:
-        parts = {"flock": self.flock.state(), "schedule": self.schedule.state(), "rule": self.rule.state()}
-        return {**parts, **{name: getattr(self, name) for name in COUNTERS}}
+        return {
+            "flock": self.flock.state(),
+            "schedule": self.schedule.state(),
+            "rule": self.rule.state(),
+            "turn": [self._turn.first, self._turn.count],
+            "designs": self._designs.copy(),
+            "leading_score": list(self._leading_score),
+            "counts": [self.moved, self.iterations, self.idle],
+        }
 
     def restore(self, state: State) -> None:
         self.flock.restore(state["flock"])
         self.schedule.restore(state["schedule"])
         self.rule.restore(state["rule"])
-        for name in COUNTERS:
-            setattr(self, name, state[name])
-        self.rows = slice(self.turn, self.turn + self._stride if self.iterations else self.flock.particles)
-        self.inside = _inside(self.flock.position[self.rows])
+        self._turn = Turn(self.flock, *state["turn"])
+        self._designs = np.array(state["designs"], float).reshape(-1, self.space.size)
+        self._inside = _inside(self._turn.position)
+        self._leading_score = tuple(state["leading_score"])
+        self.moved, self.iterations, self.idle = state["counts"]
 
     def _launch(self) -> None:
         flock = self.flock
         flock.position[:] = self.rng.random(flock.position.shape)
         flock.velocity[:] = self._initial_speed * (2 * self.rng.random(flock.position.shape) - 1)
-        flock.design[:] = self.space.decode(flock.position)
-        self.place(np.arange(len(self._starts)), self._starts)
-        flock.best[:], flock.best_design[:] = flock.position, flock.design
+        flock.best[:], self._designs = flock.position, self.space.decode(flock.position)
+        self.replace(np.arange(len(self._starts)), self._starts)
+
+    def _place(self, particles: Ints, designs: Floats) -> None:
+        flock = self.flock
+        if flock.exact is None:
+            flock.exact = flock.best_designs()
+        flock.position[particles] = self.space.encode(designs).clip(0.0, 1.0)
 
     def _move_until_inside(self) -> None:
         """Pass over particles that fly free outside, but never over the whole swarm."""
+        self._move()
         for _ in range(self.flock.particles // self._stride - 1):
-            self._move()
-            if self.inside is None or self.inside.any():
+            if self._inside is None or self._inside.any():
                 return
             self._end_turn()
-        self._move()
-        if self.inside is not None and not self.inside.any():
-            position = self.flock.position[self.rows]
-            bounce(position, self.flock.velocity[self.rows], self.rng)
-            self.flock.design[self.rows], self.inside = self.space.decode(position), None
+            self._move()
+        if self._inside is not None and not self._inside.any():
+            bounce(self._turn.position, self._turn.velocity, self.rng)
+            self._designs, self._inside = self.space.decode(self._turn.position), None
 
     def _move(self) -> None:
-        flock, rows, limit = self.flock, self.rows, self.schedule.speed_limit
-        if not self.turn and flock.best_cost.item(flock.leader) == math.inf:
-            # Every analysis so far has failed, so there is nothing to fly towards.
-            flock.best[:] = self.rng.random(flock.best.shape)
-            flock.position[:] = flock.best
-        self.rule.accelerate(flock, rows, self.schedule.inertia)
-        position, velocity = flock.position[rows], flock.velocity[rows]
-        if limit is not None:
-            velocity.clip(-limit, limit, out=velocity)
+        turn, schedule = self._turn, self.schedule
+        if self._leading_score[0] == math.inf:
+            self._scatter()
+        self.rule.accelerate(turn, schedule.inertia)
+        position, velocity = turn.position, turn.velocity
+        if schedule.speed_limit is not None:
+            velocity.clip(-schedule.speed_limit, schedule.speed_limit, out=velocity)
         position += velocity
-        self.inside = None
+        self._inside = None
         if has_left(position):
-            velocity.clip(-TOP_SPEED, TOP_SPEED, out=velocity)
-            if self._boundary is None:
-                self.inside = _inside(position)
-            else:
+            if self._boundary:
                 self._boundary(position, velocity, self.rng)
-        flock.design[rows] = self._tiled_space.decode(position)
+            else:
+                self._inside, position = _inside(position), position.clip(0.0, 1.0)
+        self._designs = self._tiled_space.decode(position)
 
-    def _learn(self, rows: slice, cost: Floats, violation: Floats) -> None:
-        flock = self.flock
-        flock.cost[rows], flock.violation[rows] = cost, violation
-        if not flock.constrained and np.count_nonzero(violation):
-            flock.constrained = True
-        improved = flock.beats_best(rows, cost, violation)
-        self.rule.observe(flock, rows, improved, cost, violation)
-        if np.count_nonzero(improved):
-            before = flock.leading_score()
-            flock.remember(rows, improved, cost, violation)
-            flock.elect()
-            self.improved |= flock.leading_score() != before
+    def _scatter(self) -> None:
+        """While every analysis has failed there is nothing to fly towards, so begin afresh."""
+        if self.flock.leading_score()[0] == math.inf:
+            self._turn.best[:] = self._turn.position[:] = self.rng.random(self._turn.position.shape)
+
+    def _learn(self, turn: Turn, designs: Floats, cost: Floats, violation: Floats) -> None:
+        improved = turn.beats_best(cost, violation)
+        self.rule.observe(turn, improved, cost, violation)
+        turn.remember(improved, designs, cost, violation)
 
     def _end_turn(self) -> None:
-        flock = self.flock
-        self.moved, self.turn = False, self.rows.stop % flock.particles
-        self.rows = slice(self.turn, self.turn + self._stride)
-        if self.turn:
-            return
+        self.moved, first = False, 0
+        if self._stride == 1:
+            first = self._turn.rows.stop % self.flock.particles
+            self._turn = Turn(self.flock, first, 1)
+        if not first:
+            self._end_iteration()
+
+    def _end_iteration(self) -> None:
+        flock, score = self.flock, self.flock.leading_score()
         self.iterations += 1
-        self.idle, self.improved = 0 if self.improved else self.idle + 1, False
+        self.idle = self.idle + 1 if score == self._leading_score else 0
         self.schedule.advance(self.iterations, self.idle)
-        if not self.iterations % ITERATIONS_BETWEEN_HALTS:
+        if not self.iterations % ITERATIONS_BETWEEN_CHECKS:
+            flock.velocity.clip(-TOP_SPEED, TOP_SPEED, out=flock.velocity)
+            flock.position.clip(-TOP_SPEED, TOP_SPEED, out=flock.position)
             flock.velocity[np.abs(flock.velocity) < LEAST_SPEED] = 0.0
         if flock.constrained:
             flock.order.adapt(self.iterations, flock.best_cost, flock.best_violation)
             flock.elect()
+            score = flock.leading_score()
+        self._leading_score = score
 
 
 def _inside(position: Floats) -> Flags | None:
@@ -181,7 +195,6 @@ def _inside(position: Floats) -> Flags | None:
 def _tiled(space: DesignSpace, rows: int) -> DesignSpace:
     """The space with its bounds repeated for each row, since broadcasting triples the time to decode."""
     tiled = copy(space)
-    tiled.lower, tiled.upper, tiled.span = np.stack([space.lower, space.upper, space.span])[:, None].repeat(
-        rows, 1
-    )
+    for name in ("lower", "upper", "span"):
+        setattr(tiled, name, np.tile(getattr(space, name), (rows, 1)))
     return tiled

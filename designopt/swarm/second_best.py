@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..task import State
-from .flock import Flock
+from .flock import Turn
 from .velocity import Draws, Pulls, Rule
 
 
@@ -16,14 +16,14 @@ class SecondGlobalRule(Rule):
         self.pulls = Pulls(draws, c1, c2, strength)
         self._probability = probability
 
-    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
-        position = flock.position[rows]
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
+        position = turn.position
         chosen = self.draws.rng.random((len(position), 1)) < self._probability
         # A pull to where a particle already is, is none.
-        return *super().goals(flock, rows), np.where(chosen, self.second(flock, rows), position)
+        return *super().goals(turn), np.where(chosen, self.second(turn), position)
 
-    def second(self, flock: Flock, rows: slice) -> Floats:
-        second: Floats = flock.best[flock.ranking()[1]]
+    def second(self, turn: Turn) -> Floats:
+        second: Floats = turn.flock.best[turn.flock.ranking()[1]]
         return second
 
 
@@ -37,14 +37,16 @@ class SecondPersonalRule(SecondGlobalRule):
         self._place = np.zeros(shape)
         self._cost, self._violation = np.full(shape[0], np.inf), np.full(shape[0], np.inf)
 
-    def second(self, flock: Flock, rows: slice) -> Floats:
-        return np.where(np.isfinite(self._cost[rows, None]), self._place[rows], flock.best[rows])
+    def second(self, turn: Turn) -> Floats:
+        return np.where(np.isfinite(self._cost[turn.rows, None]), self._place[turn.rows], turn.best)
 
-    def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
-        runner_up = flock.order.better(cost, violation, self._cost[rows], self._violation[rows])
-        runner_up &= (flock.position[rows] != flock.best[rows]).any(axis=1)
-        self._keep(rows, runner_up, flock.position[rows], cost, violation)
-        self._keep(rows, improved, flock.best[rows], flock.best_cost[rows], flock.best_violation[rows])
+    def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
+        runner_up = turn.flock.order.better(
+            cost, violation, self._cost[turn.rows], self._violation[turn.rows]
+        )
+        runner_up &= (turn.position != turn.best).any(axis=1)
+        self._keep(turn.rows, runner_up, turn.position, cost, violation)
+        self._keep(turn.rows, improved, turn.best, turn.best_cost, turn.best_violation)
 
     def state(self) -> State:
         return {"place": self._place.copy(), "cost": self._cost.copy(), "violation": self._violation.copy()}

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats
-from .flock import Flock
+from .flock import Turn
 
-Topology = Callable[[Flock, slice], Floats]
+Topology = Callable[[Turn], Floats]
 
 
-def whole_swarm(flock: Flock, rows: slice) -> Floats:
-    guide: Floats = flock.best[flock.leader]
+def whole_swarm(turn: Turn) -> Floats:
+    guide: Floats = turn.flock.best[turn.flock.leader]
     return guide
 
 
@@ -22,8 +22,8 @@ class Ring:
         reach = min(neighbours, particles // 2)
         self._seen = (np.arange(particles)[:, None] + np.arange(-reach, reach + 1)) % particles
 
-    def __call__(self, flock: Flock, rows: slice) -> Floats:
-        ranking = flock.ranking()
-        best_ranks = ranking.argsort()[self._seen[rows]].min(axis=1)
-        guides: Floats = flock.best.take(ranking[best_ranks], axis=0)
+    def __call__(self, turn: Turn) -> Floats:
+        ranking = turn.flock.ranking()
+        best_ranks = ranking.argsort()[self._seen[turn.rows]].min(axis=1)
+        guides: Floats = turn.flock.best.take(ranking[best_ranks], axis=0)
         return guides

@@ -8,8 +8,10 @@ import numpy as np
 from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..task import State
-from .flock import Flock
+from .flock import Turn
 from .topology import Topology, whole_swarm
+
+FASTEST_MOVE = 1e100  # of a user's rule: far beyond any use, and far from overflow
 
 
 class Draws:
@@ -28,18 +30,15 @@ class Pulls:
 
     def __init__(self, draws: Draws, *strengths: float) -> None:
         self._rng = draws.rng
-        self._terms = np.empty((len(strengths), *draws.turn))
-        self._chances = np.empty((len(strengths), *draws.shape))
         self._strengths = np.multiply.outer(strengths, np.ones(draws.shape))
 
-    def add(self, velocity: Floats, position: Floats, *goals: Floats) -> None:
-        terms, chances = self._terms, self._rng.random(out=self._chances)
-        chances *= self._strengths
+    def add(self, velocity: Floats, position: Floats, goals: tuple[Floats, ...]) -> None:
+        weights = self._rng.random(self._strengths.shape)
+        weights *= self._strengths
         for index, goal in enumerate(goals):
-            np.subtract(goal, position, terms[index])
-        terms *= chances
-        for index in range(len(goals)):
-            velocity += terms[index]
+            pull = goal - position
+            pull *= weights[index]
+            velocity += pull
 
 
 class Rule:
@@ -49,16 +48,15 @@ class Rule:
         self.draws, self.c1, self.c2, self.topology = draws, c1, c2, topology
         self.pulls = Pulls(draws, c1, c2)
 
-    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
-        velocity = flock.velocity[rows]
-        velocity *= inertia
-        self.pulls.add(velocity, flock.position[rows], *self.goals(flock, rows))
+    def accelerate(self, turn: Turn, inertia: float) -> None:
+        turn.velocity *= inertia
+        self.pulls.add(turn.velocity, turn.position, self.goals(turn))
 
-    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
         """Where each of the pulls leads."""
-        return flock.best[rows], self.topology(flock, rows)
+        return turn.best, self.topology(turn)
 
-    def observe(self, flock: Flock, rows: slice, improved: Flags, cost: Floats, violation: Floats) -> None:
+    def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
         """See the scores of the present positions, before the flock remembers them."""
 
     def state(self) -> State:
@@ -76,8 +74,8 @@ class UnifiedRule(Rule):
         local = 1 - unification
         self.pulls = Pulls(draws, unification * c1, unification * c2, local * c1, local * c2)
 
-    def goals(self, flock: Flock, rows: slice) -> tuple[Floats, ...]:
-        return flock.best[rows], whole_swarm(flock, rows), *super().goals(flock, rows)
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
+        return turn.best, whole_swarm(turn), *super().goals(turn)
 
 
 @dataclass(frozen=True)
@@ -102,13 +100,13 @@ class UserRule(Rule):
         super().__init__(replaced.draws, replaced.c1, replaced.c2, replaced.topology)
         self._function = function
 
-    def accelerate(self, flock: Flock, rows: slice, inertia: float) -> None:
-        position = flock.position[rows].copy()
+    def accelerate(self, turn: Turn, inertia: float) -> None:
+        position = turn.position.copy()
         particles = Particles(
             position,
-            flock.velocity[rows].copy(),
-            flock.best[rows].copy(),
-            np.broadcast_to(self.topology(flock, rows), position.shape).copy(),
+            turn.velocity.copy(),
+            turn.best.copy(),
+            np.broadcast_to(self.topology(turn), position.shape).copy(),
             inertia,
             self.c1,
             self.c2,
@@ -121,4 +119,4 @@ class UserRule(Rule):
             raise InputError(f"the rule returned the shape {velocity.shape}", remedy, "velocity")
         if velocity.dtype.kind not in "fiu" or not np.isfinite(velocity).all():
             raise InputError("the rule returned a value that is not a finite number", remedy, "velocity")
-        flock.velocity[rows] = velocity
+        turn.velocity[:] = velocity.clip(-FASTEST_MOVE, FASTEST_MOVE)
