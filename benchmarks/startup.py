@@ -20,7 +20,7 @@ SOLVE = [PROGRAM, "solve", str(CASE), "--seed", "1"]
 COMMANDS = {
     'python -c "import scipy.optimize"': [sys.executable, "-c", "import scipy.optimize"],
     "designopt --help": [PROGRAM, "--help"],
-    "designopt solve cases/truss10.toml --no-report": [*SOLVE, "--no-report"],
+    "designopt solve cases/truss10.toml --no-report": [*SOLVE, "--no-report", "--out", "bare"],
     "designopt solve cases/truss10.toml": SOLVE,
 }
 HEAVY = {"ezdxf", "matplotlib", "numba", "numpy", "pint", "pydantic", "rich", "scipy", "shapely", "typst"}

@@ -182,3 +182,4 @@ class Presentation:
     utilisations: Sequence[Block] = ()
     bound_basis: str = ""  # why the bound holds, in a sentence
     not_checked: Sequence[str] = ()
+    convergence: Figure | None = None  # in place of the best objective against evaluations

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..checks import UTILISATION_TOLERANCE, Check
+from ..checks import Check
 from . import digits
 from .subject import Subject
 from .text import capitalised, counted
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ..result import Result
 
 OBJECTIVE_DIGITS = 6
+_REACHED = 5e-7  # a gap to the bound that the objective's digits cannot show
 NO_CLAIM = (
     "The limits are the user's own inputs. This report claims no compliance with any class rule, "
     "building code or standard."
@@ -58,11 +59,10 @@ def bound(result: "Result") -> str:
         return ""
     value = objective(result, result.bound)
     gap = gain(result, result.objective, result.bound)
-    slack = UTILISATION_TOLERANCE * abs(result.bound)
-    if not (result.feasible and gap >= -2 * slack):
+    if not result.feasible or gap < -_REACHED * abs(result.bound):
         return value
-    if gap <= slack:
-        return f"{value}, reached: the design is proven optimal"
+    if gap <= _REACHED * abs(result.bound):
+        return f"{value}, which the design reaches: it is proven optimal"
     return f"{value}; the gap to it is {difference(result, gap, result.objective)}"
 
 

@@ -134,7 +134,10 @@ def _ticks(low: float, high: float, log: bool, length: float) -> list[tuple[floa
         factors = (1, 3) if 2 * (high - low) <= count + 1 else (1,)
         values = [factor * 10.0**power for power in powers for factor in factors]
     else:
-        even = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(*Scale(low, high, log).limits)
+        # Counts, such as evaluations, have no halves; other values lose nothing by whole ticks.
+        even = MaxNLocator(count, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(
+            *Scale(low, high, log).limits
+        )
         values = [0.0 if abs(value) < 1e-9 * abs(even[1] - even[0]) else value for value in even]
     least, most = Scale(low, high, log).limits
     return [(value, digits.number(value, 12)) for value in values if least <= value <= most]

@@ -35,7 +35,7 @@ def html(result: "Result") -> str:
         f"<table>{lines}</table>",
         _image(subject.presentation.picture),
         _table(common.design_table(subject)),
-        f"<p>{_safe(findings.rounding(subject))}</p>" if result.design else "",
+        f"<p>{_safe(findings.rounding(subject))}</p>" if subject.printed.design else "",
         _table(common.checks_table(result)),
     ]
     # The classes keep MathJax from reading the text between two dollar signs as a formula.

@@ -33,6 +33,8 @@ class Printed:
 
 def printed_design(result: "Result") -> Printed:
     """The design at the fewest digits that a fresh analysis confirms, or else with every digit."""
+    if result.design == {result.objective_name: result.objective}:
+        return Printed({})  # a packing's count, which would only repeat the objective
     problem = result.task
     if not (isinstance(problem, Problem) and problem.reanalysable and result.feasible):
         return Printed(result.design)

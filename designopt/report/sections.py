@@ -31,7 +31,7 @@ def body(subject: Subject) -> list[Block]:
         "Governing check": _governing(subject),
         "What governs, and what is left to gain": [*_prices(result), *_bound(subject), *_optima(result)],
         NOT_CHECKED: _not_checked(subject),
-        "Convergence": _search(result),
+        "Convergence": _search(subject),
         "Record of the run": _record(result),
     }
     blocks: list[Block] = []
@@ -121,7 +121,8 @@ def _not_checked(subject: Subject) -> list[Block]:
     return [f"{text} In particular, these were not:", Bullets(listed)] if listed else [text]
 
 
-def _search(result: "Result") -> list[Block]:
+def _search(subject: Subject) -> list[Block]:
+    result = subject.result
     if result.method == "check":
         return []
     counts = (
@@ -130,7 +131,7 @@ def _search(result: "Result") -> list[Block]:
     )
     time = f"{digits.number(result.seconds, 2)} s"
     facts = Facts([("Stopped", capitalised(result.message)), ("Counts", counts), ("Time", time)])
-    figure = common.convergence(result)
+    figure = subject.presentation.convergence or common.convergence(result)
     return [figure, facts] if figure else [facts]
 
 

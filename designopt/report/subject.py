@@ -62,7 +62,7 @@ def _prepare(result: "Result") -> tuple[Printed, Presentation, str]:
     if result.task is None or not math.isfinite(result.objective):
         return printed, Presentation(), ""
     try:
-        return printed, result.task.present(result, printed.design), ""
+        return printed, result.task.present(result, result.design | printed.design), ""
     except Exception as error:  # a plug-in's fault in drawing must not hide the verdict
         fault = (
             f"The report is incomplete: the model could not be described ({type(error).__name__}: {error})."

@@ -13,14 +13,14 @@ from . import common, digits, findings
 from .cells import Row, abridged, heading, numeric_columns, text_rows
 from .content import Table
 from .subject import Subject, severity, subject_of, worst_of_each_name
-from .text import capitalised, encodable, plain, shortened
+from .text import capitalised, encodable, plain
 
 if TYPE_CHECKING:
     from ..result import Result
 
 __all__ = ["plain", "print_summary", "print_table"]
 
-_MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES, _LONGEST_NAME = 60, 6, 4, 40
+_MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES, _WIDEST_PADDING = 60, 6, 4, 40
 _MOST_ROWS, _WIDEST, _LEAST_FOR_TEXT = 200, 110, 24
 _INDENT, _GAP = "  ", "   "
 
@@ -53,10 +53,8 @@ def _print_design(screen: "_Screen", subject: Subject) -> None:
     if not design:
         return
     screen.heading("Design" if subject.result.feasible else "Design (NOT FEASIBLE)")
-    shown = [
-        (screen.fit(shortened(name, _LONGEST_NAME)), design[name]) for name in list(design)[:_MOST_VARIABLES]
-    ]
-    width = max(cell_len(name) for name, _ in shown)
+    shown = [(screen.fit(name), design[name]) for name in list(design)[:_MOST_VARIABLES]]
+    width = min(max(cell_len(name) for name, _ in shown), _WIDEST_PADDING)
     screen.columns([f"{_padded(name, width)} = {text}" for name, text in shown])
     if len(design) > len(shown):
         screen.line(f"and {len(design) - len(shown):,} more in the result file", lead=_INDENT)
