@@ -191,7 +191,7 @@ def _extent(mark: Mark) -> Floats:
 def cell_edges(centres: ArrayLike) -> Floats:
     values = np.asarray(centres, float)
     if len(values) == 1:
-        return np.add(values, [-0.5, 0.5])
+        return np.linspace(values[0] - 0.5, values[0] + 0.5, 2, dtype=np.float64)
     padded = np.concatenate([[2 * values[0] - values[1]], values, [2 * values[-1] - values[-2]]])
     edges: Floats = (padded[1:] + padded[:-1]) / 2
     return edges

@@ -92,10 +92,19 @@ def _best_mixture(problem: Problem, values: Floats, digits: int) -> Iterator[Flo
 def _rounded(
     problem: Problem, values: Floats, moved: Floats, digits: int, rounding: str = ROUND_HALF_EVEN
 ) -> Floats:
-    """`moved` at these digits. Discrete values stay as in `values`, and one at a bound goes to it."""
-    space, context = problem.space, Context(prec=digits, rounding=rounding)
+    """`moved` at these digits, within the bounds. Discrete values stay as in `values`."""
+    space = problem.space
+    lower, upper = (
+        _at_digits(space.lower, digits, ROUND_CEILING),
+        _at_digits(space.upper, digits, ROUND_FLOOR),
+    )
+    rounded = np.clip(_at_digits(moved, digits, rounding), lower, upper)
+    for bound, inner in ((space.lower, lower), (space.upper, upper)):  # a value at a bound stays there
+        rounded = np.where(np.abs(values - bound) <= 10.0 ** -(digits + 2) * np.abs(bound), inner, rounded)
+    return np.where(space.discrete | (lower > upper), values, rounded)
+
+
+def _at_digits(values: Floats, digits: int, rounding: str) -> Floats:
+    context = Context(prec=digits, rounding=rounding)
     # Cutting the last bits first keeps 0.1, whose double lies a little above it, from rising to 0.1001.
-    rounded = np.array([float(context.create_decimal(f"{value:.14g}")) for value in moved.tolist()])
-    for bound in (space.lower, space.upper):
-        rounded = np.where(np.abs(values - bound) <= 10.0 ** -(digits + 2) * np.abs(bound), bound, rounded)
-    return np.where(space.discrete, values, np.clip(rounded, space.lower, space.upper))
+    return np.array([float(context.create_decimal(f"{value:.14g}")) for value in values.tolist()])

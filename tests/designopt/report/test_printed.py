@@ -58,3 +58,9 @@ def test_a_typed_design_is_checked_as_typed():
     assert printed_design(result_of(Ties({"a": 1000}), {"a": 4.56789}, method="check")).design == {
         "a": 4.56789
     }
+
+
+def test_a_bound_converted_from_other_units_is_rounded_inward():
+    task = Ties({"idle": 1, "free": 1e5})
+    task.variables[0] = Variable("idle", 100 / 645.16, 10)
+    assert printed_design(result_of(task, task.best() | {"idle": 100 / 645.16})).design["idle"] == 0.1551
