@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .checks import EQUALITY_TOLERANCE, Check, equality_scale
 from .problem import Constraint
 
@@ -37,8 +37,8 @@ class Limits:
         """Inequalities and equalities, from values of shape (designs, limited values)."""
         with np.errstate(all="ignore"):
             return (
-                (values[:, self._bounded] - self._bounds) / self._divisors,
-                (values[:, self._equal] - self._targets) / self._error_scales,
+                _scaled(values, self._bounded, self._bounds, self._divisors),
+                _scaled(values, self._equal, self._targets, self._error_scales),
             )
 
     def inequality(self, column: int) -> Constraint:
@@ -73,6 +73,10 @@ class Limits:
         utilisation, line = equality_use(error * scale, scale)
         working = (f"require {name} == {target:.10g}", f"{name} = {value:.10g}", line)
         return Check(name, value, target, utilisation, place=place, working=working, equality=True)
+
+
+def _scaled(values: Floats, chosen: Ints, limits: Floats, scales: Floats) -> Floats:
+    return (values.take(chosen, axis=1) - limits) / scales if len(chosen) else values[:, :0]
 
 
 def limit_phrase(name: str) -> str:

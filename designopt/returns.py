@@ -92,6 +92,8 @@ def _mismatch(parts: Returned, wanted: Collection[str]) -> Exception:
 
 
 def _floats(value: Any, what: str) -> Floats:
+    if type(value) is np.ndarray and value.dtype == float:
+        return value.copy()  # the function may fill the same array again
     try:
         array = np.asanyarray(value)
     except (TypeError, ValueError):
@@ -105,7 +107,7 @@ def _floats(value: Any, what: str) -> Floats:
         raise _not_numbers(value, what)
     if kind == "c":
         array = np.where(array.imag == 0, array.real, np.nan)
-    floats = array.astype(float)  # a copy, since the function may fill the same array again
+    floats = array.astype(float)
     return np.asarray(floats.filled(np.nan) if hasattr(floats, "filled") else floats)
 
 

@@ -78,8 +78,10 @@ class UserModel:
 
     def _read(self, parts: Returned, argument: Floats, count: int | None) -> Analysis:
         outputs = {name: single_numbers(value, _output(name), count) for name, value in parts.outputs.items()}
-        sound = np.isfinite(np.reshape(list(outputs.values()), (len(outputs), count or 1))).all(axis=0)
-        if not sound.any():
+        sound = np.ones(count or 1, bool)
+        for output in outputs.values():
+            sound &= np.isfinite(output)
+        if not np.count_nonzero(sound):
             return self._failed(len(sound))
         blocks = {
             (sort, name): numbers(value, f"the constraint '{name}'", count)
@@ -87,11 +89,14 @@ class UserModel:
         }
         values = np.concatenate([np.empty((len(sound), 0)), *blocks.values()], axis=1)
         sound &= np.isfinite(values).all(axis=1)
-        if not sound.any():  # a failure need not have the usual shape, so nothing is learnt from it
+        sound_count = np.count_nonzero(sound)
+        if not sound_count:  # a failure need not have the usual shape, so nothing is learnt from it
             return self._failed(len(sound))
         self.learn({"constraints": [[*key, block.shape[1]] for key, block in blocks.items()]})
-        outputs = {name: np.where(sound, output, np.nan) for name, output in outputs.items()}
-        return Analysis(outputs, *self.limits.columns(np.where(sound[:, None], values, np.nan)))
+        if sound_count < len(sound):
+            for array in (values, *outputs.values()):
+                array[~sound] = np.nan
+        return Analysis(outputs, *self.limits.columns(values))
 
     def _constraints(self, parts: Returned, argument: Floats) -> Iterator[tuple[str, str, Any]]:
         for sort, table in ((INEQUALITY, parts.inequalities), (EQUALITY, parts.equalities)):

@@ -79,6 +79,9 @@ def compare(
 def _merged(flags: dict[str, Any], assigned: dict[str, Any]) -> dict[str, Any]:
     for name in assigned.keys() & {"case", "method", "methods", "sweep", "callback"}:
         raise InputError(f"{name} is not a parameter", "Set one that `designopt methods` lists.", "--set")
+    if "tolerance" in assigned:
+        remedy = "Write --tolerance for success, or --methods NAME:tolerance=VALUE for a swarm's own."
+        raise InputError("tolerance has two meanings here", remedy, "--set")
     return flags | assigned
 
 
@@ -144,7 +147,7 @@ def _counting() -> Iterator[Callable[[int, int], None] | None]:
 def _deliver(comparison: "Comparison", outputs: "Outputs", report: bool) -> int:
     """The tables are saved first and shown whatever happens, so that no fault in writing loses the runs."""
     from ..comparison.document import write_pdf
-    from .outputs import announce_files
+    from ..report.terminal import plain
 
     try:
         written = comparison.save(outputs.path(".csv"))
@@ -162,7 +165,7 @@ def _deliver(comparison: "Comparison", outputs: "Outputs", report: bool) -> int:
             tell(f"Warning: the PDF could not be written ({type(error).__name__}: {error}).")
     if outputs.path(".pdf") not in written and outputs.path(".pdf").exists():
         tell(f"Warning: {outputs.path('.pdf')} is of an earlier comparison.")
-    announce_files(written)
+    print(plain(f"Wrote {', '.join(map(str, written))}"))
     if comparison.interrupted:
         return INTERRUPTED
     return FEASIBLE if any(summary.feasible for summary in comparison.summaries) else INFEASIBLE

@@ -128,5 +128,7 @@ def _whole_rounds(done: Mapping[int, Trial], seeds: int, entrants: int) -> list[
 def _best_found(task: Task, trials: Sequence[Trial], tolerance: float | None) -> Goal:
     feasible = [trial for trial in trials if trial.feasible]
     best = (max if task.maximize else min)((trial.objective for trial in feasible), default=math.nan)
+    if tolerance is None and all(float(trial.objective).is_integer() for trial in feasible):
+        tolerance = 0.0  # a count is either reached or not
     first = statistics.median([float(trial.trace[0, OBJECTIVE]) for trial in feasible] or [math.nan])
     return goal_from_runs(best, first, tolerance, task.maximize)

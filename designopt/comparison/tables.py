@@ -132,10 +132,9 @@ def _run_row(comparison: "Comparison", label: str, trial: Trial) -> list[Cell]:
     ]
 
 
-def _percentage(summary: Summary) -> int:
-    """Never rounded to all or to none."""
-    share = round(100 * summary.success_rate)
-    return min(max(share, 1), 99) if 0 < summary.successes < summary.runs else share
+def _percentage(summary: Summary) -> float:
+    """With digits enough that one run always shows."""
+    return round(100 * summary.success_rate, max(math.ceil(math.log10(summary.runs)) - 2, 0))
 
 
 def _p_value(test: RankTest) -> float:

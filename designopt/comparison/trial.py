@@ -59,6 +59,7 @@ def run_trial(task: Task, goal: Goal | None, job: tuple[Settings, bool]) -> Tria
     """`job` holds the settings, and whether to keep the trajectory."""
     settings, followed = job
     import_module("scipy.optimize")  # or the first run to need it would be charged the time
+    followed &= settings.analysis_time_limit is None  # else the analyses run in another process
     watcher = _Watcher(followed)
     watched = watcher.spy_on(task) if followed and isinstance(task, Problem) else task
     result = drive(watched, Options(settings), watcher.attach)
@@ -106,11 +107,13 @@ class _Watcher:
         run.on_iteration.append(lambda run: self._note(run, run.iterations))
 
     def spy_on(self, problem: Problem) -> Problem:
+        spied = copy.copy(problem)
+        unwatched = spied.evaluate  # the copy's own, since an analysis may leave state for its sensitivities
+
         def evaluate(designs: Floats) -> Evaluation:
             self.visits += list(designs[: MOST_VISITS - len(self.visits)].copy())
-            return problem.evaluate(designs)
+            return unwatched(designs)
 
-        spied = copy.copy(problem)
         spied.evaluate = evaluate  # type: ignore[method-assign]
         return spied
 

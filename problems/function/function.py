@@ -21,7 +21,7 @@ from designopt.user_model import Analysis, Layout, UserModel
 
 from .benchmark import Benchmark
 from .formulae import Formulae
-from .model_file import read_model
+from .model_file import ModelFile, read_model
 from .operations import Values
 from .relations import Relation
 from .schema import FunctionCase
@@ -39,6 +39,7 @@ class Function(Kind[FunctionCase], Problem):
     kind, schema = "function", FunctionCase
     benchmark: Benchmark | None = None
     model: UserModel | None = None
+    _file: ModelFile | None = None
     optimum: float | None = None  # known only for a benchmark with no constraints
 
     def build(self, case: FunctionCase) -> None:
@@ -100,6 +101,11 @@ class Function(Kind[FunctionCase], Problem):
             return self.model.limits.equality(column - len(own))
         return Constraint(own[column].name)
 
+    def prepare(self) -> None:
+        """A worker calls this before an analysis's time limit starts, so that slow imports do not count."""
+        if self._file:
+            self._file.load()
+
     def learnt(self) -> dict[str, Layout]:
         return self.model.learnt() if self.model else {}
 
@@ -128,7 +134,7 @@ class Function(Kind[FunctionCase], Problem):
         self.case = {**self.case, "title": self.title}
 
     def _take_model(self, case: FunctionCase, named: str) -> None:
-        file = read_model(named, case.model_source, list(case.variables), self.reading)
+        self._file = file = read_model(named, case.model_source, list(case.variables), self.reading)
         self.model = UserModel(file, case.vectorized, self.formulae.outputs)
         self.batched = case.vectorized
         self.case = {**self.case, "model_source": file.source}

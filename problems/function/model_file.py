@@ -32,10 +32,14 @@ class ModelFile:
     path: str | None
     variables: tuple[str, ...]
 
+    def load(self) -> tuple[Callable[..., Any], bool]:
+        """The function, and whether it takes the variables by keyword. The file runs once in each process."""
+        with _LOADING:
+            return _load(self)
+
     def __call__(self, designs: Floats) -> Any:
         """Analyse one design, or a batch of them."""
-        with _LOADING:
-            function, by_keyword = _load(self)
+        function, by_keyword = self.load()
         values = designs.tolist() if designs.ndim == 1 else designs.T.copy()
         design = dict(zip(self.variables, values, strict=True))
         return call_user(function, **design) if by_keyword else call_user(function, design)

@@ -71,6 +71,7 @@ def test_it_exits_with_one_where_no_run_is_feasible(tmp_path):
         (["--sweep", "c1=nan:1:1"], "FIRST:LAST:STEP"),
         (["--sweep", "c1=1", "--sweep", "c1=2"], "swept twice"),
         (["--set", "methods=auto"], "not a parameter"),
+        (["--set", "tolerance=1"], "two meanings"),
         (["--runs", "0"], "runs"),
     ],
 )

@@ -153,9 +153,15 @@ def test_the_figures_show_the_runs_that_were_made():
     ]
 
 
+def test_following_a_run_does_not_change_it():
+    followed = compare(CASES / "grillage_case1.toml", "auto", 1, seed=1, max_evaluations=80)["auto"].trials[0]
+    alone = designopt.solve(CASES / "grillage_case1.toml", seed=1, max_evaluations=80)
+    assert followed.trajectory is not None and followed.design == alone.design
+
+
 def test_a_packing_is_compared_by_its_count(tmp_path):
     found = compare(CASES / "pack_pallet_5x5_3x2.toml", "auto", 2, seed=1, time_limit=5)
-    assert found["auto"].best == 4 and "at least" in str(found.goal)
+    assert found["auto"].best == 4 and "at least 4 (" in str(found.goal)
     found.report(tmp_path / "packing.pdf")
     assert "Final count" in " ".join(pages(tmp_path / "packing.pdf"))
 

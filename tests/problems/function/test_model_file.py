@@ -75,6 +75,8 @@ def test_the_file_runs_only_for_an_analysis_and_never_from_a_result(tmp_path):
     path = case(tmp_path, f"open({str(log)!r}, 'a').write('ran ')\n{BEAM}")
     problem = designopt.load(path)
     assert not log.exists()
+    problem.prepare()
+    assert log.exists()
     solve(problem).save(tmp_path / "result.json")
     assert log.read_text() == "ran "
 
