@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -16,6 +16,7 @@ from .text import plain
 
 TEXT_SIZE, TITLE_HEIGHT = 7.0, 15.0
 _MARGIN = 17.0  # round a drawing, for its symbols and labels
+_WIDEST_NAME = 125.0
 _SLANT = 0.7  # the sine of the angle at which crowded names stand
 
 
@@ -73,7 +74,8 @@ def natural_height(panel: Panel, width: float) -> float:
     title = TITLE_HEIGHT * bool(panel.title)
     if not panel.drawing:
         square = any(isinstance(mark, Field) for mark in panel.marks)
-        return title + (0.72 * width if square else 85 + 0.18 * width)
+        names = _depth_of_slanted(_box_names(panel), width - 60)
+        return title + names + (0.72 * width if square else 85 + 0.18 * width)
     across, up = _spans(panel)
     room = width - 2 * _MARGIN - 30 * has_axes(panel)
     return title + 2 * _MARGIN + 28 * has_axes(panel) + room * min(up / across, 2.0)
@@ -110,13 +112,35 @@ def _chart(panel: Panel, width: float, height: float) -> Frame:
     across = max(width - left - 14, 8.0)
     x = _chart_scale(*x_range, panel.log_x, 0 if tight else 0.025, across)
     bottom, slanted = 16.0 + 12 * bool(panel.x_label), False
-    if names := next((mark.names for mark in panel.marks if isinstance(mark, Boxes)), None):
-        texts = [clipped(plain(name), TEXT_SIZE, 85) for name in names]
-        widest = max(text_width(text, TEXT_SIZE) for text in texts)
-        slanted = widest > across / len(texts) - 4
-        bottom += slanted * _SLANT * widest
-        x = Scale(0.5, len(texts) + 0.5, False, list(enumerate(texts, 1)))
+    if names := _box_names(panel):
+        depth = _depth_of_slanted(names, across)
+        bottom, slanted = bottom + depth, depth > 0
+        x = Scale(0.5, len(names) + 0.5, False, list(enumerate(names, 1)))
+    for mark in panel.marks:
+        if isinstance(mark, Field) and mark.style == "cells":
+            x, y = _ticked_at(x, mark.x, across / 26), _ticked_at(y, mark.y, height / 16)
     return Frame(left, bottom, across, max(height - bottom - 5, 8.0), x, y, slanted)
+
+
+def _box_names(panel: Panel) -> list[str]:
+    boxes = (mark for mark in panel.marks if isinstance(mark, Boxes))
+    return [clipped(plain(name), TEXT_SIZE, _WIDEST_NAME) for mark in boxes for name in mark.names]
+
+
+def _depth_of_slanted(names: Sequence[str], across: float) -> float:
+    """The height that names take at a slant, or zero where they fit side by side."""
+    widest = max((text_width(name, TEXT_SIZE) for name in names), default=0.0)
+    return _SLANT * widest if (widest + 4) * len(names) > across else 0.0
+
+
+def _ticked_at(scale: Scale, centres: ArrayLike, most: float) -> Scale:
+    """A tick for each cell, where there is room for that."""
+    values = np.ravel(centres).tolist()
+    return (
+        replace(scale, ticks=[(value, digits.number(value, 3)) for value in values])
+        if len(values) <= most
+        else scale
+    )
 
 
 def _chart_scale(low: float, high: float, log: bool, margin: float, length: float) -> Scale:
