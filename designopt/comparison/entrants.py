@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..options import LIMITS, choose
-from ..search.methods import describe_methods, resolve_method, shared_parameters
+from ..options import LIMITS, choose, parameter_names
+from ..search.methods import resolve_method
 from ..settings import Settings
-from ..swarm.presets import PRESETS
 from ..task import Task
 
 MOST_ENTRANTS = 2500
@@ -45,7 +44,7 @@ def enter(task: Task, methods: Methods, common: Mapping[str, Any], sweep: Sweep)
     for name in common.keys() & {"method"}:
         raise InputError("a comparison takes several", "Write methods=[...].", name)
     families, axes = _families(methods), _axes(sweep)
-    taken = {label: _parameter_names(own.get("method")) for label, own in families.items()}
+    taken = {label: {*LIMITS, *parameter_names(own["method"])} for label, own in families.items()}
     for name in (*common, *axes):
         if name in common and name in axes:
             raise InputError("it is both set and swept", "Keep one of the two.", name)
@@ -106,10 +105,3 @@ def _distinct(values: Any, field: str) -> list[Any]:
     if not listed or len(set(map(shown, listed))) < len(listed):
         raise InputError("the list is empty, or repeats itself", "List one or more, each once.", field)
     return listed
-
-
-def _parameter_names(method: str | None) -> set[str]:
-    name = resolve_method(method).name
-    own = next(found.parameters for found in describe_methods() if found.name == name)
-    shared = shared_parameters() if name in PRESETS else ()
-    return {*LIMITS, *(parameter.name for parameter in (*own, *shared))}

@@ -157,7 +157,7 @@ def _measures(summaries: Sequence[Summary], measure: str) -> Floats:
 
 
 def _has(summaries: Sequence[Summary], measure: str) -> bool:
-    return bool(np.isfinite(_measures(summaries, measure)).any())
+    return measure == "median" or any(summary.successes for summary in summaries)
 
 
 def _positions(summaries: Sequence[Summary], name: str) -> Floats:
@@ -179,7 +179,8 @@ def _legend(summaries: Sequence[Summary], names: Sequence[str]) -> str:
         name: ", ".join(f"{at} is {word}" for at, word in enumerate(words, 1)) for name, words in keys.items()
     }
     return (
-        "".join(f" For {name}, {text}." for name, text in lists.items() if text) + " A gap means no success."
+        "".join(f" For {name}, {text}." for name, text in lists.items() if text)
+        + " A blank means that no run succeeded."
     )
 
 

@@ -1,5 +1,6 @@
 """A parsed formula: a flat list of steps, evaluated on a whole batch at once."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -51,7 +52,8 @@ class Expression:
                 f"({number})" if "-" in number or "e" in number else number,
             ]
             done = token.end
-        return "".join(parts) + self.text[done:]
+        # Spaces round each sum let a long line wrap between numbers, and not within one.
+        return re.sub(r"(?<=[0-9)])[-+]", r" \g<0> ", "".join(parts) + self.text[done:])
 
     def worked(self, numbers: Mapping[str, float], value: float) -> str:
         """The formula, then its numbers, then its value, leaving out any stage that says nothing new."""

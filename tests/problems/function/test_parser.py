@@ -165,3 +165,4 @@ def test_a_constraint_needs_a_proper_comparison(text, told):
 def test_a_working_puts_numbers_in_place_of_names():
     (_, right), _ = parse_relation("1 ≤  b*x^2 + xb", {})
     assert right.worked({"b": 2, "x": -3, "xb": 1}, 19) == "b*x^2 + xb = 2*(-3)^2 + 1 = 19"
+    assert parse("a-1e-3+a", {}).substituted({"a": 2e-9}) == "(2e-09) - 1e-3 + (2e-09)"
