@@ -15,7 +15,7 @@ class BandedSystem:
 
     def __init__(self, strains: csr_array, refinements: int) -> None:
         self.strains, self.gather, self.refinements = strains, csr_array(strains.T), refinements
-        self.size = strains.shape[1]
+        self.size: int = strains.shape[1]
         mode, first, second = _pairs(strains)
         rows, columns = strains.indices[first].astype(np.intp), strains.indices[second].astype(np.intp)
         self.width = int((rows - columns).max(initial=0)) + 1

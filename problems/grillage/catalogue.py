@@ -9,6 +9,7 @@ from designopt.errors import InputError
 from designopt.inputs.names import Names
 from designopt.inputs.reading import Reading
 from designopt.inputs.schema import as_data
+from designopt.report.digits import ALL_DIGITS
 from designopt.variables import Variable
 
 from .profiles import Profile, Properties
@@ -31,7 +32,8 @@ class CatalogueSection(Section):
         entries = [_entry(label, table, reading) for label in _offered(table)]
         rows = np.array([entry.properties(_NO_VALUES) for entry in entries])[..., 0]
         order = np.lexsort((rows[:, 1], rows[:, 0]))
-        self.entries, self.columns = [entries[index] for index in order], rows[order].T
+        self.entries: list[Section] = [entries[index] for index in order]
+        self.columns = rows[order].T
         self._refuse_mixtures()
         self.keys = self.columns[0].copy()
         for index in range(1, len(self.keys)):
@@ -45,7 +47,7 @@ class CatalogueSection(Section):
     def profile(self, values: Floats) -> Profile | None:
         return self._chosen(values).profile(_NO_VALUES)
 
-    def describe(self, values: Floats) -> str:
+    def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
         return self._chosen(values).name
 
     def _chosen(self, values: Floats) -> Section:

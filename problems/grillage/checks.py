@@ -4,18 +4,13 @@ import numpy as np
 
 from designopt.checks import Check
 from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, MOMENT, STRESS, VOLUME, Dimension
-from designopt.report.digits import number, quantity
+from designopt.report.digits import DIGITS, number, quantity
 
 from .findings import Findings, Peak
-from .limits import CHECK_NAMES, OF_THE_SECTION_ALONE
+from .limits import CRITERIA
 
 EQUILIBRIUM_TOLERANCE = 1e-6  # of the loads, whatever their signs
-_CURVES = {
-    "bending": "moment",
-    "shear": "shear",
-    "deflection": "deflection",
-    "deflection_fraction": "deflection",
-}
+Worked = tuple[float, float, str, list[str]]  # demand, limit, their unit, and the lines of working
 
 
 def all_checks(findings: Findings) -> tuple[Check, ...]:
@@ -58,35 +53,34 @@ class _Worker:
         self.profile = self.model.sections[section].profile(self.values)
 
     def check(self) -> Check:
-        ratios, case, place = self.findings.ratios[self.key], "", self.name
-        if self.key in OF_THE_SECTION_ALONE:
+        findings, criterion = self.findings, CRITERIA[self.key]
+        ratios, case, place = findings.ratios[self.key], "", self.name
+        if criterion.curve:
+            among = findings.utilisations.piece_section == self.section
+            utilisation = float(ratios[findings.limits[self.key].cases][:, among].max())
+            peak = findings.peak(criterion.curve, among, ratios)
+            case, place = self.model.cases[peak.case].name, findings.place(peak)
+            worked = {"bending": self._bending, "shear": self._shear}.get(self.key, self._deflection)(peak)
+        else:
             utilisation = float(ratios[self.section])
             worked = self._least_modulus() if self.key == "section_modulus" else self._slenderness()
-        else:
-            among = self.findings.utilisations.piece_section == self.section
-            utilisation, peak = (
-                float(ratios[:, among].max()),
-                self.findings.peak(_CURVES[self.key], among, ratios),
-            )
-            case, place = self.model.cases[peak.case].name, self.findings.place(peak)
-            worked = {"bending": self._bending, "shear": self._shear}.get(self.key, self._deflection)(peak)
         demand, limit, unit, lines = worked
-        heading = f"Section {self.name}: {self.model.sections[self.section].describe(self.values)}"
-        return Check(CHECK_NAMES[self.key], demand, limit, utilisation, unit, case, place, (heading, *lines))
+        heading = f"Section {self.name}: {self.model.sections[self.section].describe(self.values, DIGITS)}"
+        return Check(criterion.check, demand, limit, utilisation, unit, case, place, (heading, *lines))
 
-    def _bending(self, peak: Peak) -> tuple[float, float, str, list[str]]:
+    def _bending(self, peak: Peak) -> Worked:
         moment, modulus = abs(peak.value), self._property("modulus")
         sense = "sagging" if peak.value >= 0 else "hogging"
         lines = [
             f"M = {self._text(moment, MOMENT)}, {sense}, {self._where(peak)}",
-            self._modulus_line(),
+            *self._modulus_lines(),
             f"σ = M / W = {number(moment)} / {number(modulus)} = {self._text(moment / modulus, STRESS)}",
             f"required W = M / allowable σ = {number(moment)} / {number(self.limit)} = "
             f"{self._text(moment / self.limit, VOLUME)}",
         ]
         return moment / modulus, self.limit, self.model.units.label(STRESS), lines
 
-    def _shear(self, peak: Peak) -> tuple[float, float, str, list[str]]:
+    def _shear(self, peak: Peak) -> Worked:
         force, area, formula = abs(peak.value), self._property("shear_area"), ""
         if profile := self.profile:
             formula = f"hw × tw = {number(profile.web_height[0])} × {self._net(profile.web_thickness[0])} = "
@@ -97,8 +91,8 @@ class _Worker:
         ]
         return force / area, self.limit, self.model.units.label(STRESS), lines
 
-    def _deflection(self, peak: Peak) -> tuple[float, float, str, list[str]]:
-        limit = float(self.findings.utilisations.allowed[self.key][peak.piece])
+    def _deflection(self, peak: Peak) -> Worked:
+        limit = float(self.findings.utilisations.allowed[self.key][peak.case, peak.piece])
         lines = [
             f"w = {self._text(abs(peak.value), LENGTH)}, {'down' if peak.value >= 0 else 'up'}, "
             f"{self._where(peak)}, with I = {self._text(self._property('inertia'), INERTIA)}"
@@ -111,11 +105,11 @@ class _Worker:
             )
         return abs(peak.value), limit, self.model.units.label(LENGTH), lines
 
-    def _least_modulus(self) -> tuple[float, float, str, list[str]]:
-        lines = [f"required W = {self._text(self.limit, VOLUME)}", self._modulus_line()]
+    def _least_modulus(self) -> Worked:
+        lines = [f"required W = {self._text(self.limit, VOLUME)}", *self._modulus_lines()]
         return self.limit, self._property("modulus"), self.model.units.label(VOLUME), lines
 
-    def _slenderness(self) -> tuple[float, float, str, list[str]]:
+    def _slenderness(self) -> Worked:
         profile, ratio = self.profile, self._property(self.key)
         assert profile is not None  # the limit applies only to sections with sizes
         if self.key == "web_slenderness":
@@ -127,22 +121,28 @@ class _Worker:
             formula = "no flange, so its slenderness"
         return ratio, self.limit, "", [f"{formula} = {number(ratio)}"]
 
-    def _modulus_line(self) -> str:
+    def _modulus_lines(self) -> list[str]:
         modulus, inertia = self._property("modulus"), self._property("inertia")
         if self.profile is None:
-            return f"W = {self._text(modulus, VOLUME)}"
-        net = ", at net thickness" if self.profile.corrosion else ""
-        return (
-            f"W = I / z = {self._text(inertia, INERTIA)} / {self._text(inertia / modulus, LENGTH)} = "
-            f"{self._text(modulus, VOLUME)}, where z reaches the furthest fibre{net}"
+            formula = self.model.sections[self.section].modulus_formula(self.values)
+            return [f"W = {formula}{self._text(modulus, VOLUME)}"]
+        sizes = [float(size[0]) for size in self.profile.sizes]
+        parts = zip(("web", "flange", "plating"), sizes[::2], sizes[1::2], strict=True)
+        listed = ", ".join(
+            f"{part} {number(wide)} × {self._net(thick)}" for part, wide, thick in parts if thick
         )
+        return [
+            f"I = Σ (own inertia + A d²) = {self._text(inertia, INERTIA)}, of {listed}",
+            f"z = {self._text(inertia / modulus, LENGTH)}, from the neutral axis to the furthest fibre",
+            f"W = I / z = {number(inertia)} / {number(inertia / modulus)} = {self._text(modulus, VOLUME)}",
+        ]
 
     def _where(self, peak: Peak) -> str:
         return f"{self._text(peak.station, LENGTH)} along {self.model.layout.beams[peak.beam].name}"
 
     def _net(self, thickness: float) -> str:
         corrosion = self.profile.corrosion if self.profile else 0
-        return f"({number(thickness)} − {number(corrosion)})" if corrosion else f"{number(thickness)}"
+        return f"({number(thickness)} − {number(corrosion)})" if corrosion else number(thickness)
 
     def _property(self, name: str) -> float:
         return float(getattr(self.findings.properties, name)[self.section])

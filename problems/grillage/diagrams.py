@@ -19,7 +19,7 @@ WIDEST_PLATE_DRAWN = 1.5  # times the profile's larger size
 
 
 def force_diagrams(findings: Findings) -> Figure:
-    """For each of the most utilised sections, the beam and load case of its greatest moment and shear."""
+    """For each of the most utilised sections, the beam and load case that govern in bending and in shear."""
     owners, ratios = findings.utilisations.piece_section, findings.piece_ratios
     sections = sorted(np.unique(owners).tolist(), key=lambda section: -ratios[:, owners == section].max())
     panels = [
@@ -28,13 +28,16 @@ def force_diagrams(findings: Findings) -> Figure:
         for curve in ("moment", "shear")
     ]
     which = f"the {MOST_DIAGRAMS} most utilised sections" if len(sections) > MOST_DIAGRAMS else "each section"
-    caption = f"The beams and load cases with the greatest moment and shear force, for {which}."
+    caption = f"The beams and load cases that govern in bending and in shear, for {which}."
     return Figure(caption, panels, columns=2)
 
 
 def _diagram(findings: Findings, curve: str, section: int) -> Panel:
     model, pieces = findings.model, findings.pieces
-    peak = findings.peak(curve, findings.utilisations.piece_section == section)
+    key = "bending" if curve == "moment" else "shear"
+    limited = key in findings.limits and findings.limits[key].applies[section]
+    among = findings.utilisations.piece_section == section
+    peak = findings.peak(curve, among, findings.ratios[key] if limited else None)
     own = pieces.of_beam(peak.beam)
     shares = np.linspace(0, 1, max(POINTS_DRAWN // (own.stop - own.start), 3))
     stations = (pieces.station[own, None] + pieces.length[own, None] * shares).ravel()
@@ -95,4 +98,5 @@ def _fibre_of_plate(profile: Profile) -> float:
 
 
 def _box(left: float, bottom: float, width: float, height: float) -> Floats:
-    return np.array([[0, 0], [width, 0], [width, height], [0, height]]) + np.array([left, bottom])
+    right, top = left + width, bottom + height
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])

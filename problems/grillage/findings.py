@@ -82,7 +82,7 @@ class Findings:
     def peak(self, curve: str, among: Flags, ranking: Floats | None = None) -> Peak:
         """The greatest value on the pieces marked, or that where `ranking` is; the first of equals."""
         values, places = self.extremes[curve]
-        scores = np.where(among, np.abs(values) if ranking is None else ranking, -1.0)
+        scores = np.where(among, np.abs(values) if ranking is None else np.fmax(ranking, -1), -1.0)
         case, piece = np.unravel_index((scores >= scores.max() * (1 - 1e-12)).argmax(), scores.shape)
         station = self.pieces.station[piece] + places[case, piece] * self.pieces.length[piece]
         return Peak(

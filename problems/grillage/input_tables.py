@@ -1,4 +1,4 @@
-"""The report's tables of what the case gives: beams, material, supports, loads and limits."""
+"""The report's tables of what the case gives: beams, material, supports and loads."""
 
 from designopt.inputs.units import DENSITY, FORCE, FORCE_PER_LENGTH, LENGTH, ROTATIONAL_STIFFNESS, STRESS
 from designopt.report.content import Cell, Column, Table
@@ -56,8 +56,7 @@ def combinations_table(model: Model) -> Table:
         [name, " + ".join(f"{number(factor)} × {case}" for case, factor in factors.items())]
         for name, factors in model.tables.combinations.items()
     ]
-    caption = "Combinations. The limits apply to these and to each load case alone"
-    return Table("combinations", caption, [Column("Combination"), Column("Sum")], rows)
+    return Table("combinations", "Combinations", [Column("Combination"), Column("Sum")], rows)
 
 
 def _load_rows(model: Model, table: LoadTable) -> list[Row]:

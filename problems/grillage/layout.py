@@ -54,7 +54,8 @@ class Layout:
 
     @cached_property
     def directions(self) -> Floats:
-        return (self.tips[:, 1] - self.starts) / self.lengths[:, None]
+        directions: Floats = (self.tips[:, 1] - self.starts) / self.lengths[:, None]
+        return directions
 
     def point(self, beam: int, station: float) -> Floats:
         place: Floats = self.starts[beam] + station * self.directions[beam]

@@ -18,7 +18,7 @@ MOST_LOADS = 200_000  # on beams, over all load cases and combinations
 
 
 class Loading:
-    """`cases` are the load cases and then the combinations; the limits apply to all of them."""
+    """`cases` are the load cases and then the combinations."""
 
     def __init__(self, case: GrillageCase, mesh: Mesh, reading: Reading) -> None:
         self.mesh, self.layout, self.reading = mesh, mesh.layout, reading
@@ -84,7 +84,7 @@ class Loading:
 
     def _combination(self, name: str, factors: dict[str, float], case: GrillageCase) -> LoadCase:
         names, field = Names("load case", case.loads), f"combinations.{name}"
-        if name in case.loads:
+        if names.find(name) is not None:
             raise InputError("a load case has this name too", "Rename one of them.", field)
         terms = [(factor, self.cases[index]) for index, factor in names.indexed(factors, field).items()]
         return self._combined(name, terms)

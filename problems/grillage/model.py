@@ -116,7 +116,7 @@ def _beams(case: GrillageCase) -> list[Beam]:
 def _row(name: str, table: BeamTable) -> Iterator[Beam]:
     """One beam; or, with `repeat`, a family of them named NAME-1, NAME-2 and so on."""
     first, second = (End("spring", end.spring) if isinstance(end, Spring) else End(end) for end in table.ends)
-    families = tuple(dict.fromkeys(filter(None, (table.family, table.repeat and name))))
+    families = tuple(dict.fromkeys(filter(None, (table.family, name if table.repeat else None))))
     for index in range(table.repeat.count if table.repeat else 1):
         x, y = (index * step for step in table.repeat.step) if table.repeat else (0.0, 0.0)
         start, finish = ((point[0] + x, point[1] + y) for point in (table.start, table.to))

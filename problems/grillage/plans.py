@@ -14,6 +14,7 @@ from .supports import supports
 
 MOST_LOAD_PLANS = 6
 MOST_NAMED_BEAMS = 60
+MOST_LABELLED_BEAMS = 16
 MOST_LABELLED_LOADS = 12
 SEGMENTS_DRAWN = 3_000
 _SYMBOLS = {
@@ -70,12 +71,15 @@ def utilisation_map(findings: Findings, labelled: bool) -> Figure:
         worst = sorted(
             (part.start + int(ratios[part].argmax()) for part in own), key=lambda piece: -ratios[piece]
         )
-        worst = worst[:MOST_NAMED_BEAMS]
+        worst = worst[:MOST_LABELLED_BEAMS]
         marks.append(Labels(ends[worst].mean(axis=1), [utilisation(ratios[piece]) for piece in worst]))
     caption = (
         "Utilisation by stress and deflection, the greatest over all load cases. Wider beams are heavier."
     )
-    return Figure(caption + " Each beam's highest value is given." * labelled, [Panel(marks, drawing=True)])
+    return Figure(
+        caption + " The most utilised beams show their highest value." * labelled,
+        [Panel(marks, drawing=True)],
+    )
 
 
 def deflected_shape(findings: Findings) -> Figure:
@@ -144,7 +148,9 @@ def _load_plan(model: Model, index: int) -> Panel:
     if table.points:
         at, unit = [point.at for point in table.points], model.units.label(FORCE)
         marks.append(Points(at, "cross", "load", 7, "point load"))
-        if len(at) <= MOST_LABELLED_LOADS:
+        if len(at) > 1 and len({point.force for point in table.points}) == 1:
+            marks.append(Labels(at[:1], [f"each {quantity(table.points[0].force, unit)}"], "load"))
+        elif len(at) <= MOST_LABELLED_LOADS:
             marks.append(Labels(at, [quantity(point.force, unit) for point in table.points], "load"))
     notes = [case.name, *["with self weight"] * bool(case.self_weight)]
     if len(table.pressures) == 1:

@@ -11,7 +11,7 @@ from designopt.report.digits import number, quantity
 
 from . import diagrams, input_tables, plans, result_tables
 from .findings import Findings
-from .limits import CHECK_NAMES
+from .limits import CRITERIA
 from .model import Model
 
 MOST_HIGHLIGHTED = 4  # sections on the first page
@@ -32,7 +32,7 @@ _NEVER_CHECKED = (
 
 
 def present(findings: Findings, printed: Findings, gaps: Sequence[str], space: Figure | None) -> Presentation:
-    """Sizes are quoted from `printed`. `gaps` name the limits that some section escapes."""
+    """Sizes are quoted from `printed`. `gaps` say what the limits of the case pass over."""
     model = findings.model
     given = Presentation(
         conventions=_conventions(model),
@@ -52,8 +52,8 @@ def present(findings: Findings, printed: Findings, gaps: Sequence[str], space: F
     return replace(
         given,
         picture=plans.utilisation_map(findings, labelled=False),
-        highlights=[*_profiles(printed), *_highlights(findings)],
-        loads=[*given.loads, result_tables.balance_table(findings), result_tables.reactions_table(findings)],
+        highlights=[*_profiles(printed), *_highlights(findings), *_exceptions(gaps)],
+        loads=[*given.loads, result_tables.balance_table(findings), *result_tables.reaction_tables(findings)],
         design=[*design, result_tables.steel_list(printed), *([space] if space else [])],
         utilisations=[
             result_tables.modulus_table(findings),
@@ -101,6 +101,10 @@ def _assumptions(findings: Findings) -> list[str]:
             "Each pressure is carried once, to the beams named for it, by tributary width. Beside a free "
             "edge the outer beam takes the whole strip; a supported edge takes half, which loads no beam."
         )
+    if model.tables.combinations:
+        notes.append(
+            "Load cases and combinations are checked alike, unless listed under the checks not made."
+        )
     if "deflection_fraction" in findings.limits:
         notes.append(
             "A span is the length of a beam between its supports or ends, unless the beam states its own; "
@@ -132,6 +136,11 @@ def _highlights(findings: Findings) -> list[tuple[str, str]]:
     return lines
 
 
+def _exceptions(gaps: Sequence[str]) -> list[tuple[str, str]]:
+    more = f" And {len(gaps) - 1} more; see the checks not made." if len(gaps) > 1 else ""
+    return [("Not checked", gap + more) for gap in gaps[:1]]
+
+
 def _unset(findings: Findings) -> list[str]:
     given = {key.removesuffix("_fraction") for key in findings.limits}
     keys = ["bending", "shear", "deflection"]
@@ -140,6 +149,8 @@ def _unset(findings: Findings) -> list[str]:
             "web_slenderness",
             *["flange_slenderness"] * bool(findings.properties.flange_slenderness.any()),
         ]
-    unset = [f"{CHECK_NAMES[key].capitalize()}: the case sets no limit." for key in keys if key not in given]
+    unset = [
+        f"{CRITERIA[key].check.capitalize()}: the case sets no limit." for key in keys if key not in given
+    ]
     weighed = any(case.self_weight for case in findings.model.cases)
     return unset + ["The beams' own weight: no load case includes it."] * (not weighed)

@@ -14,7 +14,7 @@ from designopt.space import Design
 
 from .checks import all_checks
 from .findings import Findings
-from .limits import read_limits
+from .limits import Limits
 from .model import Model
 from .schema import GrillageCase
 from .slips import warn_of_slips
@@ -44,8 +44,8 @@ class Grillage(Kind[GrillageCase], Problem):
             self._model = Model(case, self.reading)
             warn_of_slips(self._model, self.reading)
         self.variables = self._model.variables
-        limits, self._gaps = read_limits(self._model, self.reading)
-        self._utilisations = Utilisations(self._model, limits)
+        self._limits = Limits(self._model, self.reading)
+        self._utilisations = Utilisations(self._model, self._limits.given)
         self._columns = Columns(self._utilisations)
 
     def evaluate(self, designs: Floats) -> Evaluation:
@@ -79,4 +79,6 @@ class Grillage(Kind[GrillageCase], Problem):
             found = Findings(self._utilisations, self.space.values(result.design))
             same = printed == result.design
             as_printed = found if same else Findings(self._utilisations, self.space.values(printed))
-            return present(found, as_printed, self._gaps, landscape(self, result.design, result.optima))
+            return present(
+                found, as_printed, self._limits.gaps, landscape(self, result.design, result.optima)
+            )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from designopt.arrays import Floats
 from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, MASS, MOMENT, VOLUME
 from designopt.report.content import Cell, Column, Table
 
@@ -24,7 +25,7 @@ def balance_table(findings: Findings) -> Table:
     }
     totals = {title: values for title, values in totals.items() if title == "Applied" or values.any()}
     totals |= {"Sum of reactions": reactions, "Out of balance": applied - to_edges - reactions}
-    rows = [
+    rows: list[Row] = [
         [case.name, *(_clean(values[index], scale[index]) for values in totals.values())]
         for index, case in enumerate(model.cases)
     ]
@@ -32,29 +33,28 @@ def balance_table(findings: Findings) -> Table:
     return Table("totals", "Applied loads against the reactions", columns, rows)
 
 
-def reactions_table(findings: Findings) -> Table:
-    model, reactions, label = findings.model, findings.reactions, findings.model.units.label
+def reaction_tables(findings: Findings) -> list[Table]:
+    """Forces and moments, by support and load case. Supports that share a joint share a row."""
+    model, reactions = findings.model, findings.reactions
     names: dict[int, list[str]] = {}
     for support in supports(model):
         names.setdefault(support.joint, []).append(support.name)
-    kinds = {Column("Force", label(FORCE)): reactions.force}
-    if reactions.moment.any():
-        kinds[Column("Moment", label(MOMENT))] = reactions.moment
-    scales = [np.abs(values).max() for values in kinds.values()]
-    rows = [
-        [
-            case.name,
-            "; ".join(at),
-            *(
-                _clean(values[index, joint], scale)
-                for values, scale in zip(kinds.values(), scales, strict=True)
-            ),
+
+    def table(name: str, caption: str, values: Floats, unit: str, joints: list[int]) -> Table:
+        scale = np.abs(values).max()
+        rows: list[Row] = [
+            ["; ".join(names[at]), *(_clean(value, scale) for value in values[:, at])] for at in joints
         ]
-        for index, case in enumerate(model.cases)
-        for joint, at in names.items()
-    ]
-    caption = "Reactions. A negative force holds the structure down"
-    return Table("reactions", caption, [Column("Load case"), Column("Support"), *kinds], rows)
+        return Table(
+            name, caption, [Column("Support"), *(Column(case.name, unit) for case in model.cases)], rows
+        )
+
+    caption = "Reactions by load case. A negative one holds the structure down"
+    forces = table("reactions", caption, reactions.force, model.units.label(FORCE), list(names))
+    restrained = [joint for joint in names if reactions.moment[:, joint].any()]
+    caption = "Moments at fixed and spring supports, by load case"
+    moments = table("support-moments", caption, reactions.moment, model.units.label(MOMENT), restrained)
+    return [forces, moments] if restrained else [forces]
 
 
 def properties_table(findings: Findings) -> Table:

@@ -1,13 +1,22 @@
 """The tables of a grillage case, but for its sections."""
 
 import re
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from designopt.errors import InputError
 from designopt.inputs.common import Case
-from designopt.inputs.names import shown
+from designopt.inputs.names import fold, shown
 from designopt.inputs.quantities import (
     Count,
     Density,
@@ -169,6 +178,11 @@ def _not_a_fraction(value: object) -> object:
     return value
 
 
+def _or_waived(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    waived = value is False or (isinstance(value, str) and fold(value) == "none")
+    return False if waived else validate(value)
+
+
 def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
     if not table:
         raise InputError("this table is empty", "Add an entry.")
@@ -176,7 +190,7 @@ def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
 
 
 Entries = Annotated[dict[Name, Item], AfterValidator(_not_empty)]
-BySection = Entries[Item] | Item | None
+BySection: TypeAlias = Entries[Annotated[Item, WrapValidator(_or_waived)]] | Item | None
 
 
 class LimitsTable(Schema):
@@ -187,6 +201,8 @@ class LimitsTable(Schema):
     section_modulus: BySection[Positive[Volume]] = None
     web_slenderness: BySection[Positive[Number]] = None
     flange_slenderness: BySection[Positive[Number]] = None
+    stress_cases: Several[Name] | None = None
+    deflection_cases: Several[Name] | None = None
 
 
 class GrillageCase(Case):

@@ -8,6 +8,7 @@ from designopt.arrays import Floats
 from designopt.errors import InputError
 from designopt.inputs.notation import Choice
 from designopt.inputs.units import LENGTH, Units
+from designopt.report.digits import ALL_DIGITS, number
 from designopt.variables import Variable
 
 from .profiles import LEAST_BULB_HEIGHT, Profile, Properties, equivalent_angle
@@ -34,9 +35,13 @@ class Section(ABC):
         """The rectangles of one design, where the section has any."""
         return None
 
-    def describe(self, values: Floats) -> str:
+    def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
         """One design, as a steel list names it."""
         return "given properties"
+
+    def modulus_formula(self, values: Floats) -> str:
+        """What stands before the modulus in a worked check, where no profile explains it."""
+        return ""
 
     def smallest(self) -> Floats:
         return np.array([[variable.lower for variable in self.variables]])
@@ -55,7 +60,7 @@ class GivenSection(Section):
     def properties(self, values: Floats) -> Properties:
         table, ones = self.table, np.ones(len(values))
         given = (table.area, table.inertia, table.modulus, table.modulus, table.torsion)
-        return Properties(*(number * ones for number in (*given, table.shear_area or np.inf, 0, 0)))
+        return Properties(*(each * ones for each in (*given, table.shear_area or np.inf, 0, 0)))
 
 
 class PowerLawSection(Section):
@@ -71,8 +76,13 @@ class PowerLawSection(Section):
         )
         return Properties(area, inertia, modulus, modulus, none, none + np.inf, none, none)
 
-    def describe(self, values: Floats) -> str:
-        return f"power law, area {self.size('area', values)[0]:.10g}"
+    def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
+        return f"power law, area {number(self.size('area', values)[0], digits)}"
+
+    def modulus_formula(self, values: Floats) -> str:
+        law, area = self.table.modulus, self.size("area", values)[0]
+        ratio = f"{number(area)} / {number(self.table.reference_area)}"
+        return f"{number(law.factor)} × ({ratio})^{number(law.exponent)} = "
 
 
 class PlatedSection(Section):
@@ -99,8 +109,10 @@ class PlatedSection(Section):
         plate = plate * (breadth > 0)
         return Profile(height, web, width, flange, breadth, plate, _OUTSTANDS[self.shape], self.corrosion)
 
-    def describe(self, values: Floats) -> str:
-        sizes = [f"{self.size(key, values)[0]:.10g}" for key in self.sizes if not key.startswith("plate")]
+    def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
+        sizes = [
+            number(self.size(key, values)[0], digits) for key in self.sizes if not key.startswith("plate")
+        ]
         parts = " + ".join(
             f"{first} × {second}" for first, second in zip(sizes[::2], sizes[1::2], strict=True)
         )

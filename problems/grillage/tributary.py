@@ -48,10 +48,10 @@ class Tributaries:
         self.cells = {owner: self._joined(trapezoids) for owner, trapezoids in parts.items()}
 
     def local(self, points: Floats) -> Floats:
-        return (points - self.origin) @ self.axes
+        return np.asarray((points - self.origin) @ self.axes)
 
     def in_plan(self, points: Floats) -> Floats:
-        return points @ self.axes.T + self.origin
+        return np.asarray(points @ self.axes.T + self.origin)
 
     def _joined(self, trapezoids: list[Floats]) -> shapely.Geometry:
         pieces = shapely.make_valid(shapely.polygons(trapezoids), method="structure", keep_collapsed=False)
@@ -64,7 +64,7 @@ class Tributaries:
         )
         places = [self.lines[..., 0].ravel(), self.sides[:, 0, 0], shapely.get_coordinates(crossings)[:, 0]]
         ends = np.unique(np.concatenate(places))
-        return ends[np.diff(ends, prepend=-np.inf) > SAME_PLACE * self.layout.extent].tolist()  # type: ignore[no-any-return]
+        return list(ends[np.diff(ends, prepend=-np.inf) > SAME_PLACE * self.layout.extent])
 
     def _slab_cells(self, ends: Floats) -> Iterator[tuple[int, Floats, Floats]]:
         """Each cell between two values of u: its owner, and its lower and upper v at both."""

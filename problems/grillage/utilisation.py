@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designopt.arrays import Floats, Ints
+from designopt.arrays import Flags, Floats
 from designopt.problem import Constraint
 
 from .analysis import Response
-from .limits import CHECK_NAMES, Limit
+from .limits import CRITERIA, Limit
 from .model import Model
 from .polynomials import extremes, largest_quintic
 from .profiles import Properties
@@ -68,8 +68,10 @@ class Utilisations:
         return ratios
 
     def _allowed(self, key: str) -> Floats:
-        values = self.limits[key].values[self.piece_section]
-        return values * self.spans if key == "deflection_fraction" else values
+        """By load case and piece."""
+        limit = self.limits[key]
+        values = limit.values[self.piece_section] * (self.spans if key == "deflection_fraction" else 1)
+        return np.where(limit.cases[:, None], values, np.nan)
 
 
 class Columns:
@@ -85,38 +87,36 @@ class Columns:
         self.order = np.argsort(zones, kind="stable")
         self.firsts = np.unique(zones[self.order], return_index=True)[1]
         self.zone_piece = self.order[self.firsts]
-        on_beams = self._applying(strands)[:, None, utilisations.piece_section[self.zone_piece]].repeat(
-            cases, 1
-        )
-        on_sections = self._applying(utilisations.section_strands)
+        on_beams = self._applying(strands)[..., utilisations.piece_section[self.zone_piece]]
+        on_sections = self._applying(utilisations.section_strands)[:, 0]
         self.beam_columns, self.section_columns = np.nonzero(on_beams), np.nonzero(on_sections)
 
     def inequalities(self, properties: Properties, response: Response) -> Floats:
         ratios = self.utilisations.on_pieces(properties, response)
         in_zones = np.maximum.reduceat(ratios[..., self.order], self.firsts, axis=-1)
         of_sections = self.utilisations.of_sections(properties)
-        return np.concatenate([in_zones[:, *self.beam_columns], of_sections[:, *self.section_columns]], 1) - 1
+        (strands, cases, zones), (section_strands, sections) = self.beam_columns, self.section_columns
+        return (
+            np.concatenate([in_zones[:, strands, cases, zones], of_sections[:, section_strands, sections]], 1)
+            - 1
+        )
 
     def constraint(self, column: int) -> Constraint:
         names, count = self.model.section_names, len(self.beam_columns[0])
         if column >= count:
             strand, section = (int(index[column - count]) for index in self.section_columns)
-            return Constraint(_noun(self.utilisations.section_strands[strand]), names[section])
+            return Constraint(CRITERIA[self.utilisations.section_strands[strand].key].noun, names[section])
         strand, case, zone = (int(index[column]) for index in self.beam_columns)
         beam = self.utilisations.pieces.beam[self.zone_piece[zone]]
         place = (
             names[self.model.beam_section[beam]] if self.by_section else self.model.layout.beams[beam].name
         )
-        return Constraint(_noun(self.utilisations.beam_strands[strand]), place, self.model.cases[case].name)
+        return Constraint(
+            CRITERIA[self.utilisations.beam_strands[strand].key].noun, place, self.model.cases[case].name
+        )
 
-    def _applying(self, strands: list[Strand]) -> Ints:
-        rows = [self.utilisations.limits[strand.key].applies for strand in strands]
-        return np.array(rows, np.intp).reshape(len(strands), len(self.model.sections))
-
-
-def _noun(strand: Strand) -> str:
-    special = {
-        "section_modulus": "least section modulus",
-        "deflection_fraction": "deflection limit for the span",
-    }
-    return special.get(strand.key, f"{CHECK_NAMES[strand.key]} limit")
+    def _applying(self, strands: list[Strand]) -> Flags:
+        """Of shape (strands, load cases, sections)."""
+        limits = [self.utilisations.limits[strand.key] for strand in strands]
+        rows = [limit.cases[:, None] & limit.applies for limit in limits]
+        return np.array(rows, bool).reshape(len(strands), len(self.model.cases), len(self.model.sections))

@@ -44,7 +44,8 @@ def test_a_row_is_named_and_loaded_as_a_family():
 
 def test_beams_from_a_spreadsheet(tmp_path):
     path = tmp_path / "beams.csv"
-    text = "Deck\r\nName;x1 [m];y1 [m];x2 [m];y2 [m];Section;Ends\r\nb;0;0;2,5;0;s;Fixed / free\r\nc;0;1;2;1;s;pinned\r\n"
+    text = "Deck\r\nName;x1 [m];y1 [m];x2 [m];y2 [m];Section;Ends\r\n"
+    text += "b;0;0;2,5;0;s;Fixed / free\r\nc;0;1;2;1;s;pinned\r\n"
     path.write_text(text, encoding="utf-16")
     task = grillage({"file": path}, {"lines": {"b": 2}})
     path.unlink()

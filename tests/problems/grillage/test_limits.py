@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from support.grillages import DEEP, EI, MODULUS, SLENDER, TEE, assessed, beam, check_named, grillage, row
 
+import designopt
 from designopt.errors import InputError
 from designopt.problems.grillage.utilisation import MOST_COLUMNS
 
@@ -15,7 +16,7 @@ EVERY_LIMIT = {
     "bending": {"s": 150, "t": 200},
     "shear": 90,
     "deflection": 30,
-    "deflection_fraction": {"t": "span/400"},
+    "deflection_fraction": {"t": "span/400", "default": False},
     "section_modulus": "300 cm3",
     "web_slenderness": 60,
     "flange_slenderness": 15,
@@ -45,7 +46,7 @@ def test_a_least_modulus_raises_the_required_one():
     ("limits", "warning"),
     [
         ({"shear": 90}, "Not checked: shear stress of section 't' (no shear area)."),
-        ({"bending": {"s": 90}}, "Not checked: bending stress of section 't' (no limit given)."),
+        ({"shear": {"s": 90}}, "Not checked: shear stress of section 't' (no shear area)."),
     ],
 )
 def test_a_limit_that_misses_a_section_says_so(limits, warning):
@@ -61,6 +62,10 @@ def test_a_limit_that_misses_a_section_says_so(limits, warning):
         ),
         ({"bending": 200, "web_slenderness": 50}, "section 's' has no sizes"),
         ({}, "no limit applies"),
+        ({"bending": {"s": 90}}, "limits.bending: the table leaves out section 't'"),
+        ({"bending": {"s": 90, "t": True}}, "limits.bending.t: true is not a number"),
+        ({"bending": 90, "deflection_cases": "load"}, "limits.deflection_cases: there is no such limit"),
+        ({"bending": 90, "stress_cases": "lode"}, "Did you mean 'load'"),
         ({"bending": {"u": 1}}, "limits.bending.u: there is no section 'u'"),
         ({"bending": -1}, "limits.bending: -1 is not above zero"),
         ({"deflection_fraction": 300}, 'Write it as "1/300"'),
@@ -86,6 +91,22 @@ def test_refused_limits(limits, message):
 def test_the_span_runs_between_supports(beams, pillars, span):
     task = grillage(beams, {"lines": {"b": 10}}, pillars=pillars, limits={"deflection_fraction": "L/250"})
     assert check_named(task, "deflection for the span").limit == approx(span / 250)
+
+
+def test_limits_narrowed_to_some_sections_and_load_cases_say_so():
+    limits = {"bending": {"default": 200, "t": False}, "deflection": 9, "deflection_cases": "load"}
+    sections, factored = {"s": SLENDER, "t": SLENDER}, {"factored": {"load": 1.5}}
+    task = grillage(PAIR, LOAD, sections=sections, combinations=factored, limits=limits)
+    result = designopt.check(task, {})
+    assert {(check.name, check.load_case) for check in result.checks} == {
+        ("bending stress", "factored"),
+        ("deflection", "load"),
+    }
+    assert task.evaluate(np.empty((1, 0))).inequalities.max() + 1 == approx(0.15)
+    assert task.present(result, {}).not_checked[:2] == [
+        "Bending stress of section 't' (waived by the case).",
+        "Deflections under load case 'factored'.",
+    ]
 
 
 def test_upward_deflection_counts():

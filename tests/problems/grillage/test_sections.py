@@ -12,7 +12,7 @@ from designopt.inputs.cases import task_from_case
 SPAN, LOAD = {"b": beam((0, 0), (4000, 0))}, {"lines": {"b": 20}}
 SIZES = ("web_height", "web_thickness", "flange_width", "flange_thickness")
 PLATE = {"plate_breadth": 600, "plate_thickness": 8}
-BARS = "name,shape,height,thickness\nF200,flat,200,12\nHP200,bulb,200,9\nF240,flat bar,240,10\nHP160,bulb,160,8\n"
+BARS = "name,shape,h,t\nF200,flat,200,12\nHP200,bulb,200,9\nF240,flat bar,240,10\nHP160,bulb,160,8\n"
 
 
 def properties(section, **tables):
@@ -148,7 +148,7 @@ def test_faulty_sections(section, message):
 @pytest.mark.parametrize("thickness", [1.5, 2, 0, -3])
 def test_a_given_design_that_corrodes_away_never_passes(thickness):
     task = grillage(SPAN, LOAD, TEE | {"web_thickness": [8, 10], "corrosion": 2})
-    with pytest.raises(InputError, match="is impossible|leaves nothing"):
+    with pytest.raises(InputError, match=r"is impossible|leaves nothing"):
         assessed(task, {"s.web_thickness": thickness})
 
 
