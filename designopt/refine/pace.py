@@ -42,7 +42,9 @@ class Pace:
         self._trials += trials
         self._last = point
         self._costs.append(point.cost)
-        if self.idle >= 2 or self._laboured >= MOST_LABOURED or len(self._costs) > self.most_iterations:
+        if self.idle >= (1 if point.is_limited else 2):
+            return False
+        if self._laboured >= MOST_LABOURED or len(self._costs) > self.most_iterations:
             return False
         recent = self._costs[-self._window :]
         hopeless = point.cost - HOPELESS * (max(recent) - min(recent)) > self.to_beat

@@ -83,8 +83,11 @@ class _Sqp:
         if self.abandoned:
             return Descent(self.best, abandoned=True)
         nearest = better(self.iterate, self.trial) if self.iterate.violation else self.iterate
-        end = better(self.best, land(self.chart, nearest, self.slopes))
-        return Descent(end, self._balance(end), outrun=self.pace.outrun and not end.violation)
+        landed = land(self.chart, nearest, self.slopes)
+        # An optimum is worth knowing even where the way to it passed a better design.
+        if held := self._balance(landed):
+            return Descent(landed, held)
+        return Descent(better(self.best, landed), outrun=self.pace.outrun and not landed.violation)
 
     def _balance(self, end: Point) -> Balance | None:
         slopes_hold = length(self.chart.offsets(end.design) - self.offsets) < 1e-3

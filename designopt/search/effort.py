@@ -10,7 +10,7 @@ GROWTH = 1.3  # of each flight over the one before
 LONGEST_FLIGHT = 200_000
 MOST_PER_ROUND = 6
 # What one evaluation of a refinement costs in credit: those that find new optima may use the most.
-CHARGES = {Outcome.NEW: 0.15, Outcome.KNOWN: 0.25, Outcome.WORSE: 0.25, Outcome.NONE: 1.5}
+NEW_CHARGE, USUAL_CHARGE, ROUGH_SURCHARGE = 0.15, 0.25, 3.0
 GAIN = 1e-6  # a smaller relative improvement is no reason to go on
 CONFIRMATIONS, PATIENCE = 10, 30
 
@@ -22,7 +22,8 @@ class Effort:
     round: int = 0
     credits: dict[str, float] = field(default_factory=dict)
     turns: int = 0  # taken by the present stage in this round
-    optima: int = 0
+    descents: int = 0
+    basins: int = 0
     dead_ends: int = 0
     violation: float = math.inf  # of the last notable gain
     cost: float = math.inf
@@ -46,9 +47,12 @@ class Effort:
         self.turns += 1
 
     def note_descent(self, stage: str, evaluations: int, outcome: Outcome) -> None:
-        self.spend(stage, CHARGES[outcome] * evaluations)
-        self.optima += outcome is Outcome.NEW
-        self.dead_ends += outcome in (Outcome.WORSE, Outcome.NONE)
+        self.descents += 1
+        self.basins += outcome is not Outcome.KNOWN
+        self.dead_ends += outcome is Outcome.NONE
+        roughness = (self.dead_ends / (self.descents + 2)) ** 2
+        charge = NEW_CHARGE if outcome is Outcome.NEW else USUAL_CHARGE + ROUGH_SURCHARGE * roughness
+        self.spend(stage, charge * evaluations)
         self.idle_descents += 1
 
     def note_best(self, violation: float, cost: float, evaluations: int) -> None:
@@ -63,7 +67,7 @@ class Effort:
 
     @property
     def one_basin(self) -> bool:
-        return self.optima == 1 and not self.dead_ends
+        return self.basins == 1
 
     def is_enough(self, size: int) -> bool:
         """With no budget: have enough descents and analyses gone by without a gain?"""

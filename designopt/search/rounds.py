@@ -114,13 +114,13 @@ class Rounds:
 
     def _hop(self, best: Point) -> bool:
         """Refine from near the best design, where good optima tend to lie when there are several."""
-        if self.effort.optima + self.effort.dead_ends < 2 and not self.finisher.stepped:
+        if self.effort.basins < 2 and not self.finisher.stepped:
             return False
         self._finish("hop", hop(self.space, best.design, self.run.rng), relax=False)
         return True
 
     def _smooth(self, best: Point) -> bool:
-        if self.effort.dead_ends >= 2 and self.finisher.is_rough(best):
+        if self.effort.dead_ends and self.finisher.is_rough(best):
             began = self.run.evaluations
             self.finisher.smooth_over(best, int(30 * self.space.size + self.effort.flight_length))
             self.effort.spend("smooth", self.run.evaluations - began)
