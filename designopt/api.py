@@ -23,6 +23,7 @@ from .progress import Callback, call_back
 from .result import Result
 from .result_file import SEAL
 from .run import Run
+from .space import Design
 from .task import Answer, Task
 from .variables import Variable
 from .verdict import assessed
@@ -91,6 +92,7 @@ def solve(
             raise InputError("there is nothing to resume from", "Give checkpoint=PATH as well.", "resume")
         return drive(task, choose(task, keywords | method_parameters), watch)
     kept = _open_checkpoint(checkpoint, resume)
+    task = resumed_from(task, kept) if start is None else task
     return drive(task, kept.options(task, keywords | method_parameters), watch, kept)
 
 
@@ -126,8 +128,20 @@ def starting_from(task: Task, start: GivenDesign | None) -> Task:
     """The task with this starting design. The caller's own object is left as it was."""
     if start is None:
         return task
+    return _started(task, _given(task, start).design)
+
+
+def resumed_from(task: Task, checkpoint: Checkpoint) -> Task:
+    """The task with the starting design that the checkpoint's run had."""
+    start = checkpoint.start(task)
+    return task if start is None or start == task.start else _started(task, start)
+
+
+def _started(task: Task, start: Design) -> Task:
     started = copy.copy(task)
-    started.start = _given(task, start).design
+    started.start = start
+    if "kind" in task.case:  # so that the result stands alone
+        started.case = {**task.case, "start": start}
     return started
 
 

@@ -1,6 +1,7 @@
 """The outcome of a run or a check: all that a report needs, and nothing of the search."""
 
 import os
+import pickle
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -91,6 +92,14 @@ class Result:
         if name not in extras:
             raise AttributeError(f"a result has no attribute {name!r}")
         return extras[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result can be pickled even where its model, such as a lambda, cannot."""
+        try:
+            pickle.dumps(None if self.task is None or self.task.reanalysable else self.task)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return vars(self) | {"task": None}
+        return vars(self)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.extras]

@@ -86,7 +86,7 @@ class Run:
         """Raise `Stop` where the budget is spent. A run always gets its first analysis."""
         if self.evaluations >= self.search_budget:
             raise Stop(OUT_OF_EVALUATIONS)
-        if self.evaluations and self.seconds_left <= 0:
+        if self.settings.time_limit is not None and self.evaluations and self.seconds_left <= 0:
             raise Stop(OUT_OF_TIME)
 
     def record_best(self, objective: float, evaluations: int) -> None:

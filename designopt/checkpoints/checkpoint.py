@@ -15,6 +15,7 @@ from ..options import Options, choose, departures, solver_table
 from ..plain import fingerprint, plain
 from ..problem import Problem
 from ..settings import Settings
+from ..space import Design
 from ..task import State, Task
 from ..version import VERSION
 from . import file
@@ -70,6 +71,12 @@ class Checkpoint:
             raise InputError("it exists, and is not a checkpoint", "Name another file.", file=str(path))
         return cls(path, asked_for, resume, Saved.read(path) if resume and exists else None)
 
+    def start(self, task: Task) -> Design | None:
+        """The starting design of the run to be resumed, unless the task was built with one of its own."""
+        if self.saved is None or (task.start is not None and not task.case):
+            return None
+        return self.saved.identity["start"]  # type: ignore[no-any-return]
+
     def options(self, task: Task, keywords: Mapping[str, Any]) -> Options:
         """The run's options. In a resume those not given are the checkpoint's, and none may differ."""
         if self.saved is None:
@@ -100,6 +107,7 @@ def identity(task: Task, settings: Settings) -> State:
         "case": _case_parts(task),
         "settings": _in_force(settings),
         "choices": choices,
+        "start": task.start,
     }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..evaluation.analysis import teach
 from ..opening import begin
+from ..problem import Problem
 from ..run import Run
 from ..task import Answer, Search, State, Task
 from ..version import VERSION
@@ -49,11 +50,12 @@ def _carried_on(task: Task, run: Run, saved: Saved) -> Search:
     run.restore_ledger(saved.latest_ledger)
     if saved.best is None:
         return begin(task, run)
-    restarted = copy.copy(task)
-    restarted.start = saved.best["design"]
+    if isinstance(task, Problem):
+        task = copy.copy(task)
+        task.start = saved.best["design"]
     run.succeeded = True
     record = run.history[-1][1] if run.history else None
-    return _Inheriting(begin(restarted, run), run, saved.best, record)
+    return _Inheriting(begin(task, run), run, saved.best, record)
 
 
 @dataclass(frozen=True)

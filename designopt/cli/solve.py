@@ -46,7 +46,7 @@ def solve(
 
     Flags override the case's [solver] table. With no limit, the run stops when it has converged.
     """
-    from ..api import load, starting_from
+    from ..api import load, resumed_from, starting_from
     from ..checkpoints.checkpoint import Checkpoint
     from ..driver import drive
     from .outputs import Outputs
@@ -55,9 +55,11 @@ def solve(
     outputs = Outputs(out, case.stem)
     outputs.require_writable()
     with reserved_stdout(as_json) as stdout:
-        task = starting_from(load(case), start)
-        path = checkpoint or outputs.path(".checkpoint")
+        task, path = load(case), checkpoint or outputs.path(".checkpoint")
         kept = Checkpoint.open(path, asked_for=checkpoint is not None, resume=resume)
+        # A run that started from its own earlier result has since written over that file.
+        overwritten = kept.saved and start and start.resolve() == outputs.path(".json").resolve()
+        task = starting_from(task, start) if start and not overwritten else resumed_from(task, kept)
         options = kept.options(task, settings | parameters(assignments))
         with progress_bar(task) as watch:
             result = drive(task, options, watch, kept)

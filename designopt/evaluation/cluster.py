@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import InputError
+from ..version import VERSION
 from .pool import PoolLost, RemotePool
 from .worker import Crew, Job, Lost
 
@@ -29,6 +30,11 @@ class Cluster(RemotePool):
         self._name = uuid.uuid4().hex
         if self._client.status != "running":
             raise InputError("the Dask client is not connected", "Give one that is open.", "scheduler")
+        try:
+            _require_same_release(self._client)
+        except InputError:
+            self.close()
+            raise
         if not self._client.nthreads():
             print("The cluster has no worker yet. Waiting for one to join.", file=sys.stderr)
 
@@ -92,6 +98,22 @@ def _connect(address: str) -> Any:
     except (OSError, ValueError) as error:
         remedy = "Check the address (tcp://HOST:8786), and that `dask scheduler` is running there."
         raise InputError(f"no Dask scheduler answers at {address} ({error})", remedy, "scheduler") from None
+
+
+def _require_same_release(client: Any) -> None:
+    def installed() -> str:  # nested, so that it is sent as code to machines that lack this module
+        try:
+            return str(__import__("designopt").__version__)
+        except ImportError:
+            return "none"
+
+    for place, version in {
+        "the scheduler": client.run_on_scheduler(installed),
+        **client.run(installed),
+    }.items():
+        if version != VERSION:
+            fault = f"designopt is {VERSION} here, but {version} on {place}"
+            raise InputError(fault, "Install the same release throughout the cluster.", "scheduler")
 
 
 @contextmanager

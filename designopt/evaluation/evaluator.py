@@ -42,6 +42,7 @@ class Evaluator:
         self.best_design: Floats | None = None
         self.best: Scores | None = None
         self.best_key = (np.inf, np.inf)  # violation, cost
+        self._widths: tuple[int, int] | None = None  # of the inequalities and the equalities
         self._dispatcher = Dispatcher(problem, run)
         self._batched = problem.batched and run.settings.analysis_time_limit is None
 
@@ -155,9 +156,10 @@ class Evaluator:
 
     def _score(self, outcome: Outcome) -> Scores:
         objective, inequalities, equalities, _, _ = outcome
-        if self.best is not None:
-            inequalities = widened(inequalities, objective, self.best.inequalities.shape[1])
-            equalities = widened(equalities, objective, self.best.equalities.shape[1])
+        widths = self._widths
+        if widths and widths != (inequalities.shape[1], equalities.shape[1]):
+            inequalities = widened(inequalities, objective, widths[0])
+            equalities = widened(equalities, objective, widths[1])
         return score(-objective if self.problem.maximize else objective, inequalities, equalities)
 
     def _note_opening(self, designs: Floats, scores: Scores) -> None:
@@ -203,3 +205,4 @@ class Evaluator:
     def _hold(self, design: Floats, scores: Scores) -> None:
         self.best_design, self.best = design, scores  # with no call between, Ctrl-C cannot part them
         self.best_key = (scores.violation.item(0), scores.cost.item(0))
+        self._widths = self._widths or (scores.inequalities.shape[1], scores.equalities.shape[1])

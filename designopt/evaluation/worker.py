@@ -89,9 +89,8 @@ class Worker:
             if _finishes(future, wanted, job.time_limit):
                 return self._value(future)
         self.stop()
-        return Lost(
-            f"the analysis passed its time limit of {job.time_limit:g} s" if wanted() else "abandoned"
-        )
+        late = job.time_limit is not None and wanted()
+        return Lost(f"the analysis passed its time limit of {job.time_limit:g} s" if late else "abandoned")
 
     def stop(self) -> None:
         """Kill the process, and any program that it has started."""

@@ -10,12 +10,12 @@ import pytest
 import threadpoolctl
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.commands import CASES
+from support.unreliable import BOX, LEAST, Batched, bowl, essence
 
 import designopt
 from designopt.checks import Assessment, Check
 from designopt.problems.function import Function
-from support.commands import CASES
-from support.unreliable import BOX, LEAST, Batched, bowl, essence
 
 METHODS = ["auto", "constriction"]
 

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.commands import CASES
+from support.unreliable import BOX, bowl
 
 import designopt
 from designopt import InputError, Result
-from support.commands import CASES
-from support.unreliable import BOX, bowl
 
 FIXTURE = Path(__file__).with_name("format-1.json")
 KEYS = "format version kind method seed seconds case feasible objective design message checks bound"
@@ -54,6 +54,12 @@ def test_extras_are_attributes_and_top_level_keys(spring):
     assert not hasattr(spring, "placements")
     with pytest.raises(ValueError, match="feasible"):
         replace(spring, extras={"feasible": True}).to_json()
+
+
+def test_the_result_of_a_lambda_can_be_pickled():
+    result = designopt.minimize(lambda x: bowl(x), BOX, max_evaluations=5)
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy, copy.x.tolist()) == (result, result.x.tolist())
 
 
 def test_the_json_is_strict_where_nothing_succeeded(tmp_path):

@@ -4,13 +4,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-
-import designopt
-from designopt.checkpoints import file, keeper, resuming
-from designopt.evaluation.dispatch import Dispatcher
-from designopt.problem import Sensitivities
 from support.commands import CASES
 from support.unreliable import BOX, LEAST, Batched, Unreliable, bowl, essence
+
+import designopt
+from designopt.checkpoints import checkpoint, file, keeper, resuming
+from designopt.evaluation.dispatch import Dispatcher
+from designopt.problem import Sensitivities
 
 FIXTURE = Path(__file__).with_name("format-1.checkpoint")
 SWARM = {"method": "constriction", "particles": 10, "seed": 4, "max_evaluations": 300}
@@ -122,10 +122,13 @@ def test_a_users_sensitivities_and_spoilt_batches_are_not_repeated(saving, path)
 
 
 def test_a_resume_takes_the_settings_that_it_is_not_given(path):
-    first = cut_at(55, path, seed=None)
+    first = cut_at(55, path, seed=None, x0=[2, 2, 2])
+    first.task.start = None
     resumed = designopt.solve(first.task, checkpoint=path, resume=True)
     assert (resumed.seed, resumed.method, resumed.nfev) == (first.seed, "constriction", 300)
-    assert resumed.history == designopt.minimize(bowl, BOX, **SWARM | {"seed": first.seed}).history
+    assert (
+        resumed.history == designopt.minimize(bowl, BOX, x0=[2, 2, 2], **SWARM | {"seed": first.seed}).history
+    )
 
 
 def test_a_callback_does_not_see_iterations_again(path):
@@ -211,6 +214,20 @@ def test_another_release_goes_on_from_the_best_design(calls, saving, path, monke
         {value for _, value in result.history}, reverse=True
     )
     assert "another release" in capsys.readouterr().err
+
+
+def test_another_release_keeps_the_best_layout_of_a_packing(path, monkeypatch):
+    monkeypatch.setattr(keeper, "SNAPSHOT_SECONDS", 0)
+    monkeypatch.setattr(keeper, "COST_RATIO", 0)
+    case, settings = CASES / "pack_squares_05.toml", {"method": "constriction", "max_evaluations": 400}
+    earlier = designopt.solve(case, seed=2, checkpoint=path, **settings)
+    for module in (resuming, checkpoint):
+        monkeypatch.setattr(module, "VERSION", "99")
+    for _ in range(2):  # the second time it resumes its own checkpoint
+        result = designopt.solve(case, checkpoint=path, resume=True)
+        assert result.feasible
+        assert result.fun >= earlier.fun > 1
+        assert result.nfev <= 400
 
 
 def test_a_fresh_run_keeps_an_unfinished_checkpoint(path, capsys):

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
+from support.commands import CASES, calls, command, write_model_case
+from support.unreliable import timeless
 
 import designopt
 from designopt.report import pdf
 from designopt.search.methods import METHOD_NAMES
-from support.commands import CASES, calls, command, write_model_case
-from support.unreliable import timeless
 
 SPRING = CASES / "function_spring.toml"
 QUICK = ["solve", SPRING, "--max-evaluations", 150, "--seed", 1]
@@ -102,6 +102,14 @@ def test_an_edited_model_is_not_resumed(tmp_path):
     done = command(*words, "--resume")
     assert done.exit_code == 2
     assert "kept: the case has changed since this checkpoint was written, in: model_source" in done.stderr
+
+
+def test_a_run_started_from_its_own_earlier_result_resumes():
+    command("solve", SPRING, "--max-evaluations", 9, "--seed", 1, "--no-report")
+    words = [*QUICK, "--start", RESULT, "--checkpoint", "kept", "--no-report", "--json"]
+    first = json.loads(command(*words).stdout)
+    assert first["case"]["start"] != first["design"]
+    assert timeless(json.loads(command(*words, "--resume").stdout)) == timeless(first)
 
 
 def test_resume_with_no_checkpoint_says_so_and_starts_afresh():

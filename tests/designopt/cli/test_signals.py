@@ -5,7 +5,6 @@ import signal
 import time
 
 import pytest
-
 from support.commands import CASES, calls, command, is_running, launch, status, wait_until, write_model_case
 from support.unreliable import timeless
 
@@ -59,7 +58,8 @@ def test_a_signal_writes_the_best_so_far_and_the_run_resumes(number, workers, tm
 
 
 def test_a_model_that_swallows_ctrl_c_is_stopped_and_not_believed(tmp_path):
-    swallow = "try: time.sleep(600 * (os.path.getsize('calls') > 100))\n    except BaseException: return -1, {'disc': 0}"
+    stall = "time.sleep(600 * (os.path.getsize('calls') > 100))"
+    swallow = f"try: {stall}\n    except BaseException: return -1, {{'disc': 0}}"
     process = launch(write_model_case(tmp_path, statement=swallow), *SOLVE)
     wait_until(lambda: calls(tmp_path) and (tmp_path / "calls").stat().st_size > 100)
     time.sleep(0.05)

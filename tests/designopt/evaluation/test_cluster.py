@@ -5,11 +5,11 @@ import socket
 
 import psutil
 import pytest
+from support.commands import command, is_running, wait_until, write_model_case
+from support.unreliable import BOX, Logged, Unreliable, essence, timeless
 
 import designopt
 from designopt.evaluation import cluster
-from support.commands import command, is_running, wait_until, write_model_case
-from support.unreliable import BOX, Logged, Unreliable, essence, timeless
 
 distributed = pytest.importorskip("distributed")
 SWARM = {"method": "constriction", "particles": 10, "seed": 5, "max_evaluations": 40}
@@ -89,6 +89,12 @@ def test_a_cluster_that_goes_away_leaves_the_best_so_far_and_a_checkpoint(client
     assert "scheduler was lost" in cut.message
     resumed = designopt.minimize(model, BOX, checkpoint=path, resume=True, **SWARM)
     assert essence(resumed) == essence(designopt.minimize(model, BOX, **SWARM))
+
+
+def test_a_cluster_with_another_release_is_refused(client, monkeypatch):
+    monkeypatch.setattr(cluster, "VERSION", "99")
+    with pytest.raises(designopt.InputError, match="is 99 here"):
+        designopt.minimize(Unreliable("nan"), BOX, scheduler=client)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):

@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from support.unreliable import BOX, LEAST, Batched, Unreliable, bowl, is_unlucky
 
 import designopt
 from designopt.problem import Evaluation
-from support.unreliable import BOX, LEAST, Batched, Unreliable, bowl, is_unlucky
 
 METHODS = ["auto", "constriction"]
 CAUSES = {

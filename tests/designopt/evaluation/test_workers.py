@@ -2,11 +2,11 @@ import os
 import threading
 
 import pytest
+from support.commands import CASES, calls, is_running, launch, status, wait_until, write_model_case
+from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, bowl, essence
 
 import designopt
 from designopt.evaluation.pool import Lost, open_pool
-from support.commands import CASES, calls, is_running, launch, status, wait_until, write_model_case
-from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, bowl, essence
 
 RUNS = [{"method": "auto"}, {"method": "constriction", "particles": 10}]
 
