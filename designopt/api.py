@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from .checkpoints.checkpoint import Checkpoint
 from .driver import drive
 from .errors import InputError
+from .evaluation.analysis import describe
 from .options import choose
 from .problem import Problem
 from .progress import Callback, call_back
@@ -26,7 +27,7 @@ from .run import Run
 from .space import Design
 from .task import Answer, Task
 from .variables import Variable
-from .verdict import assessed
+from .verdict import NO_ASSESSMENT, assessed
 
 FilePath = str | os.PathLike[str]
 GivenDesign = Mapping[str, Any] | Result | FilePath | ArrayLike
@@ -106,14 +107,24 @@ def check(case: Task | FilePath, design: GivenDesign) -> Result:
     file = os.fspath(design) if isinstance(design, str | os.PathLike) else ""
     answer = _given(task, design)
     try:
-        assessment = task.assess(answer.design, answer.extras)
+        result = _checked(task, answer)
     except InputError as error:
         raise error.within(file=file) from None
-    result = assessed(task, answer, assessment, "the given design was analysed, with no search")
     command = (
         shlex.join(["designopt", "check", task.source, "--design", file]) if task.source and file else ""
     )
     return replace(result, command=command, seconds=time.perf_counter() - began)
+
+
+def _checked(task: Task, answer: Answer) -> Result:
+    try:
+        assessment = task.assess(answer.design, answer.extras)
+    except (Exception, SystemExit) as error:
+        if task.reanalysable or isinstance(error, InputError):
+            raise
+        failed = assessed(task, answer, NO_ASSESSMENT, f"the analysis failed: {describe(error)}")
+        return replace(failed, failures=1, first_failure=describe(error))
+    return assessed(task, answer, assessment, "the given design was analysed, with no search")
 
 
 def as_task(case: Task | FilePath) -> Task:

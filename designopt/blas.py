@@ -23,8 +23,8 @@ class SingleThread(ExitStack):
         self._settled = not wanted or threading.current_thread() is not threading.main_thread()
         self._applied = False
 
-    def apply(self) -> None:
-        """Call this often: SciPy brings a BLAS of its own, and may be imported at any time."""
+    def apply(self, run: object = None) -> None:
+        """A listener to each batch: SciPy brings a BLAS of its own, and may be imported at any time."""
         if self._settled:
             return
         self._settled = "scipy.linalg" in sys.modules

@@ -56,7 +56,7 @@ def drive(
 def _equip(task: Task, run: Run, options: Options, resources: ExitStack) -> None:
     single_thread = resources.enter_context(SingleThread(not user_chose_threads()))
     single_thread.apply()
-    run.on_batch.append(lambda _: single_thread.apply())
+    run.on_batch.append(single_thread.apply)
     isolated = options.settings.analysis_time_limit is not None
     wanted = isolated or options.workers > 1 or options.scheduler is not None
     if wanted and task.reanalysable and not isinstance(task, Problem):

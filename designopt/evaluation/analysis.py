@@ -45,8 +45,11 @@ def attempt(problem: Problem, designs: Floats) -> Outcome:
         objective = np.array(evaluation.objective, float)
         if objective.shape != (count,):
             raise _wrong_shape("objective", objective, count)
-        inequalities = _columns("inequalities", evaluation.inequalities, count)
-        equalities = _columns("equalities", evaluation.equalities, count)
+        inequalities = equalities = _no_columns(count)
+        if evaluation.inequalities is not None:
+            inequalities = _columns("inequalities", evaluation.inequalities, count)
+        if evaluation.equalities is not None:
+            equalities = _columns("equalities", evaluation.equalities, count)
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -117,9 +120,7 @@ class Host:
         return function(self.task, argument), learnt(self.task)
 
 
-def _columns(name: str, values: Floats | None, count: int) -> Floats:
-    if values is None:
-        return _no_columns(count)
+def _columns(name: str, values: Floats, count: int) -> Floats:
     columns = np.array(values, float)
     if columns.ndim == 2 and len(columns) == count:
         return columns

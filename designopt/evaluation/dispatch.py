@@ -26,7 +26,7 @@ class Dispatcher:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
-        self._timed = run.settings.time_limit is not None and not problem.reanalysable
+        self.timed = run.settings.time_limit is not None and not problem.reanalysable
         self._latest_seconds = 0.0  # for each design
 
     def together(self, designs: Floats) -> Outcome:
@@ -40,7 +40,7 @@ class Dispatcher:
             pieces = np.array_split(designs, min(run.pool.size, len(designs)))
             done = dict(self._on_workers(run.pool, pieces))
             outcome = join([done[index] for index in range(len(pieces))])
-        if self._timed or run.journal:
+        if self.timed or run.journal:
             self._note(run.evaluations, designs, outcome)
         return outcome
 
@@ -86,7 +86,7 @@ class Dispatcher:
     def _attempt_here(self, designs: Floats) -> Outcome:
         run = self.run
         # An analysis in this process cannot be stopped, so none starts that would not end in time.
-        if self._timed and (run.evaluations or run.unbooked) and run.seconds_left <= run.analysis_seconds:
+        if self.timed and (run.evaluations or run.unbooked) and run.seconds_left <= run.analysis_seconds:
             raise Stop(OUT_OF_TIME)
         outcome = attempt(self.problem, designs)
         if run.interrupted:  # the model swallowed the interrupt, so what it gave is not to be trusted
@@ -117,7 +117,7 @@ class Dispatcher:
 
     def _note(self, position: int, designs: Floats, outcome: Outcome) -> None:
         run = self.run
-        if self._timed and not outcome.cause:
+        if self.timed and not outcome.cause:
             seconds = outcome.seconds / len(designs)
             run.analysis_seconds = min(seconds, self._latest_seconds)  # one call may have paid for imports
             self._latest_seconds = seconds

@@ -9,7 +9,7 @@ from ..checks import Assessment
 from ..problem import Evaluation, Problem, Sensitivities
 from ..run import Run, Stop
 from ..task import Answer, State
-from .analysis import Outcome, failure, join, widened
+from .analysis import Outcome, attempt, failure, join, widened
 from .dispatch import Dispatcher
 from .scores import Scores, score
 
@@ -43,6 +43,7 @@ class Evaluator:
         self.best: Scores | None = None
         self.best_key = (np.inf, np.inf)  # violation, cost
         self._widths: tuple[int, int] | None = None  # of the inequalities and the equalities
+        self._is_plain = False  # known to have no constraints, and not held to a clock
         self._dispatcher = Dispatcher(problem, run)
         self._batched = problem.batched and run.settings.analysis_time_limit is None
 
@@ -51,20 +52,23 @@ class Evaluator:
 
         Raises `Stop` when the run must end, after analysing as many as the budget allows.
         """
-        run = self.run
+        run, count = self.run, len(designs)
         run.check_limits()
-        if not len(designs):
+        if not count:
             return self._score(failure(0, ""))
         if run.opening is not None and self.records:
             designs = self._with_opening(designs, run.opening)
-        if (self._batched and run.evaluations >= run.singly_until) or len(designs) == 1:
-            scores = self._together(designs, relaxed)
-        else:
+        if count > 1 and (not self._batched or run.evaluations < run.singly_until):
             scores = self._singly(designs, relaxed)
+        elif self._is_plain and not (relaxed or run.pool or run.journal) and count <= run.evaluations_left:
+            scores = self._plainly(designs)
+        else:
+            designs_sent = self._affordable(designs)
+            scores = self._settle(designs_sent, self._dispatcher.together(designs_sent), relaxed)
         for listener in run.on_batch:
             listener(run)
         run.check_target()
-        if len(scores.cost) < len(designs):
+        if len(scores.cost) < count:
             run.check_limits()
         if not run.succeeded:
             self._give_up_if_hopeless()
@@ -114,9 +118,26 @@ class Evaluator:
         left = self.run.evaluations_left
         return designs if len(designs) <= left else designs[: int(left)]
 
-    def _together(self, designs: Floats, relaxed: bool) -> Scores:
-        run, designs = self.run, self._affordable(designs)
-        outcome = self._dispatcher.together(designs)
+    def _plainly(self, designs: Floats) -> Scores:
+        """The short way for an unconstrained batch, where each Python call is a share of the whole cost."""
+        outcome = attempt(self.problem, designs)
+        if self.run.interrupted:
+            raise KeyboardInterrupt
+        objective, inequalities, equalities, _, _ = outcome
+        cost = -objective if self.problem.maximize else objective
+        row = int(cost.argmin())  # that of a NaN, if there is one
+        least, most = cost.item(row), cost.item(cost.argmax())
+        if not -np.inf < least <= most < np.inf or inequalities.size or equalities.size:
+            return self._settle(designs, outcome, relaxed=False)
+        scores = Scores(cost, np.zeros(len(cost)), inequalities, equalities)
+        if least < self.best_key[1]:
+            self._adopt(designs, scores, row)
+        self.run.evaluations += len(cost)
+        return scores
+
+    def _settle(self, designs: Floats, outcome: Outcome, relaxed: bool) -> Scores:
+        """Book a batch, or where it failed as a whole, find the guilty designs."""
+        run = self.run
         if outcome.cause is None or len(designs) == 1:
             return self._book(designs, outcome, relaxed)
         if len(designs) >= run.evaluations_left:  # none is left with which to find the guilty design
@@ -190,13 +211,14 @@ class Evaluator:
             row = int(np.flatnonzero(allowed)[scores[allowed].best()])
         else:
             row = scores.best()
-        violation, cost = scores.violation.item(row), scores.cost.item(row)
-        if (violation, cost) >= self.best_key:
-            return
+        if (scores.violation.item(row), scores.cost.item(row)) < self.best_key:
+            self._adopt(designs, scores, row)
+
+    def _adopt(self, designs: Floats, scores: Scores, row: int) -> None:
         self._hold(designs[row].copy(), scores[row : row + 1])
         if not self.records:
             return
-        run = self.run
+        run, (violation, cost) = self.run, self.best_key
         run.leader, run.leader_objective = self.best_design, run.sign * cost
         run.improved_at_iteration = run.iterations
         if violation == 0:
@@ -205,4 +227,6 @@ class Evaluator:
     def _hold(self, design: Floats, scores: Scores) -> None:
         self.best_design, self.best = design, scores  # with no call between, Ctrl-C cannot part them
         self.best_key = (scores.violation.item(0), scores.cost.item(0))
-        self._widths = self._widths or (scores.inequalities.shape[1], scores.equalities.shape[1])
+        if self._widths is None:
+            self._widths = (scores.inequalities.shape[1], scores.equalities.shape[1])
+            self._is_plain = self._widths == (0, 0) and not self._dispatcher.timed

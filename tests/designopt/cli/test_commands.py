@@ -94,6 +94,15 @@ def test_a_model_that_always_fails_exits_1_with_its_error(tmp_path):
     assert Path("reports/case.pdf").exists()
 
 
+@pytest.mark.parametrize(("statement", "cause"), [("1 / 0", "ZeroDivisionError"), ("return None", "None")])
+def test_check_exits_1_where_the_model_fails(statement, cause, tmp_path):
+    write_model_case(tmp_path, statement=statement)
+    Path("given.toml").write_text("x = 1\ny = 0\n")
+    done = command("check", "case.toml", "--design", "given.toml", "--no-report")
+    assert done.exit_code == 1
+    assert cause in done.stdout
+
+
 def test_an_edited_model_is_not_resumed(tmp_path):
     write_model_case(tmp_path)
     words = ["solve", "case.toml", "--max-evaluations", 5, "--no-report", "--checkpoint", "kept"]

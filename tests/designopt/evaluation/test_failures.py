@@ -85,6 +85,18 @@ def test_contradictory_constraints_are_reported_as_infeasible(method):
     assert any(not check.passed for check in result.checks)
 
 
+@pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf])
+def test_an_unconstrained_batch_books_as_its_designs_do_singly(bad):
+    def rows(designs):
+        return np.array([bad if is_unlucky(x) and x[0] > 1 else bowl(x)[0] for x in designs])
+
+    settings = {"method": "constriction", "particles": 10, "seed": 1, "max_evaluations": 555}
+    together = designopt.minimize(rows, BOX, vectorized=True, **settings)
+    singly = designopt.minimize(lambda x: rows([x])[0], BOX, **settings)
+    assert (together.design, together.history) == (singly.design, singly.history)
+    assert together.failures == singly.failures > 0
+
+
 @pytest.mark.parametrize("budget", [30, 41, 45, 700, 3000])
 def test_a_batch_that_raises_is_counted_as_the_model_saw_it(budget):
     problem = Batched(edge=3)
