@@ -90,9 +90,7 @@ def measure(storeys: int) -> str:
 
 
 def main() -> None:
-    print(
-        "| members | groups | evaluations | seconds | CPU seconds | peak MB | mass (kg) | bound (kg) | feasible |"
-    )
+    print("| members | groups | evaluations | seconds | CPU s | peak MB | mass, kg | bound, kg | feasible |")
     print("|" + " ---: |" * 8 + " --- |")
     for storeys in map(int, sys.argv[1:] or STOREYS):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that each peak is its own

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..problem import Problem
 from ..space import Design
 from ..task import Task
-from .documents import parse_json, parse_toml
+from .documents import parse_json, read_toml
 from .names import Names, fold, shown
 from .quantities import measure
 from .schema import plain
@@ -21,10 +21,8 @@ MOST_RESULT_BYTES = 200_000_000
 
 def read_design(path: str | Path, task: Task) -> tuple[Design, dict[str, Any]]:
     """The design in a file, in the task's units, and whatever else describes it (such as placements)."""
-    is_json = Path(path).suffix.casefold() == ".json"
     try:
-        text = read_text(Path(path), most_bytes=MOST_RESULT_BYTES) if is_json else read_text(Path(path))
-        document = plain(parse_json(text) if text.lstrip().startswith("{") else parse_toml(text))
+        document = plain(_document(Path(path)))
         if isinstance(document.get("design"), dict) and "case" in document:
             return _from_result(document, task)
         if len(document) == 1 and isinstance(inner := _wrapped(document), dict):
@@ -53,6 +51,12 @@ def named_design(table: Mapping[str, Any], task: Task, field: str = "") -> Desig
     except InputError as error:
         raise InputError(error.fault, error.remedy, f"{field}.{error.field}".lstrip(".")) from None
     return design
+
+
+def _document(path: Path) -> dict[str, Any]:
+    if path.suffix.casefold() == ".json" or read_text(path).lstrip().startswith("{"):
+        return parse_json(read_text(path, most_bytes=MOST_RESULT_BYTES))
+    return read_toml(path)
 
 
 def _wrapped(document: dict[str, Any]) -> object:

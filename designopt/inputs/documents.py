@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .text import Warn, read_text
+from .text import Warn, read_typed
 
 MOST_LEVELS = 32
 
@@ -19,7 +19,7 @@ _TOO_DEEP = InputError(f"values are nested more than {MOST_LEVELS} deep", "Remov
 # What the offending line looks like, and how to mend it. The first match wins.
 _SLIPS = (
     (r"[“”„‘’]", 'Use straight quotes ("), not curly ones.'),
-    (r"[\u00a0\u202f\u200b]", "Replace the non-breaking or invisible space with an ordinary one."),
+    (r"[\u200b\ufeff]", "Type the line again: it holds an invisible character."),
     (r"−", "Write the minus sign as a hyphen (-)."),
     (r'"[^"]*\\', "Write paths with / in place of \\."),
     (r"^[^\[{]*=\s*[-+]?\d+,\d", "Write decimals with a point (2.5), and no thousands separators."),
@@ -33,7 +33,7 @@ _SLIPS = (
 
 def read_toml(path: Path, warn: Warn | None = None) -> dict[str, Any]:
     try:
-        return parse_toml(read_text(path, warn))
+        return parse_toml(read_typed(path, warn))
     except InputError as error:
         raise error.within(file=str(path)) from None
 
@@ -52,11 +52,14 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> dict[str, Any]:
-    """The object in a text that begins with a brace."""
+    remedy = "Give a result as it was written."
     try:
-        return dict(json.loads(text))
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON ({error})", "Give a result as it was written.") from None
+        raise InputError(f"this is not valid JSON ({error})", remedy) from None
+    if not isinstance(document, dict):
+        raise InputError("this JSON is not a table of names and values", remedy)
+    return document
 
 
 def _syntax_error(message: str, text: str) -> InputError:

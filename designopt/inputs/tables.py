@@ -5,33 +5,27 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .names import shown, squeeze
+from .headings import Column, Heading, find_columns, match, with_units_below
 from .numerals import decimal_marks, read_numeral, split_quantity
-from .text import Warn, read_text
-from .units import Dimension, Units, unit_of
+from .text import Warn, read_typed
+from .units import Units
+
+__all__ = ["Heading", "read_table"]
 
 MOST_ROWS = 100_000
 MOST_COLUMNS = 500
 MOST_TITLE_ROWS = 30
 
 _DELIMITERS = ",;\t|"
-_HEADING = re.compile(r"([^\[(,]*)(?:[\[(](.*)[\])]|,(.*))")
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A column to read: text, or numbers of `dimension`. `aliases` are other headings that mean the same."""
-
-    key: str
-    dimension: Dimension | None = None
-    required: bool = True
-    aliases: tuple[str, ...] = ()
+_UNIT_IN_TITLE = re.compile(
+    r"(?:\bin |[\[(]|\bunits?\W+)(mm|cm|m|in|ft)[\^234²³⁴]*(?:[\]),;.]|$)", re.IGNORECASE
+)
+_TOTALS = ("total", "totals", "sum", "grand total")
 
 
 @dataclass(frozen=True)
@@ -44,25 +38,49 @@ class _Row:
 
 
 @dataclass(frozen=True)
-class _Column:
-    heading: Heading
-    index: int
-    unit: str = ""
+class _Sheet:
+    delimiter: str
+    title: str
+    header: _Row
+    rows: list[_Row]
 
 
 def read_table(path: Path, headings: Sequence[Heading], units: Units, warn: Warn) -> list[dict[str, Any]]:
     """The rows by key, with numbers in the case's units. A blank optional cell is left out of its row."""
     try:
-        delimiter, header, rows = _split(read_text(path, warn), headings)
-        columns = _columns(header, headings)
-        if unused := _unused(header, columns, headings):
-            warn(f"{path.name}: these columns are not used: {', '.join(unused)}.")
-        columns, rows = _with_row_of_units(columns, rows)
-        _check_shape(header, rows)
-        marks = _usual_marks(delimiter, rows, columns)
+        sheet = _split(read_typed(path, warn), headings)
+        columns, rows = _body(sheet, headings, units, lambda text: warn(f"{path.name}: {text}"))
+        _check_shape(sheet.header, rows)
+        marks = _usual_marks(sheet.delimiter, rows, columns)
         return [_record(row, columns, units, marks) for row in rows]
     except InputError as error:
         raise error.within(file=str(path)) from None
+
+
+def _body(
+    sheet: _Sheet, headings: Sequence[Heading], units: Units, warn: Warn
+) -> tuple[list[Column], list[_Row]]:
+    """The columns with their units, and the rows of data. Whatever is passed over draws a warning."""
+    try:
+        columns, unused = find_columns(sheet.header.cells, headings)
+    except InputError as error:
+        raise error.within(field=f"line {sheet.header.line}") from None
+    if unused:
+        warn(f"these columns are not used: {', '.join(unused)}.")
+    rows = sheet.rows
+    if rows and (completed := with_units_below(columns, rows[0].cells)):
+        columns, rows = completed, rows[1:]
+    if rows and next(filter(None, rows[-1].cells), "").rstrip(":").casefold() in _TOTALS:
+        warn(f"line {rows[-1].line} is taken for a row of totals, and left out.")
+        rows = rows[:-1]
+    named = _UNIT_IN_TITLE.search(sheet.title)
+    if (
+        named
+        and named[1].casefold() != units.length
+        and any(c.heading.dimension and not c.unit for c in columns)
+    ):
+        warn(f"its title names {named[1]}, but bare numbers are in {units.length}. Put units in the header.")
+    return columns, rows
 
 
 def _rows(text: str, delimiter: str) -> Iterator[_Row]:
@@ -71,7 +89,7 @@ def _rows(text: str, delimiter: str) -> Iterator[_Row]:
         for cells in reader:
             if len(cells) > MOST_COLUMNS and any(cells[MOST_COLUMNS:]):
                 raise csv.Error(f"it has more than {MOST_COLUMNS} columns")
-            if "".join(cells).strip():
+            if re.search(r"[^\s-]", "".join(cells)):  # neither blank nor a rule of dashes
                 yield _Row(reader.line_num, [_tidy(cell) for cell in cells[:MOST_COLUMNS]])
     except csv.Error as error:
         remedy = "Save the table as CSV, and close every quote."
@@ -84,98 +102,36 @@ def _tidy(cell: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def _split(text: str, headings: Sequence[Heading]) -> tuple[str, _Row, list[_Row]]:
-    """The delimiter and the header that give most of the headings, and the rows below."""
+def _split(text: str, headings: Sequence[Heading]) -> _Sheet:
+    """By the delimiter and the header row that give most of the headings."""
     candidates = [
-        (len({_match(cell, headings)[0] for cell in row.cells} - {None}), delimiter, position, row)
+        (len({match(cell, headings)[0] for cell in row.cells} - {None}), delimiter, position)
         for delimiter in _DELIMITERS
         if delimiter == "," or delimiter in text
-        for position, row in enumerate(islice(_rows(text, delimiter), MOST_TITLE_ROWS), 1)
+        for position, row in enumerate(islice(_rows(text, delimiter), MOST_TITLE_ROWS))
     ]
-    matched, delimiter, position, header = max(
-        candidates, key=lambda c: c[0], default=(0, ",", 0, _Row(0, []))
-    )
+    matched, delimiter, position = max(candidates, key=lambda found: found[0], default=(0, ",", 0))
+    rows = []
     if not matched:
-        delimiter, position, header = *_bare_numbers(text, headings), _Row(0, [h.key for h in headings])
-    rows = list(islice(_rows(text, delimiter), position, position + MOST_ROWS + 1))
-    if len(rows) > MOST_ROWS:
+        delimiter, position = _delimiter_of_numbers(text, headings), 0
+        rows.append(_Row(0, [heading.key for heading in headings]))
+    rows += islice(_rows(text, delimiter), position + MOST_ROWS + 2)
+    if len(rows) > position + MOST_ROWS + 1:
         raise InputError(f"the table has more than {MOST_ROWS:,} rows", "Keep only the rows that are needed.")
-    return delimiter, header, rows
+    title = ",".join(cell for row in rows[:position] for cell in row.cells)
+    body = [row for row in rows[position + 1 :] if any(row.cells[1:]) or not row.cells[0].startswith("#")]
+    return _Sheet(delimiter, title, rows[position], body)
 
 
-def _bare_numbers(text: str, headings: Sequence[Heading]) -> tuple[str, int]:
+def _delimiter_of_numbers(text: str, headings: Sequence[Heading]) -> str:
     """The delimiter of a table of numbers alone, such as x and y, which needs no header."""
     if all(heading.dimension for heading in headings):
         for delimiter in reversed(_DELIMITERS):
             first = next(_rows(text, delimiter), _Row(0, []))
             if len(first.cells) == len(headings) and all(map(_numeral, first.cells)):
-                return delimiter, 0
+                return delimiter
     keys = ", ".join(heading.key for heading in headings if heading.required)
     raise InputError("the table has no header row", f"Head its columns: {keys}.")
-
-
-def _match(cell: str, headings: Sequence[Heading]) -> tuple[Heading | None, str]:
-    """The heading that a header cell names, and the unit that it gives: Area [cm2], Area (cm2), area_cm2."""
-    text = " ".join(cell[:200].lstrip("# ").split())
-    readings = [(text, "")]
-    if bracketed := _HEADING.fullmatch(text):
-        readings.append((bracketed[1], bracketed[2] or bracketed[3] or ""))
-    elif trailing := re.fullmatch(r"(.+?)(?: in | ?/ ?|[ _])([^ _]+)", text):
-        readings += [(trailing[1], trailing[2])] if _is_unit(trailing[2]) else []
-    for name, unit in readings:
-        for heading in headings:
-            if squeeze(name) in map(squeeze, (heading.key, *heading.aliases)):
-                return heading, unit.strip().strip("-") if heading.dimension else ""
-    return None, ""
-
-
-def _is_unit(text: str) -> bool:
-    """Only the everyday lengths and their powers are taken for a unit where no bracket marks one."""
-    return bool(re.fullmatch(r"(?i)(?:mm|cm|m|in|ft)\^?[234²³⁴]?", text))
-
-
-def _columns(header: _Row, headings: Sequence[Heading]) -> list[_Column]:
-    columns: dict[str, _Column] = {}
-    for index, cell in enumerate(header.cells):
-        heading, unit = _match(cell, headings)
-        if heading and heading.key in columns:
-            earlier = header.cell(columns[heading.key].index)
-            fault = f"both {shown(earlier)} and {shown(cell)} give the {heading.key}"
-            raise InputError(fault, "Keep one of them, and rename the other.", f"line {header.line}")
-        if heading:
-            columns[heading.key] = _Column(heading, index, unit)
-    return list(columns.values())
-
-
-def _unused(header: _Row, columns: Sequence[_Column], headings: Sequence[Heading]) -> list[str]:
-    """The header's other cells. A required heading may not be absent, nor any heading misspelt."""
-    taken = {column.index for column in columns}
-    others = [cell[:60] for index, cell in enumerate(header.cells) if cell and index not in taken]
-    stems = {re.split(r"[\[(]", cell)[0].strip().casefold(): cell for cell in others}
-    found = {column.heading for column in columns}
-    for heading in (heading for heading in headings if heading not in found):
-        if near := get_close_matches(heading.key, stems, n=1, cutoff=0.75):
-            fault = f"the heading {shown(stems[near[0]])} is not known"
-            raise InputError(fault, f"Did you mean '{heading.key}'?", f"line {header.line}")
-        if heading.required:
-            remedy = f"Head a column {' or '.join(map(repr, (heading.key, *heading.aliases[:2])))}."
-            raise InputError(f"the table has no '{heading.key}' column", remedy, f"line {header.line}")
-    return others
-
-
-def _with_row_of_units(columns: list[_Column], rows: list[_Row]) -> tuple[list[_Column], list[_Row]]:
-    """Catalogues often give the units in a second header row."""
-    cells = {c: rows[0].cell(c.index) for c in columns if c.heading.dimension and rows}
-    if not any(cells.values()) or any(c.unit or _numeral(cell) for c, cell in cells.items()):
-        return columns, rows
-    units = {column: cell.strip("[]()- ") for column, cell in cells.items()}
-    try:
-        for column, unit in units.items():
-            if column.heading.dimension and unit:
-                unit_of(unit, column.heading.dimension)
-    except InputError:
-        return columns, rows  # a faulty row of data, which is reported as such
-    return [_Column(c.heading, c.index, units.get(c, "")) for c in columns], rows[1:]
 
 
 def _check_shape(header: _Row, rows: Sequence[_Row]) -> None:
@@ -195,7 +151,7 @@ def _numeral(cell: str) -> str:
         return ""
 
 
-def _usual_marks(delimiter: str, rows: Sequence[_Row], columns: Sequence[_Column]) -> dict[str, str]:
+def _usual_marks(delimiter: str, rows: Sequence[_Row], columns: Sequence[Column]) -> dict[str, str]:
     """For each separator, the decimal mark by which to read 1,234 or 1.234; empty where nothing tells."""
     numerals = {_numeral(row.cell(c.index)) for c in columns if c.heading.dimension for row in rows}
     proven = {marks for numeral in numerals if len(marks := decimal_marks(numeral)) == 1}
@@ -205,7 +161,7 @@ def _usual_marks(delimiter: str, rows: Sequence[_Row], columns: Sequence[_Column
     return {".": "", ",": ","} if delimiter == ";" else {".": ".", ",": ""}
 
 
-def _record(row: _Row, columns: Sequence[_Column], units: Units, marks: dict[str, str]) -> dict[str, Any]:
+def _record(row: _Row, columns: Sequence[Column], units: Units, marks: dict[str, str]) -> dict[str, Any]:
     record = {}
     for column in columns:
         cell, heading = row.cell(column.index), column.heading
@@ -220,7 +176,7 @@ def _record(row: _Row, columns: Sequence[_Column], units: Units, marks: dict[str
     return record
 
 
-def _value(cell: str, column: _Column, units: Units, marks: dict[str, str]) -> float | str:
+def _value(cell: str, column: Column, units: Units, marks: dict[str, str]) -> float | str:
     if column.heading.dimension is None:
         return cell
     numeral, own_unit = split_quantity(cell)

@@ -21,7 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_SAVE_AS_TEXT = "Save it as plain text in UTF-8."
+_SAVE_AS_TEXT = 'Save it as plain text in UTF-8 (in Excel, as "CSV UTF-8").'
+# The two-byte code pages of East Asia scatter signs such as these among the letters.
+_SCRAMBLED = re.compile(r"[^\x00-\x7f][¡¢¤¦¨¬¯¸¼½¾¶ƒ†‡ˆ][^\x00-\x7f]")
+_STRAY = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a byte that it cannot decode
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
@@ -44,19 +47,60 @@ def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
 
 def read_text(path: Path, warn: Warn | None = None, most_bytes: int = MOST_BYTES) -> str:
     """The file's text with plain line ends. `warn` is told where the code page had to be inferred."""
-    content = read_bytes(path, most_bytes)
+    try:
+        text, code_page = _decoded(read_bytes(path, most_bytes))
+    except InputError as error:
+        raise error.within(file=str(path)) from None
+    if warn and code_page:
+        warn(f"{path.name} was read as {code_page}, not UTF-8. If names look wrong, save it as UTF-8.")
+    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff"))
+
+
+def read_typed(path: Path, warn: Warn | None = None) -> str:
+    """The text with what looks alike made alike: non-breaking spaces, and accents stored apart."""
+    return unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", read_text(path, warn)))
+
+
+def _decoded(content: bytes) -> tuple[str, str]:
+    """The text, and the Windows code page if one had to be inferred."""
     encoding = _encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
-        fault = f"byte {error.start + 1} is not valid {encoding} text"
-        raise InputError(fault, _SAVE_AS_TEXT, file=str(path)) from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        raise InputError(f"byte {error.start + 1} is not valid {encoding} text", _SAVE_AS_TEXT) from None
+    text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("this is a workbook or another binary file", _SAVE_AS_TEXT, file=str(path))
-    if warn and encoding.startswith("windows"):
-        warn(f"{path.name} is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.")
-    return unicodedata.normalize("NFC", re.sub(r"\r{0,2}\n|\r", "\n", text))
+        raise InputError("this is a workbook or another binary file", _SAVE_AS_TEXT)
+    strays = len(_STRAY.findall(text))
+    if not strays:
+        return text, ""
+    # A few stray bytes among sound UTF-8 were pasted in; otherwise the whole file is in a code page.
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        text = content.rstrip(b"\x1a\0").removeprefix(codecs.BOM_UTF8).decode("ascii", "surrogateescape")
+    for code_page, is_likely in (("windows-1251", _is_cyrillic), ("windows-1252", _is_western)):
+        letters = bytes(range(128, 256)).decode(code_page, "replace")
+        reading = text.translate(dict(enumerate(letters, 0xDC80)))
+        if "\ufffd" not in reading and is_likely(reading):
+            return reading, code_page
+    raise InputError("the file is not UTF-8, and its code page cannot be told", _SAVE_AS_TEXT)
+
+
+def _is_cyrillic(text: str) -> bool:
+    """Its words are of Cyrillic letters alone, and do not change case at random."""
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()]
+    regular = [word for word in words if re.fullmatch(r"[кмг]?[А-ЯЁІЇЄ]*[а-яёіїє]*", word)]
+    return (
+        any(len(word) > 1 for word in regular)
+        and len(regular) >= 0.8 * len(words)
+        and not _SCRAMBLED.search(text)
+    )
+
+
+def _is_western(text: str) -> bool:
+    """Its accented letters stand among plain ones."""
+    return not any(
+        len(set(run)) > 1 for run in re.findall(r"[^\x00-\x7f]{5,}", text)
+    ) and not _SCRAMBLED.search(text)
 
 
 def _encoding(content: bytes) -> str:
@@ -66,18 +110,7 @@ def _encoding(content: bytes) -> str:
     even, odd = content[0::2].count(0), content[1::2].count(0)
     if max(even, odd) > len(content) / 8 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content)
     return "utf-8"
-
-
-def _code_page(content: bytes) -> str:
-    """Cyrillic words are made of high bytes alone; accented letters stand among plain ones."""
-    in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", content)))
-    beside_latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content))
-    return "windows-1251" if in_words > 2 * beside_latin else "windows-1252"
 
 
 def _similar_file(path: Path) -> str:

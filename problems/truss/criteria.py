@@ -16,6 +16,9 @@ from .analysis import Slopes, Solution
 from .frame import Frame
 
 
+DIGITS = 6
+
+
 @dataclass(frozen=True)
 class Scope:
     """The load cases that a limit applies to, and the members or free freedoms."""
@@ -37,8 +40,8 @@ class Scope:
         case, position = divmod(column, len(self.places))
         return int(self.cases[case % len(self.cases)]), position
 
-    def text(self, value: float, dimension: Dimension) -> str:
-        return digits.quantity(value, self.units.label(dimension), 6)
+    def text(self, value: float, dimension: Dimension, shown: int = DIGITS) -> str:
+        return digits.quantity(value, self.units.label(dimension), shown)
 
 
 class Criterion(ABC):
@@ -60,10 +63,13 @@ class Criterion(ABC):
         """The limit at its governing place, for a solution of one design."""
 
 
+def telling_digits(above: float, below: float) -> int:
+    """As many digits as it takes for a failure to show in a working."""
+    return max(DIGITS, digits.telling_digits([above, below], [], failing=not digits.passes(above / below)))
+
+
 def ratio_line(formula: str, above: float, below: float) -> str:
-    """The last line of a working, with as many digits as it takes for a failure to show."""
-    utilisation = above / below
-    shown = max(6, digits.telling_digits([above, below], [], failing=not digits.passes(utilisation)))
+    utilisation, shown = above / below, telling_digits(above, below)
     numbers = f"{digits.number(above, shown)} / {digits.number(below, shown)}"
     return f"utilisation = {formula} = {numbers} = {digits.utilisation(utilisation)}"
 
@@ -93,7 +99,7 @@ class DisplacementLimit(Criterion):
         moved = float(solution.response.displacements[0, case, scope.places[position]])
         size, utilisation = abs(moved), abs(float(utilisations[column]))
         working = (
-            f"u = {scope.text(moved, LENGTH)} at {named.place}, from K·u = F",
+            f"u = {scope.text(moved, LENGTH, telling_digits(size, self.limit))} at {named.place}, from K·u = F",
             f"δ = {scope.text(self.limit, LENGTH)}, the limit on each component",
             ratio_line("|u| / δ", size, self.limit),
         )
@@ -134,10 +140,13 @@ class FrequencyLimit(Criterion):
 
 
 def _frequency_check(mode: int, least: float, frequency: float) -> Check:
-    utilisation = least / frequency
+    utilisation, shown = least / frequency, telling_digits(least, frequency)
+    circular, found, wanted = (
+        digits.number(value, shown) for value in (2 * np.pi * frequency, frequency, least)
+    )
     working = (
-        f"f = ω / 2π = {2 * np.pi * frequency:.6g} rad/s / 2π = {frequency:.6g} Hz, from K·φ = ω²·M·φ",
-        f"fmin = {least:.6g} Hz, the least that mode {mode} may have",
+        f"f = ω / 2π = {circular} rad/s / 2π = {found} Hz, from K·φ = ω²·M·φ",
+        f"fmin = {wanted} Hz, the least that mode {mode} may have",
         ratio_line("fmin / f", least, frequency),
     )
     return Check(f"frequency {mode}", frequency, least, utilisation, "Hz", "", f"mode {mode}", working)

@@ -49,13 +49,9 @@ class Factoriser:
         below = assembly.rows - assembly.columns
         self.width = int(below.max(initial=0)) + 1
         self.banded = self.width <= WIDEST_BAND
+        self.storage = assembly.size * min(self.width, WIDEST_BAND)  # about the numbers in one factor
         self._lower = np.flatnonzero(below >= 0)
         self._in_band = (assembly.columns * self.width + below)[self._lower]
-
-    @property
-    def storage(self) -> int:
-        """About how many numbers one factorisation holds."""
-        return self.assembly.size * min(self.width, WIDEST_BAND)
 
     def factorise(self, entries: Floats) -> list[Solve]:
         if not self.banded:

@@ -27,7 +27,7 @@ class Figures:
 
     def picture(self) -> Figure:
         named = ", with the names of its groups" if self._all_in_one else ""
-        return Figure(f"The design{named}. {self._key()}", [self.view.panel(self._sized())])
+        return Figure(f"The design{named}. {self._key()}", [self.view.panel(self._sized(with_loads=True))])
 
     def design(self) -> list[Figure]:
         """Larger than on page one, and with the groups named."""
@@ -98,7 +98,7 @@ class Figures:
     def _coloured(self) -> bool:
         return self.outcome.accurate and bool(self.outcome.member_limits)
 
-    def _sized(self) -> list[Mark]:
+    def _sized(self, *, with_loads: bool = False) -> list[Mark]:
         """Widths go as the root of the area, like a bar's diameter. The most used members lie on top."""
         areas, utilisations = self.outcome.areas[self.frame.group_of], self.outcome.utilisations
         widest = float(np.clip(45 / np.sqrt(len(areas)), 1.2, 8.0))
@@ -107,7 +107,9 @@ class Figures:
         members = Segments(
             self.view.ends[order], widths[order], utilisations[order] if self._coloured else None
         )
-        marks: list[Mark] = [members, *self.view.supports()]
+        marks: list[Mark] = [members, *self.view.supports(8.0 + widest)]
+        if with_loads and len(self._loaded) == 1:
+            marks += self._arrows(self._loaded[0])
         if self._all_in_one:
             groups = {member: self.frame.groups[group] for member, group in enumerate(self.frame.group_of)}
             marks.append(replace(self.view.on_members(groups), centred=False))

@@ -1,7 +1,10 @@
 """The report's tables of what the case gives: geometry, supports, loads, sizes and limits."""
 
+from typing import Any
+
 import numpy as np
 
+from designopt.arrays import Floats
 from designopt.inputs.units import AREA, STRESS, Units
 from designopt.report import digits
 from designopt.report.content import Cell, Column, Table
@@ -112,7 +115,7 @@ def _offer(variable: Variable, table: str | None, unit: str) -> str:
     return f"{len(variable.values)} areas from {span}" if variable.values else span
 
 
-def _tidied(values: np.ndarray) -> list:  # type: ignore[type-arg]
+def _tidied(values: Floats) -> list[Any]:
     """Ten digits keep what was typed, and drop the tail of a converted or generated number."""
     return list(
         np.reshape([float(f"{value:.10g}") for value in values.ravel().tolist()], values.shape).tolist()

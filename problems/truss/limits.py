@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from designopt.arrays import Floats, Ints
+from designopt.arrays import Flags, Floats, Ints
 from designopt.errors import InputError
 from designopt.inputs.names import fold
 from designopt.inputs.reading import Reading
@@ -15,7 +15,7 @@ from .frame import Frame
 from .loading import Loading
 from .schema import TrussCase
 from .sizing import Sizes
-from .strength import FactorBuckling, InertiaBuckling, StressLimit
+from .strength import FactorBuckling, InertiaBuckling, MemberCriterion, StressLimit
 
 SPARE_MODES = 2
 MOST_NAMED = 8
@@ -33,6 +33,7 @@ class Limits:
         self.length_factors = self._by_group("effective_length_factor", absent=1.0)
         self.stress_cases = self._cases("stress_cases", case.limits.stress_cases)
         self.with_inertia = np.isin(np.arange(len(frame.groups)), list(sizes.inertias))
+        self._has_sections = bool(sizes.inertias or sizes.tables)
         self.buckles = np.isfinite(self.length_factors) & (
             self.with_inertia | np.isfinite(self.euler_factors)
         )
@@ -93,7 +94,7 @@ class Limits:
     def _scope(self, cases: Ints, places: Ints) -> Scope:
         return Scope(self.frame, self._reading.units, self.loading.cases, cases, places)
 
-    def _members(self, groups: np.ndarray) -> Scope:
+    def _members(self, groups: Flags) -> Scope:
         return self._scope(self.stress_cases, np.flatnonzero(groups[self.frame.group_of]))
 
     def _strength(self, modulus: float, sizes: Sizes) -> list[Criterion]:
@@ -148,23 +149,30 @@ class Limits:
 
     def _review(self) -> None:
         """Refuse a case that checks nothing, and warn of gaps that are more often oversights than choices."""
-        loading, warn = self.loading, self._reading.warn
-        largest = loading.nodal(np.ones((1, len(self.frame.groups))))[0]
-        strained = (largest * ~self.frame.held).any(axis=(1, 2))
-        checked = [limit.scope.cases for limit in self.criteria if hasattr(limit, "scope")]
+        loading = self.loading
+        loads = loading.nodal(np.ones((1, len(self.frame.groups))))[0]
+        strained = np.count_nonzero(loads * ~self.frame.held, axis=(1, 2)) > 0
+        static = [limit for limit in self.criteria if isinstance(limit, MemberCriterion | DisplacementLimit)]
+        checked = sorted({case for limit in static for case in limit.scope.cases.tolist()})
         if not self.frequencies and not checked and loading.cases:
             remedy = "Give tension and compression, displacement, or frequencies."
             raise InputError("no limit is set, so any design would pass", remedy, "limits")
-        if not self.frequencies and not any(strained[cases].any() for cases in checked):
+        if not self.frequencies and not strained[checked].any():
             remedy = "Add a table such as [loads.service], with node = force on a node that is free to move."
             raise InputError("no load strains the truss, so any design would pass", remedy, "loads")
+        self._review_loads(strained, checked)
+        self._review_strength()
+
+    def _review_loads(self, strained: Flags, checked: list[int]) -> None:
+        loading, warn = self.loading, self._reading.warn
+        for case in np.flatnonzero(~loading.factors[checked].any(axis=0)).tolist():
+            warn(f"No limit applies to load case {loading.cases[case]}, alone or in a combination.")
         for case in np.flatnonzero(~strained).tolist():
             warn(
                 f"Load case {loading.cases[case]} strains no member: its loads are zero, or act on supports."
             )
         if loading.added_masses.any() and not self.frequencies and not loading.gravity.any():
             warn("The added masses have no effect: there is no frequency limit and no self weight.")
-        self._review_strength()
 
     def _review_strength(self) -> None:
         warn, loaded = self._reading.warn, len(self.loading.cases) > 0
@@ -178,10 +186,10 @@ class Limits:
         if not loaded and self.table.model_fields_set - {"frequencies"}:
             warn("The case has no loads, so only its frequency limits are checked.")
         skipped = ~self.buckles & np.isfinite(self.length_factors)
-        if loaded and self.with_inertia.any() and skipped.any() and self.table.euler_factor is None:
+        if loaded and self._has_sections and skipped.any() and self.table.euler_factor is None:
             warn(f"Buckling is not checked for {self._groups_in_words(skipped)}, for want of an inertia.")
 
-    def _groups_in_words(self, chosen: np.ndarray) -> str:
+    def _groups_in_words(self, chosen: Flags) -> str:
         if chosen.all():
             return "any group"
         return _listing("group", [self.frame.groups[group] for group in np.flatnonzero(chosen).tolist()])

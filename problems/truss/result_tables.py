@@ -17,11 +17,9 @@ _ROUNDING = 1e-11  # of the largest value in a load case
 def groups_table(outcome: Outcome, sizes: Sizes, units: Units, printed: Design) -> Table:
     frame = outcome.frame
     counts, lengths = np.bincount(frame.group_of), np.bincount(frame.group_of, frame.lengths)
-    sections = [printed[v.name] if v.labels else None for v in sizes.variables]
-    areas = [
-        float(f"{area:.10g}") if v.labels else printed[v.name]
-        for v, area in zip(sizes.variables, outcome.areas, strict=True)
-    ]
+    sections = [printed.get(v.name, v.labels[0]) if v.labels else None for v in sizes.variables]
+    areas = [float(f"{area:.15g}") for area in outcome.areas]  # without the bit that parts equal sections
+    quoted = [a if v.labels else printed.get(v.name, a) for v, a in zip(sizes.variables, areas, strict=True)]
     tables = map(sizes.inertias.get, range(len(areas)))
     inertias = [
         float(table.at(area)) if table else None for table, area in zip(tables, outcome.areas, strict=True)
@@ -29,7 +27,7 @@ def groups_table(outcome: Outcome, sizes: Sizes, units: Units, printed: Design) 
     cells: dict[Column, list[Cell]] = {
         Column("Group"): list(frame.groups.names),
         Column("Section"): list(sections),
-        Column("Area", units.label(AREA), "exact"): list(areas),
+        Column("Area", units.label(AREA), "exact"): list(quoted),
         Column("Inertia", units.label(INERTIA)): list(inertias),
         Column("Members"): counts.tolist(),
         Column("Total length", units.length): lengths.tolist(),

@@ -127,7 +127,8 @@ class LoadCase(Schema):
     @classmethod
     def _known_keys(cls, table: object) -> object:
         if not isinstance(table, dict):
-            return table
+            remedy = "Put the forces under the name of a load case, as in [loads.service]."
+            raise InputError("this is not a table of loads", remedy)
         keys = [key for key in table if squeeze(key) == "selfweight"][:1]
         forces = {key: value for key, value in table.items() if key not in keys}
         for key, value in forces.items():

@@ -55,9 +55,10 @@ def _members(case: dict[str, Any], reading: Reading) -> dict[str, Any]:
     rows = reading.named_rows(file, MEMBER_HEADINGS)
     tables: dict[str, Any] = {"members": {name: [row["from"], row["to"]] for name, row in rows.items()}}
     groups: dict[str, list[str]] = {}
+    spellings: dict[str, str] = {}  # a group is one group in any letter case
     for name, row in rows.items():
         if "group" in row:
-            groups.setdefault(row["group"], []).append(name)
+            groups.setdefault(spellings.setdefault(row["group"].casefold(), row["group"]), []).append(name)
     if groups and case.get("groups"):
         raise InputError(f"{file} has a group column as well", "Give the groups in one place.", "groups")
     return tables | ({"groups": groups} if groups else {})
@@ -87,8 +88,14 @@ def _files_in_sizing(sizing: object) -> list[str]:
 def _section_table(table: object, reading: Reading) -> object:
     if (file := named_file(table)) is None:
         return table
+    rows = reading.named_rows(file, SECTION_HEADINGS)
+    axes = [key for key in _INERTIAS if any(key in row for row in rows.values())]
+    if len(axes) == 1 and axes != ["inertia"]:
+        reading.warn(f"{file} gives only {axes[0].capitalize()}, which is taken as the least inertia.")
     sections = {}
-    for name, row in reading.named_rows(file, SECTION_HEADINGS).items():
-        inertias = [row[key] for key in _INERTIAS if key in row]
-        sections[name] = {"area": row["area"]} | ({"inertia": min(inertias)} if inertias else {})
+    for name, row in rows.items():
+        if blank := [key for key in axes if key not in row]:
+            remedy = "Fill it in, so that no section escapes the buckling check."
+            raise InputError(f"its {blank[0]} is blank", remedy, f"section {name}", str(reading.path(file)))
+        sections[name] = {"area": row["area"]} | ({"inertia": min(row[key] for key in axes)} if axes else {})
     return sections

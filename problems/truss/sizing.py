@@ -1,6 +1,7 @@
 """What each group may be: a range of areas, a list of them, or a table of sections."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,14 +52,26 @@ class Sizes:
         self.tables: dict[int, str] = {}
         self._case, self._unit = case, units.label(AREA)
         own = frame.groups.indexed(case.sizing.groups, "sizing.groups")
+        first_like: dict[str, int] = {}
         entries = 0
         for group, name in enumerate(frame.groups.names):
-            field = f"sizing.groups.{name}" if group in own else "sizing"
-            self.variables.append(self._variable(group, name, own.get(group, case.sizing), field))
+            size, field = (own[group], f"sizing.groups.{name}") if group in own else (case.sizing, "sizing")
+            model = first_like.setdefault(field, group)
+            self.variables.append(
+                self._variable(group, name, size, field) if model == group else self._copy(model, group, name)
+            )
             entries += len(self.variables[-1].values)
             if entries > MOST_ENTRIES:
                 fault = f"the groups have more than {MOST_ENTRIES:,} sizes between them"
                 raise InputError(fault, "Take larger steps, or fewer groups.", field)
+
+    def _copy(self, model: int, group: int, name: str) -> Variable:
+        """Groups that take the same sizes share them, since a long list is slow to build."""
+        if model in self.inertias:
+            self.inertias[group] = self.inertias[model]
+        if model in self.tables:
+            self.tables[group] = self.tables[model]
+        return replace(self.variables[model], name=name)
 
     def _variable(self, group: int, name: str, size: Size, field: str) -> Variable:
         if size.area is not None:

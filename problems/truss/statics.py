@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from designopt.arrays import Floats
+from designopt.arrays import Floats, Ints
 
 from .factorisation import Solve
 from .frame import Frame
@@ -47,7 +47,7 @@ class Statics:
         loads, member_areas = self._loads(areas), areas[:, None, self.frame.group_of]
         total = self._respond(loads, solvers)
         errors, pending = np.zeros(len(areas)), np.arange(len(areas))
-        rows: slice | np.ndarray = slice(None)
+        rows: slice | Ints = slice(None)
         for _ in range(MOST_CORRECTIONS):
             unbalanced = loads[rows] - _apply(self._to_loads, total.stresses[rows] * member_areas[rows])
             change = self._respond(unbalanced, [solvers[row] for row in pending.tolist()])

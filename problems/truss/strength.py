@@ -10,7 +10,7 @@ from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, STRESS
 from designopt.problem import Constraint
 
 from .analysis import Slopes, Solution
-from .criteria import Criterion, Scope, ratio_line
+from .criteria import Criterion, Scope, ratio_line, telling_digits
 from .sizing import Inertias
 
 
@@ -49,13 +49,14 @@ class MemberCriterion(Criterion):
         area, capacity = areas[self.groups[position]], float(self.capacities(solution.areas)[0, position])
         demand, utilisation = max(0.0, self.sign * stress), max(0.0, float(utilisations[column]))
         symbol, basis = self.basis(position, areas)
-        force = scope.text(abs(stress) * area, FORCE)
+        unit, named = scope.units.label(STRESS), self.constraint(column)
+        shown = telling_digits(demand, capacity)
+        force = scope.text(abs(stress) * area, FORCE, shown)
         working = [
-            f"σ = |N| / A = {force} / {scope.text(area, AREA)} = {scope.text(demand, STRESS)}",
+            f"σ = |N| / A = {force} / {scope.text(area, AREA, shown)} = {scope.text(demand, STRESS, shown)}",
             *basis,
             ratio_line(f"σ / {symbol}", demand, capacity),
         ]
-        unit, named = scope.units.label(STRESS), self.constraint(column)
         if not demand:
             working = [f"No member is in {'tension' if self.sign > 0 else 'compression'}."]
         return [

@@ -36,14 +36,14 @@ class View:
         ends = (self.points + displacements @ self.axes)[self.frame.ends]
         return Segments(ends, 1.0 if len(ends) < 500 else 0.4, tone="accent", legend=legend)
 
-    def supports(self) -> list[Mark]:
+    def supports(self, size: float = 9.0) -> list[Mark]:
         held = self.frame.held
         fully, partly = held.all(axis=1), held.any(axis=1) & ~held.all(axis=1)
         marks: list[Mark] = []
         if fully.any():
-            marks.append(Points(self.points[fully], "triangle", "support", 9.0, "held in every direction"))
+            marks.append(Points(self.points[fully], "triangle", "support", size, "held in every direction"))
         if partly.any():
-            marks.append(Points(self.points[partly], "ring", "support", 8.0, "held in some directions"))
+            marks.append(Points(self.points[partly], "ring", "support", size, "held in some directions"))
         return marks
 
     def node_names(self) -> list[Mark]:
