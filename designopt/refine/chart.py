@@ -10,6 +10,7 @@ from .point import Point
 # A positive range is taken in logarithms when it is this wide: always, and on request.
 ALWAYS_BY_RATIO, BY_RATIO = 1e4, 4.0
 BOUND_SNAP = 1e-11
+LEAST_LOGGED = -0.9
 
 
 class Chart:
@@ -23,7 +24,8 @@ class Chart:
         self._least, self._most, self._start = space.lower[free], space.upper[free], origin[free]
         ratio = BY_RATIO if by_ratio else ALWAYS_BY_RATIO
         self._logarithmic = (self._least > 0) & (self._most >= ratio * self._least)
-        self._extent = self._straighten(self._most) - self._straighten(self._least)
+        self.by_ratio = by_ratio and bool(self._logarithmic.all())
+        self._extent = self._scale(self._most) - self._scale(self._least)
         self.lower, self.upper = self._offsets(self._least), self._offsets(self._most)
 
     @property
@@ -49,6 +51,12 @@ class Chart:
         """How far each free variable moves for a unit of offset, at this design."""
         return np.where(self._logarithmic, design[self.columns], 1.0) * self._extent
 
+    def straighten(self, excess: Floats) -> tuple[Floats, Floats]:
+        """A relative excess in the form most nearly linear on this chart, and the derivative of that form."""
+        if not self.by_ratio:
+            return excess, np.ones_like(excess)
+        return log_ratio(excess), 1 / (1 + np.maximum(excess, LEAST_LOGGED))
+
     def scores(self, offsets: Floats) -> Scores:
         return self.memory.evaluate(self.designs(offsets), self.relaxed)
 
@@ -57,7 +65,13 @@ class Chart:
         return Point.at(designs, self.memory.evaluate(designs, self.relaxed))
 
     def _offsets(self, values: Floats) -> Floats:
-        return (self._straighten(values) - self._straighten(self._start)) / self._extent
+        return (self._scale(values) - self._scale(self._start)) / self._extent
 
-    def _straighten(self, values: Floats) -> Floats:
+    def _scale(self, values: Floats) -> Floats:
         return np.where(self._logarithmic, np.log(np.where(self._logarithmic, values, 1.0)), values)
+
+
+def log_ratio(excess: Floats) -> Floats:
+    """log(1 + excess), going on as its tangent where the ratio is small, since that may also be negative."""
+    logged = np.maximum(excess, LEAST_LOGGED)
+    return np.log1p(logged) + (excess - logged) / (1 + LEAST_LOGGED)

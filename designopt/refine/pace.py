@@ -53,6 +53,12 @@ class Pace:
         self.outrun = self._trials < SMOOTH_TRIALS * len(self._costs)
         return False
 
+    def forgives(self) -> bool:
+        """Note a line search that was given up, and say whether to start afresh."""
+        self._laboured += 1
+        self._trials += LABOURED_TRIALS
+        return self._laboured < MOST_LABOURED
+
     def differ(self, before: Point, after: Point) -> bool:
         size = min(abs(after.cost), self.steepest) + 1e-6 * min(self.steepest, abs(self._costs[0]))
         if abs(after.cost - before.cost) > max(self._progress(after) * size, 4e-16 * abs(after.cost)):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..problem import Sensitivities
 from .chart import Chart
 from .point import Point
 
@@ -24,15 +23,18 @@ class Slopes:
 
 def slopes_at(chart: Chart, point: Point, step: float = FINE_STEP) -> Slopes:
     exact = chart.memory.evaluator.sensitivities(point.design)
-    table = _differences(chart, point, step) if exact is None else _stacked(exact)[:, chart.columns]
-    table = np.nan_to_num(table * chart.stretch(point.design), nan=0.0, posinf=0.0, neginf=0.0)
-    split = 1 + len(point.inequalities)
-    return Slopes(table[0], table[1:split], table[split:])
-
-
-def _stacked(exact: Sensitivities) -> Floats:
-    blocks = (exact.objective, exact.inequalities, exact.equalities)
-    return np.vstack([block for block in blocks if block is not None])
+    if exact is None:
+        table = _differences(chart, point, step)
+        blocks = np.split(table, [1, 1 + len(point.inequalities)])
+    else:
+        given = (exact.objective[None, :], exact.inequalities, exact.equalities)
+        blocks = [np.empty((0, chart.size)) if block is None else block[:, chart.columns] for block in given]
+    stretch = chart.stretch(point.design)
+    for block in blocks:
+        block *= stretch
+        if not np.isfinite(block).all():
+            block[~np.isfinite(block)] = 0.0
+    return Slopes(blocks[0][0], blocks[1], blocks[2])
 
 
 def _differences(chart: Chart, point: Point, step: float) -> Floats:

@@ -12,18 +12,17 @@ from ..run import Run
 from .chart import Chart
 from .landing import MARGIN, land
 from .optimality import Balance, active_limits, balance
-from .pace import Pace, length
+from .pace import LABOURED_TRIALS, Pace, length
 from .point import Point, better
 from .slopes import FINE_STEP, Slopes, slopes_at
 
-FIRST_STEP = 0.2  # in offsets
+FIRST_STEP, FIRST_RATIO_STEP = 0.2, 1.0  # in offsets; sizes behave almost linearly in their logarithms
 FAILED_COST = 1e6  # makes SLSQP's line search step back from a failed design
 FLATTENING = 1e-3  # once the slope has shrunk so much, the curvature learnt so far misleads
 STATIONARY = 1e-3  # the unbalanced slope of an optimum, against the steepest met
 ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
 KINK = 1e-2  # slopes taken this near the end show the sides of a kink in a limit
 LANDING_EVALUATIONS = 4
-MOST_PASSES = 12
 MOST_TRIALS = 12  # in one line search
 
 
@@ -70,16 +69,15 @@ class _Sqp:
         pace.note_slope(self.slopes.cost)
         self.rows: Flags = np.zeros(len(start.inequalities), bool)
         self.trail: deque[tuple[Floats, Ints, Floats]] = deque(maxlen=20)  # offsets, active limits
-        self.stride = FIRST_STEP
-        self.trials = 0
+        self.stride = FIRST_RATIO_STEP if chart.by_ratio else FIRST_STEP
+        self.trials, self.moved = 0, 0.0
         self.abandoned = False
         run = chart.memory.evaluator.run
         self.spent_before = (run.evaluations, run.seconds)
 
     def run(self) -> Descent:
-        for _ in range(MOST_PASSES):
-            if not self._pass():
-                break
+        while self._pass():
+            pass
         if self.abandoned:
             return Descent(self.best, abandoned=True)
         nearest = better(self.iterate, self.trial) if self.iterate.violation else self.iterate
@@ -94,11 +92,12 @@ class _Sqp:
         if end.violation or not self.pace.steepest or not slopes_hold:
             return None
         # A limit has a kink where two modes coincide or two peaks tie; the slopes on all sides hold it.
+        scale = 3 * length(self.slopes.cost) + self.pace.steepest * (0.01 if end.is_limited else 1.0)
         own = active_limits(end, self.slopes)
         sides = [(rows, normals) for at, rows, normals in self.trail if length(at - self.offsets) < KINK]
         for limits in ([own], [own, *sides])[: 1 + bool(sides)]:
             held = balance(self.chart, end, self.slopes, limits)
-            if held.residual <= STATIONARY * self.pace.steepest:
+            if held.residual <= STATIONARY * scale:
                 return held
         return None
 
@@ -106,18 +105,20 @@ class _Sqp:
         """Run SLSQP from the last iterate, and say whether another pass would help."""
         from scipy.optimize import Bounds, minimize
 
-        before, self.trials = self.iterate, 0
+        before = self.pass_start = self.iterate
+        self.trials = 0
         self._choose_rows()
         self.pass_slope = length(self.slopes.cost) or 1.0
         # SLSQP starts from a unit Hessian, so this scale makes its first step `stride` long.
         self.cost_origin, self.cost_scale = before.cost, self.pass_slope / self.stride
+        self.cost_unit = abs(before.cost) if self.chart.by_ratio and before.cost else self.cost_scale
         try:
             with warnings.catch_warnings(), np.errstate(all="ignore"):
                 warnings.filterwarnings("ignore", "Values in x were outside bounds")
                 minimize(
                     self._cost,
                     self.offsets,
-                    jac=lambda offsets: self._slopes(offsets).cost / self.cost_scale,
+                    jac=self._cost_slopes,
                     method="SLSQP",
                     bounds=Bounds(self.chart.lower, self.chart.upper),
                     constraints=self._constraints(),
@@ -125,7 +126,7 @@ class _Sqp:
                 )
         except _Interruption as interruption:
             return interruption.again
-        return self.pace.differ(before, self.iterate)
+        return self.iterate is not before and self.pace.differ(before, self.iterate)
 
     def _choose_rows(self) -> None:
         """Add the nearest limits to those in play: SLSQP's time grows with every row."""
@@ -137,8 +138,8 @@ class _Sqp:
     def _constraints(self) -> list[dict[str, object]]:
         inequalities: dict[str, object] = {
             "type": "ineq",
-            "fun": lambda offsets: -self._sound_point(offsets).inequalities[self.rows] - self.margins,
-            "jac": lambda offsets: -self._slopes(offsets).inequalities[self.rows],
+            "fun": self._room,
+            "jac": self._room_slopes,
         }
         equalities: dict[str, object] = {
             "type": "eq",
@@ -149,7 +150,24 @@ class _Sqp:
 
     def _cost(self, offsets: Floats) -> float:
         point = self._point(offsets)
-        return FAILED_COST if point.failed else (point.cost - self.cost_origin) / self.cost_scale
+        if point.failed:
+            return FAILED_COST
+        return float(self._cost_rise(point)[0]) * self.cost_unit / self.cost_scale
+
+    def _cost_slopes(self, offsets: Floats) -> Floats:
+        slope = self._slopes(offsets).cost
+        return slope * (float(self._cost_rise(self.iterate)[1]) / self.cost_scale)
+
+    def _cost_rise(self, point: Point) -> tuple[Floats, Floats]:
+        rise = np.array((point.cost - self.cost_origin) / self.cost_unit)
+        return self.chart.straighten(rise) if self.cost_origin > 0 else (rise, np.ones(()))
+
+    def _room(self, offsets: Floats) -> Floats:
+        return -self.chart.straighten(self._sound_point(offsets).inequalities[self.rows])[0] - self.margins
+
+    def _room_slopes(self, offsets: Floats) -> Floats:
+        slopes = self._slopes(offsets).inequalities[self.rows]
+        return -slopes * self.chart.straighten(self.iterate.inequalities[self.rows])[1][:, None]
 
     def _sound_point(self, offsets: Floats) -> Point:
         point = self._point(offsets)
@@ -159,6 +177,10 @@ class _Sqp:
         if not np.array_equal(offsets, self.trial_offsets):
             if not np.isfinite(offsets).all() or self.trials > MOST_TRIALS:
                 raise _Interruption
+            if self.trials >= LABOURED_TRIALS and self.iterate is not self.pass_start and not self.pace.idle:
+                # The curvature or the merit weights that SLSQP has learnt now lead it astray.
+                self.stride = min(10 * self.moved, FIRST_STEP)
+                raise _Interruption(again=self.pace.forgives())
             self.trials += 1
             self.trial_offsets, self.trial = offsets.copy(), self.chart.point(offsets)
             self.best = better(self.best, self.trial)
@@ -180,7 +202,7 @@ class _Sqp:
             raise _Interruption
         if self._must_land(run):
             raise _Interruption
-        moved, self.trials = length(offsets - self.offsets), 0
+        self.moved, self.trials = length(offsets - self.offsets), 0
         self.trail.append((self.offsets, *active_limits(self.iterate, self.slopes)))
         self.slopes = slopes_at(self.chart, point, self.step)
         self.offsets, self.iterate = offsets, point
@@ -188,7 +210,7 @@ class _Sqp:
         if (point.inequalities[~self.rows] > 0).any():
             raise _Interruption(again=True)
         if not self.pace.idle and not FLATTENING < slope / self.pass_slope < 1 / FLATTENING:
-            self.stride = min(moved, FIRST_STEP)
+            self.stride = min(self.moved, FIRST_STEP)
             raise _Interruption(again=True)
 
     def _must_land(self, run: Run) -> bool:

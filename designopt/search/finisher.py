@@ -16,6 +16,8 @@ from ..refine.sqp import descend
 from ..task import Price, State
 from .basins import Basins
 
+MANY_VARIABLES = 32
+
 
 class Outcome(Enum):
     NEW = "a local optimum not seen before"
@@ -89,9 +91,10 @@ class Finisher:
         self._held = state["held"] and (state["held"][0], Balance(**state["held"][1]))
 
     def _chart(self, start: Point, free: Flags) -> Chart:
-        """Every third descent moves by ratios, not differences: its paths lead to other basins."""
+        """Descents by differences and by ratios reach different basins; only the second scales well."""
         self._descents += 1
-        return Chart(self.memory, start.design, free, by_ratio=self._descents % 3 == 0)
+        by_ratio = self._descents % 2 == 0 or free.sum() > MANY_VARIABLES
+        return Chart(self.memory, start.design, free, by_ratio)
 
     def _finish_continuous(self, start: Point) -> Outcome:
         chart = self._chart(start, self.continuous)
