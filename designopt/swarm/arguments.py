@@ -1,5 +1,6 @@
 """Reading what a user hands to `Swarm`."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -7,33 +8,21 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, suggestion
+from ..scipy_forms import read_variables
 from ..space import DesignSpace
-from ..variables import Variable
 from .presets import PRESETS, SEARCH_PARAMETERS, Preset, Recipe, method_key
-
-BOUNDS_REMEDY = "Give (min, max), (min, max, step) or a Variable for each variable."
 
 
 def read_space(bounds: Any) -> DesignSpace:
-    if isinstance(bounds, DesignSpace):
-        return bounds
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    if not np.iterable(bounds) or not (entries := list(bounds)):
-        raise InputError("there are no variables", BOUNDS_REMEDY, "bounds")
-    return DesignSpace([_variable(f"bounds[{index}]", entry) for index, entry in enumerate(entries)])
+    return bounds if isinstance(bounds, DesignSpace) else DesignSpace(read_variables(bounds, None, None))
 
 
 def read_recipe(method: str | Recipe, parameters: dict[str, object]) -> Recipe:
     if isinstance(method, Recipe):
         return method.preset.choose({**method.values, **parameters})
-    preset, name = (
-        _preset(method),
-        next((each.name for each in SEARCH_PARAMETERS if each.name in parameters), ""),
-    )
-    if name:
+    for name in parameters.keys() & {parameter.name for parameter in SEARCH_PARAMETERS}:
         raise InputError("it has no effect on ask and tell", "Remove it: your own loop decides this.", name)
-    return preset.choose(parameters)
+    return _preset(method).choose(parameters)
 
 
 def read_generator(seed: int | np.random.Generator | None) -> np.random.Generator:
@@ -82,17 +71,6 @@ def _preset(method: str) -> Preset:
     raise InputError(f"there is no method {method!r:.60}", suggestion(name, swarms), "method")
 
 
-def _variable(name: str, entry: Any) -> Variable:
-    if isinstance(entry, Variable):
-        return entry
-    numbers = _numbers(entry, name)
-    if numbers.shape not in ((2,), (3,)):
-        raise InputError(f"{entry!r:.60} is not a range", BOUNDS_REMEDY, name)
-    return (
-        Variable(name, *numbers.tolist()) if len(numbers) == 2 else Variable.stepped(name, *numbers.tolist())
-    )
-
-
 def _column(values: ArrayLike, count: int, field: str) -> Floats:
     column = _numbers(values, field)
     if column.shape == (count,):
@@ -104,7 +82,12 @@ def _column(values: ArrayLike, count: int, field: str) -> Floats:
 
 
 def _numbers(values: Any, field: str) -> Floats:
-    try:
-        return np.asarray(values, float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{values!r:.60} is not an array of numbers", "Give numbers only.", field) from None
+    if type(values) is np.ndarray and values.dtype == float:
+        return values
+    with suppress(TypeError, ValueError, OverflowError):
+        array = np.ma.asarray(values)
+        if array.dtype.kind in "fiuO":
+            return np.asarray(array.astype(float).filled(np.nan))
+    # False would read as zero, and so as a limit that is met.
+    remedy = "Give real numbers, and not True or False."
+    raise InputError(f"{values!r:.60} is not an array of numbers", remedy, field)

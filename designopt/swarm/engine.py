@@ -1,7 +1,6 @@
 """The swarm's ask/tell interface."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,6 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError
 from ..parameters import Number
-from ..space import DesignSpace
 from ..task import State
 from .arguments import read_designs, read_generator, read_recipe, read_scores, read_space
 from .flight import Flight
@@ -46,14 +44,14 @@ class PersonalBests:
 class Swarm:
     """A particle swarm that leaves the loop to you: `ask` for designs, analyse them, `tell` their costs.
 
-    `bounds` gives (min, max), (min, max, step) or a `Variable` for each variable, or is SciPy's `Bounds`.
+    `bounds` gives (min, max), (min, max, step) or a set of values for each variable, as for `minimize`.
     `starts` are designs for the first particles. `iterations` is the length of the run that a falling
     inertia is spread over; it stops nothing. The other keywords are the parameters of the method.
     """
 
     def __init__(
         self,
-        bounds: Sequence[Any] | DesignSpace | Any,
+        bounds: Any,
         method: str | Recipe = "constriction",
         *,
         seed: int | np.random.Generator | None = None,
@@ -70,7 +68,8 @@ class Swarm:
         self._owns_generator = not isinstance(seed, np.random.Generator)
         values = recipe.values
         self._identity = [recipe.preset.name, values["feasibility"], values["update"]]
-        self._identity += [values["particles"], space.size, values["velocity"] is not None]
+        self._identity += [values["particles"], values["velocity"] is not None]
+        self._identity += np.concatenate([space.lower, space.upper]).tolist()
         # Under the feasibility rules the leader is the best; a penalty may prefer another design.
         self._leader_is_best = values["feasibility"] == "rules"
         self._best: Best | None = None
