@@ -87,7 +87,7 @@ def _numbers(values: Any, field: str) -> Floats:
     with suppress(TypeError, ValueError, OverflowError):
         array = np.ma.asarray(values)
         if array.dtype.kind in "fiuO":
-            return np.asarray(array.astype(float).filled(np.nan))
+            return np.ma.filled(array.astype(float), np.nan)
     # False would read as zero, and so as a limit that is met.
     remedy = "Give real numbers, and not True or False."
     raise InputError(f"{values!r:.60} is not an array of numbers", remedy, field)
