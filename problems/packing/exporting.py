@@ -23,7 +23,7 @@ def placements_table(placements: list[dict[str, Any]], unit: str) -> Table:
         Column("Angle", "°", "exact"),
     ]
     rows = [(n, one["item"], one["x"], one["y"], one["angle"]) for n, one in enumerate(placements, 1)]
-    return Table("placements", "Placements, with every digit that was checked", columns, rows)
+    return Table("placements", "Placements, checked as printed", columns, rows)
 
 
 def _to_cut(sheet: Sheet, result: "Result") -> Sheet:

@@ -67,11 +67,11 @@ def _part_marks(model: Model, kind: int, part: Part) -> list[Mark]:
     return marks
 
 
-def count_against_time(result: "Result") -> list[Figure]:
-    """Empty for a layout that was only checked."""
+def count_against_time(result: "Result") -> Figure | None:
+    """None for a layout that was only checked."""
     times = result.extras.get("count_times")
     if result.method == "check" or not times:
-        return []
+        return None
     seconds, counts = np.array([*times, [max(result.seconds, times[-1][0]), times[-1][1]]], dtype=float).T
     marks: list[Mark] = [
         Curve(seconds, counts, legend="Best valid layout", steps=True),
@@ -79,7 +79,7 @@ def count_against_time(result: "Result") -> list[Figure]:
     ]
     if result.bound is not None:
         marks.append(Curve([0, seconds[-1]], [result.bound] * 2, "ink", "Proven bound", dashed=True))
-    return [Figure("Count against time", [Panel(marks, x_label="Time [s]", y_label="Count")])]
+    return Figure("Count against time", [Panel(marks, x_label="Time [s]", y_label="Count")])
 
 
 def _rings(shape: Shape, detail: float) -> list[Floats]:

@@ -10,9 +10,10 @@ from designopt.report.digits import number, percentage, quantity
 
 from .drawing.sheet import Sheet
 from .exporting import placements_table
+from .geometry import to_placements
 from .model import Model, Part
 from .pictures import count_against_time, layout_picture, part_pictures
-from .validity import OVERLAP_TOLERANCE
+from .validity import OVERLAP_TOLERANCE, Inspector
 
 if TYPE_CHECKING:
     from designopt.result import Result
@@ -45,6 +46,7 @@ class Presenter:
             design=self._design() if placed else [],
             bound_basis=f"That is because {bound_reason}.",
             not_checked=NOT_CHECKED,
+            convergence=count_against_time(self.result),
         )
 
     def _highlights(self) -> Iterator[tuple[str, str]]:
@@ -95,10 +97,11 @@ class Presenter:
         return Table("shapes", "The region and the item, as they were read", columns, rows)
 
     def _design(self) -> list[Block]:
-        placements = placements_table(self.result.extras["placements"], self.unit)
         if not self.result.feasible:
-            return [placements]
-        return [self._material_table(), *count_against_time(self.result), placements]
+            return [placements_table(self.result.extras["placements"], self.unit)]
+        geometry, kinds = self.model.safe, self.sheet.kinds
+        printed = Inspector(geometry).in_few_digits(self.sheet.layout, kinds)
+        return [self._material_table(), placements_table(to_placements(geometry, printed, kinds), self.unit)]
 
     def _material_table(self) -> Table:
         whole = self.model.true_region.area

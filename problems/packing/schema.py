@@ -8,11 +8,11 @@ from designopt.errors import InputError
 from designopt.inputs.common import Case
 from designopt.inputs.names import fold, fold_keys, shown
 from designopt.inputs.quantities import Angle, Count, Length, Name, NotNegative, Positive, Text
-from designopt.inputs.reading import Reading, named_file
+from designopt.inputs.reading import Reading
 from designopt.inputs.schema import Schema
 
 from .drawing.shape import MOST_CONTOURS, MOST_EDGES, Shape
-from .vertices import read_outline
+from .vertices import file_named, read_outline
 
 MOST_ROTATIONS = 360
 FREE = "free"
@@ -71,8 +71,9 @@ class ShapeTable(Schema):
     def _shorthand(cls, table: object) -> object:
         """A polygon or a file's name may stand for the whole table, and `outline` may name the file."""
         given: dict[str, Any] = fold_keys(table) if isinstance(table, dict) else {"outline": table}
-        if "file" not in given and (name := named_file(given.get("outline"))):
-            return {key: value for key, value in given.items() if key != "outline"} | {"file": name}
+        key = "file" if "file" in given else "outline"
+        if name := file_named(given.get(key)):
+            return {other: value for other, value in given.items() if other != key} | {"file": name}
         return given
 
 

@@ -4,6 +4,7 @@ Each item is shrunk by half the overlap tolerance. The layout is valid where the
 other by the spacing, and of every edge by the margin, so that items which only touch always pass.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ ANGLE_TOLERANCE = 1e-10  # degrees
 # A heap of items has pairs by the million, and the verdict needs only one.
 MOST_PAIRS = 100_000
 QUERY_ROWS = 128
+PRINTED_DIGITS = (5, 7, 8, 9, 10)  # after the first digit of the item's size
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Inspector:
         return place(shapes, np.column_stack([layout[:, :2] - self._corner + anchors, layout[:, 2]]), kinds)
 
     def faults(self, layout: Floats, kinds: Ints | None = None) -> Faults:
-        finite = np.isfinite(layout).all(axis=1)
+        finite = np.isfinite(layout.sum(axis=1))
         layout = np.where(finite[:, None], layout, 0.0)
         cores = self.shapes(layout, kinds, OVERLAP_TOLERANCE / 2)
         cores[~finite] = None
@@ -71,7 +73,7 @@ class Inspector:
         margin = self.geometry.margin
         near_edge = inside & shapely.dwithin(self.edges, cores, margin) if margin else np.zeros_like(inside)
         pairs = close_pairs(cores, self.geometry.spacing)
-        overlap = shapely.intersects(cores[pairs[:, 0]], cores[pairs[:, 1]])
+        overlap = np.asarray(shapely.intersects(cores[pairs[:, 0]], cores[pairs[:, 1]]))
         return Faults(
             outside=np.flatnonzero(~inside),
             near_edge=np.flatnonzero(near_edge),
@@ -82,6 +84,17 @@ class Inspector:
 
     def is_valid(self, layout: Floats, kinds: Ints | None = None) -> bool:
         return self.faults(layout, kinds).valid
+
+    def in_few_digits(self, layout: Floats, kinds: Ints | None = None) -> Floats:
+        """A valid layout, rounded as far as it stays valid: 260, and not 259.9999998."""
+        order = math.floor(math.log10(min(item.size for item in self.geometry.items)))
+        free = np.array([item.rotations is None for item in self.geometry.items])[row_kinds(layout, kinds)]
+        for digits in PRINTED_DIGITS:
+            angles = np.where(free, layout[:, 2].round(digits - 1), layout[:, 2])
+            rounded = np.column_stack([layout[:, :2].round(digits - order), angles])
+            if self.is_valid(rounded, kinds):
+                return rounded
+        return layout
 
     def angle_errors(self, layout: Floats, kinds: Ints | None = None) -> Floats:
         """Degrees from each row's angle to the nearest one allowed."""

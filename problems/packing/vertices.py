@@ -22,6 +22,7 @@ from .drawing.shape import HIGHEST_DEGREE, MOST_EDGES, Shape, sound_polygon, wit
 
 LARGEST_BULGE = 1e4
 WEIGHT_RANGE = 1e12
+LONGEST_PATH = 500
 COLUMNS = (Heading("x", LENGTH), Heading("y", LENGTH))
 
 
@@ -37,13 +38,20 @@ def read_outline(value: object, reading: Reading) -> Shape:
     if isinstance(value, shapely.Geometry):
         outline, *holes = (_contour(ring, reading) for ring in _rings(value))
         return Shape(outline, tuple(holes))
-    if name := named_file(value):
+    if name := file_named(value):
         rows = reading.table(name, COLUMNS)
         try:
             return Shape(_contour([[row["x"], row["y"]] for row in rows], reading))
         except InputError as error:
             raise error.within(file=str(reading.path(name))) from None
     return Shape(_contour(value, reading))
+
+
+def file_named(value: object) -> str | None:
+    name = named_file(value)
+    if name and len(name) > LONGEST_PATH:
+        raise InputError(f"{shown(name)} is too long for a file's name", "Name a DXF or CSV file.")
+    return name
 
 
 def as_vertices(contour: Contour) -> list[Any]:

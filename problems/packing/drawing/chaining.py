@@ -125,7 +125,7 @@ def _refuse_open(paths: list[Contour], gap: float, alone: bool) -> None:
         if alone or not straight or distances[here, other] < 0.1 * extent(path):
             raise InputError(
                 f"the outline is open at {spot(ends[2 * index + here])}: the nearest loose end is "
-                f"{distances[here, other]:.4g} away, at {spot(ends[other])}",
+                f"{distances[here, other]:.4g} away, at {spot(complex(ends[other]))}",
                 f"Close it, name the right layer with `layer`, or raise `gap` from {gap:.3g}.",
             )
 

@@ -77,7 +77,8 @@ class Bezier:
         powers, t = np.arange(degree + 1), fractions[:, None]
         basis = [math.comb(degree, k) for k in powers] * t**powers * (1 - t) ** (degree - powers)
         offsets: Points = basis @ (self.all_weights * (self.polygon - self.start))
-        return self.start + offsets / (basis @ self.all_weights).astype(complex)
+        points: Points = self.start + offsets / (basis @ self.all_weights)
+        return points
 
     def reversed(self) -> "Bezier":
         return Bezier(self.end, self.start, self.controls[::-1], self.weights[::-1])

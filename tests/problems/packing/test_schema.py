@@ -113,6 +113,7 @@ def test_curves_err_to_the_safe_side_but_the_bound_holds_for_the_true_shapes():
         ({}, {"holes": [shapely.box(1, 0.2, 3, 0.5)]}, r"holes\[1\]: .*not inside"),
         ({}, {"rectangle": [0.01, 0.01]}, "room for about 600,000"),
         ({}, {"file": "absent.dxf"}, "no such file"),
+        ({}, {"file": "a" * 5000}, "too long for a file's name"),
         ({"margin": -1}, {}, "region.margin: -1 is negative"),
         ({"holes": TRIANGLE}, {}, "one outline, not a list"),
         ({"holes": [shapely.box(20, 0, 21, 1)]}, {}, r"region.holes\[1\]: .*not inside"),
