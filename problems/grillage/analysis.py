@@ -16,8 +16,6 @@ from .freedoms import Freedoms
 from .loads import LoadCase
 from .pieces import Pieces
 
-# Stiffnesses further apart than this cost a plain solution more than about five of its sixteen digits.
-SHORT_ELEMENT = 0.02  # of the structure's extent
 BATCH_FLOATS = 2_000_000
 
 
@@ -60,8 +58,8 @@ class Analysis:
         self.weight_factors = np.array([case.self_weight for case in cases])[:, None]
         self.weighted = bool(self.weight_factors.any())
         self.strains = freedoms.strains()
-        short = mesh.element_length.min() < SHORT_ELEMENT * mesh.layout.extent
-        self.system = BandedSystem(self.strains[:, freedoms.free], refinements=3 if short else 0)
+        levers = np.where(freedoms.free % 3 == 0, 1.0, mesh.layout.extent)
+        self.system = BandedSystem(self.strains[:, freedoms.free], levers)
         ends = mesh.element_joints.ravel()
         self.to_joints = coo_array((np.ones(len(ends)), (ends, np.arange(len(ends))))).tocsr()
         self.sinking = np.flatnonzero(freedoms.free % 3 == 0)  # the free deflections

@@ -8,13 +8,18 @@ from designopt.arrays import Floats, Ints
 from designopt.errors import InputError
 
 MOST_BAND_ENTRIES = 40_000_000
+MOST_STEPS = 6
+BALANCED, UNBALANCED = 1e-12, 1e-9  # the worst joint's residual, over the whole load
 
 
 class BandedSystem:
-    """K = Bᵀ diag(k) B, where B, the `strains`, is the same for every design."""
+    """K = Bᵀ diag(k) B, where B, the `strains`, is the same for every design.
 
-    def __init__(self, strains: csr_array, refinements: int) -> None:
-        self.strains, self.gather, self.refinements = strains, csr_array(strains.T), refinements
+    `levers` divide the load on each freedom, so that moments and forces can be compared.
+    """
+
+    def __init__(self, strains: csr_array, levers: Floats) -> None:
+        self.strains, self.gather, self.levers = strains, csr_array(strains.T), levers
         self.size: int = strains.shape[1]
         mode, first, second = _pairs(strains)
         rows, columns = strains.indices[first].astype(np.intp), strains.indices[second].astype(np.intp)
@@ -29,19 +34,30 @@ class BandedSystem:
     def solve(self, stiffness: Floats, locked: Floats, loads: Floats) -> tuple[Floats, Floats]:
         """The movements and the forces of the modes, of shape (designs, load cases, freedoms or modes).
 
-        `stiffness` is (designs, modes), and `locked` the forces with every joint held. Each refinement
-        corrects the forces themselves: those of a very short element cannot be had from total movements.
+        `stiffness` is (designs, modes), and `locked` the forces with every joint held. A design is refined
+        until its joints balance, and is NaN if they never do. Each step corrects the forces themselves, as
+        those of a very stiff element cannot be had from the total movements.
         """
-        movements, forces = np.zeros_like(loads), locked
+        movements, forces = np.zeros_like(loads), locked.copy()
         if not self.size:
             return movements, forces
         factors = [self._factorise(entries) for entries in (self.assemble @ stiffness.T).T]
-        for _ in range(1 + self.refinements):
-            step = loads - apply(self.gather, forces)
-            for row, factor in enumerate(factors):
-                step[row] = np.nan if factor is None else dpbtrs(factor, step[row].T, lower=1)[0].T
+        residual = loads - apply(self.gather, forces)
+        scale = (np.abs(residual) / self.levers).cumsum(axis=-1)[..., -1] + np.finfo(float).tiny
+        errors = np.ones(len(loads))
+        for _ in range(MOST_STEPS):
+            step = np.zeros_like(loads)
+            for row in np.flatnonzero(errors > BALANCED):
+                step[row] = (
+                    np.nan if factors[row] is None else dpbtrs(factors[row], residual[row].T, lower=1)[0].T
+                )
             movements += step
-            forces = forces + stiffness[:, None] * apply(self.strains, step)
+            forces += stiffness[:, None] * apply(self.strains, step)
+            residual = loads - apply(self.gather, forces)
+            errors = ((np.abs(residual) / self.levers).max(axis=-1) / scale).max(axis=-1)
+            if not (errors > BALANCED).any():
+                break
+        movements[errors > UNBALANCED] = forces[errors > UNBALANCED] = np.nan
         return movements, forces
 
     def _factorise(self, entries: Floats) -> Floats | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from designopt.checks import Check
 from designopt.inputs.units import AREA, FORCE, INERTIA, LENGTH, MOMENT, STRESS, VOLUME, Dimension
-from designopt.report.digits import DIGITS, number, quantity
+from designopt.report.digits import DIGITS, number, passes, quantity, telling_digits
 
 from .findings import Findings, Peak
 from .limits import CRITERIA
@@ -15,7 +15,7 @@ Worked = tuple[float, float, str, list[str]]  # demand, limit, their unit, and t
 
 def all_checks(findings: Findings) -> tuple[Check, ...]:
     if not findings.sound:
-        working = ("The stiffness equations cannot be solved for these sizes.",)
+        working = ("The stiffnesses lie too far apart for an accurate analysis.",)
         return (Check("analysis", np.nan, 1.0, np.inf, working=working),)
     checks = [
         _Worker(findings, key, int(section)).check()
@@ -35,9 +35,7 @@ def _imbalances(findings: Findings) -> list[Check]:
         allowed = EQUILIBRIUM_TOLERANCE * (scales[index] + gross) + np.finfo(float).tiny
         error = abs(applied[index] - to_edges[index] - reactions[index])
         if not error <= allowed:
-            working = (
-                "The reactions miss the loads: the stiffnesses lie too far apart for an accurate analysis.",
-            )
+            working = ("The reactions do not balance the applied loads, so the analysis cannot be trusted.",)
             unit = findings.model.units.label(FORCE)
             checks.append(Check("equilibrium", error, allowed, error / allowed, unit, case.name, "", working))
     return checks
@@ -51,22 +49,27 @@ class _Worker:
         self.limit = float(findings.limits[key].values[section])
         self.name, self.values = self.model.section_names[section], findings.values_of(section)
         self.profile = self.model.sections[section].profile(self.values)
+        self.among, ratios = findings.utilisations.piece_section == section, findings.ratios[key]
+        own = ratios[findings.limits[key].cases][:, self.among] if CRITERIA[key].curve else ratios[section]
+        self.utilisation = float(own.max())
+        # A check that barely fails is worked to as many digits as it takes to show it.
+        barely = not passes(self.utilisation) and self.utilisation < 1.001
+        self.digits = telling_digits([self.utilisation, 1], [], failing=True) + 1 if barely else DIGITS
 
     def check(self) -> Check:
         findings, criterion = self.findings, CRITERIA[self.key]
         ratios, case, place = findings.ratios[self.key], "", self.name
         if criterion.curve:
-            among = findings.utilisations.piece_section == self.section
-            utilisation = float(ratios[findings.limits[self.key].cases][:, among].max())
-            peak = findings.peak(criterion.curve, among, ratios)
+            peak = findings.peak(criterion.curve, self.among, ratios)
             case, place = self.model.cases[peak.case].name, findings.place(peak)
             worked = {"bending": self._bending, "shear": self._shear}.get(self.key, self._deflection)(peak)
         else:
-            utilisation = float(ratios[self.section])
             worked = self._least_modulus() if self.key == "section_modulus" else self._slenderness()
         demand, limit, unit, lines = worked
-        heading = f"Section {self.name}: {self.model.sections[self.section].describe(self.values, DIGITS)}"
-        return Check(criterion.check, demand, limit, utilisation, unit, case, place, (heading, *lines))
+        heading = (
+            f"Section {self.name}: {self.model.sections[self.section].describe(self.values, self.digits)}"
+        )
+        return Check(criterion.check, demand, limit, self.utilisation, unit, case, place, (heading, *lines))
 
     def _bending(self, peak: Peak) -> Worked:
         moment, modulus = abs(peak.value), self._property("modulus")
@@ -74,8 +77,9 @@ class _Worker:
         lines = [
             f"M = {self._text(moment, MOMENT)}, {sense}, {self._where(peak)}",
             *self._modulus_lines(),
-            f"σ = M / W = {number(moment)} / {number(modulus)} = {self._text(moment / modulus, STRESS)}",
-            f"required W = M / allowable σ = {number(moment)} / {number(self.limit)} = "
+            f"σ = M / W = {self._number(moment)} / {self._number(modulus)} = "
+            f"{self._text(moment / modulus, STRESS)}",
+            f"required W = M / allowable σ = {self._number(moment)} / {self._number(self.limit)} = "
             f"{self._text(moment / self.limit, VOLUME)}",
         ]
         return moment / modulus, self.limit, self.model.units.label(STRESS), lines
@@ -83,11 +87,13 @@ class _Worker:
     def _shear(self, peak: Peak) -> Worked:
         force, area, formula = abs(peak.value), self._property("shear_area"), ""
         if profile := self.profile:
-            formula = f"hw × tw = {number(profile.web_height[0])} × {self._net(profile.web_thickness[0])} = "
+            formula = (
+                f"hw × tw = {self._number(profile.web_height[0])} × {self._net(profile.web_thickness[0])} = "
+            )
         lines = [
             f"V = {self._text(force, FORCE)}, {self._where(peak)}",
             f"As = {formula}{self._text(area, AREA)}",
-            f"τ = V / As = {number(force)} / {number(area)} = {self._text(force / area, STRESS)}",
+            f"τ = V / As = {self._number(force)} / {self._number(area)} = {self._text(force / area, STRESS)}",
         ]
         return force / area, self.limit, self.model.units.label(STRESS), lines
 
@@ -100,8 +106,8 @@ class _Worker:
         if self.key == "deflection_fraction":
             span, divisor = self.findings.utilisations.spans[peak.piece], 1 / self.limit
             lines.append(
-                f"allowable w = span / {number(divisor)} = {number(span)} / {number(divisor)} = "
-                f"{self._text(limit, LENGTH)}"
+                f"allowable w = span / {self._number(divisor)} = {self._number(span)} / "
+                f"{self._number(divisor)} = {self._text(limit, LENGTH)}"
             )
         return abs(peak.value), limit, self.model.units.label(LENGTH), lines
 
@@ -113,13 +119,15 @@ class _Worker:
         profile, ratio = self.profile, self._property(self.key)
         assert profile is not None  # the limit applies only to sections with sizes
         if self.key == "web_slenderness":
-            formula = f"hw / tw = {number(profile.web_height[0])} / {self._net(profile.web_thickness[0])}"
+            formula = (
+                f"hw / tw = {self._number(profile.web_height[0])} / {self._net(profile.web_thickness[0])}"
+            )
         elif profile.outstand:
             outstand = profile.outstand * profile.flange_width[0]
-            formula = f"outstand / tf = {number(outstand)} / {self._net(profile.flange_thickness[0])}"
+            formula = f"outstand / tf = {self._number(outstand)} / {self._net(profile.flange_thickness[0])}"
         else:
             formula = "no flange, so its slenderness"
-        return ratio, self.limit, "", [f"{formula} = {number(ratio)}"]
+        return ratio, self.limit, "", [f"{formula} = {self._number(ratio)}"]
 
     def _modulus_lines(self) -> list[str]:
         modulus, inertia = self._property("modulus"), self._property("inertia")
@@ -129,12 +137,13 @@ class _Worker:
         sizes = [float(size[0]) for size in self.profile.sizes]
         parts = zip(("web", "flange", "plating"), sizes[::2], sizes[1::2], strict=True)
         listed = ", ".join(
-            f"{part} {number(wide)} × {self._net(thick)}" for part, wide, thick in parts if thick
+            f"{part} {self._number(wide)} × {self._net(thick)}" for part, wide, thick in parts if thick
         )
         return [
             f"I = Σ (own inertia + A d²) = {self._text(inertia, INERTIA)}, of {listed}",
             f"z = {self._text(inertia / modulus, LENGTH)}, from the neutral axis to the furthest fibre",
-            f"W = I / z = {number(inertia)} / {number(inertia / modulus)} = {self._text(modulus, VOLUME)}",
+            f"W = I / z = {self._number(inertia)} / {self._number(inertia / modulus)} = "
+            f"{self._text(modulus, VOLUME)}",
         ]
 
     def _where(self, peak: Peak) -> str:
@@ -142,10 +151,17 @@ class _Worker:
 
     def _net(self, thickness: float) -> str:
         corrosion = self.profile.corrosion if self.profile else 0
-        return f"({number(thickness)} − {number(corrosion)})" if corrosion else number(thickness)
+        return (
+            f"({self._number(thickness)} − {self._number(corrosion)})"
+            if corrosion
+            else self._number(thickness)
+        )
 
     def _property(self, name: str) -> float:
         return float(getattr(self.findings.properties, name)[self.section])
 
     def _text(self, value: float, dimension: Dimension) -> str:
-        return quantity(value, self.model.units.label(dimension))
+        return quantity(value, self.model.units.label(dimension), self.digits)
+
+    def _number(self, value: float) -> str:
+        return number(value, self.digits)

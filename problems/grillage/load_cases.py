@@ -14,6 +14,7 @@ from .schema import GrillageCase, LineTable, LoadTable, PointTable
 if TYPE_CHECKING:
     from .plating import Plating
 
+MOST_PRESSED_BEAMS = 50_000
 MOST_LOADS = 200_000  # on beams, over all load cases and combinations
 
 
@@ -25,8 +26,18 @@ class Loading:
         self.families = Names("beam or family", self.layout.families)
         self.plating = _plating(case, self.layout, reading)
         self.has_density, self.count = case.material.density is not None, 0
+        self._refuse_too_many_pressures(case)
         self.cases = [self._load_case(name, table) for name, table in case.loads.items()]
         self.cases += [self._combination(name, factors, case) for name, factors in case.combinations.items()]
+
+    def _refuse_too_many_pressures(self, case: GrillageCase) -> None:
+        names = (
+            name for table in case.loads.values() for pressure in table.pressures for name in pressure.on
+        )
+        known = (self.families[index] for index in map(self.families.find, names) if index is not None)
+        if sum(len(self.layout.families[name]) for name in known) > MOST_PRESSED_BEAMS:
+            fault = f"the pressures times their beams number over {MOST_PRESSED_BEAMS:,}"
+            raise InputError(fault, "Give fewer load cases, or larger patches.", "loads")
 
     def _load_case(self, name: str, table: LoadTable) -> LoadCase:
         field = f"loads.{name}"

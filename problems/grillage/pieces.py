@@ -16,7 +16,7 @@ from .loads import LoadCase
 from .mesh import Mesh
 from .polynomials import integral
 
-MOST_LOADED_PIECES = 2_000_000  # pieces times load cases
+MOST_LOADED_PIECES = 1_000_000  # pieces times load cases
 SAME_STATION = 1e-9  # of a beam's length
 
 

@@ -36,11 +36,7 @@ def plan(model: Model) -> Figure:
     ] or [Segments(layout.tips)]
     marks += _supports(model)
     if len(layout.beams) <= MOST_NAMED_BEAMS:
-        first = model.mesh.element_stations[
-            np.searchsorted(model.mesh.element_beam, range(len(layout.beams)))
-        ]
-        middles = layout.starts + first.mean(axis=1)[:, None] * layout.directions
-        marks.append(Labels(middles, [beam.name for beam in layout.beams]))
+        marks.append(_names(model))
     unit = model.units.label(LENGTH)
     panel = Panel(marks, x_label=f"x ({unit})", y_label=f"y ({unit})", drawing=True)
     return Figure("Plan of the beams, by section, with their supports.", [panel])
@@ -66,6 +62,8 @@ def utilisation_map(findings: Findings, labelled: bool) -> Figure:
         Segments(ends, widest * np.sqrt(areas / areas.max()).clip(0.4), ratios),
         *_supports(model),
     ]
+    if not labelled and len(model.layout.beams) <= MOST_LABELLED_BEAMS:
+        marks.append(_names(model))
     if labelled:
         own = (pieces.of_beam(beam) for beam in range(len(model.layout.beams)))
         worst = sorted(
@@ -109,6 +107,15 @@ def deflected_shape(findings: Findings) -> Figure:
     return Figure(caption, [Panel(marks, drawing=True)])
 
 
+def _names(model: Model) -> Labels:
+    """Each beside the middle of its beam's first element, where no other beam crosses."""
+    layout, mesh = model.layout, model.mesh
+    first = mesh.element_stations[np.searchsorted(mesh.element_beam, range(len(layout.beams)))]
+    return Labels(
+        layout.starts + first.mean(axis=1)[:, None] * layout.directions, [b.name for b in layout.beams]
+    )
+
+
 def _along_pieces(findings: Findings, shares: Floats) -> Floats:
     """Points in plan, of shape (pieces, shares, xy)."""
     layout, pieces = findings.model.layout, findings.pieces
@@ -116,9 +123,9 @@ def _along_pieces(findings: Findings, shares: Floats) -> Floats:
     return layout.starts[pieces.beam, None] + stations[..., None] * layout.directions[pieces.beam, None]
 
 
-def _supports(model: Model, view: Floats | None = None, size: float = 6.0) -> list[Mark]:
+def _supports(model: Model, view: Floats | None = None, size: float = 8.0) -> list[Mark]:
     found = supports(model)
-    size *= 0.65 if len(found) > 40 else 1
+    size *= 0.55 if len(found) > 40 else 1
     joints = model.mesh.joints if view is None else model.mesh.joints @ view
     return [
         Points(joints[at], symbol, "support", size, kind)  # type: ignore[arg-type]
@@ -144,10 +151,10 @@ def _load_plan(model: Model, index: int) -> Panel:
     table, marks = model.tables.loads[case.name], _deck(model)
     if model.plating and case.name in model.plating.areas:
         marks.insert(0, Shapes(model.plating.areas[case.name], legend="under pressure"))
-    marks += [Segments(layout.tips, 0.5), *_supports(model, size=4.0), *_line_loads(model, index)]
+    marks += [Segments(layout.tips, 0.5), *_supports(model, size=5.0), *_line_loads(model, index)]
     if table.points:
         at, unit = [point.at for point in table.points], model.units.label(FORCE)
-        marks.append(Points(at, "cross", "load", 7, "point load"))
+        marks.append(Points(at, "cross", "ink", 7, "point load"))
         if len(at) > 1 and len({point.force for point in table.points}) == 1:
             marks.append(Labels(at[:1], [f"each {quantity(table.points[0].force, unit)}"], "load"))
         elif len(at) <= MOST_LABELLED_LOADS:

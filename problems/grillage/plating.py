@@ -17,6 +17,7 @@ from .pressure import Pressure, carry, varying_pressure
 from .schema import DeckTable, PressureTable
 from .tributary import Deck, Tributaries
 
+MOST_PARTS = 200_000
 USUAL_PRESSURES = (50.0, 5e6)  # Pa
 ALONGSIDE = 0.1  # the sine of an angle
 
@@ -45,7 +46,8 @@ class Plating:
             )
         family = tuple(sorted(set(beams)))
         if family not in self._families:
-            self._families[family] = Tributaries(self.layout, family, self.deck)
+            left = MOST_PARTS - sum(known.parts for known in self._families.values())
+            self._families[family] = Tributaries(self.layout, family, self.deck, left)
         pressure, tributaries = self._pressure(table), self._families[family]
         self._warn_of_bypassed_beams(pressure, tributaries, field)
         self._laid.setdefault(case, []).append((pressure, tributaries, field))

@@ -136,7 +136,7 @@ def steel_list(findings: Findings) -> Table:
     columns = [Column("Section"), Column("Profile"), Column("Number"), Column("Length", label(LENGTH))]
     columns.append(Column("Total length", label(LENGTH)))
     columns.append(Column("Mass", label(MASS)) if model.material.density else Column("Volume", label(VOLUME)))
-    caption = f"Steel list, at gross sizes in {label(LENGTH)}, by centre-line lengths and without plating"
+    caption = f"Steel list, at gross sizes ({label(LENGTH)}), by centre-line lengths and without plating"
     return Table("steel-list", caption, columns, rows)
 
 

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from designopt.errors import InputError
+from designopt.errors import InputError, suggestion
 from designopt.inputs.common import Case
 from designopt.inputs.names import fold, shown
 from designopt.inputs.quantities import (
@@ -34,7 +34,7 @@ from designopt.inputs.quantities import (
     measure,
 )
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema
+from designopt.inputs.schema import Schema, validate
 from designopt.inputs.tables import Heading
 from designopt.inputs.units import LENGTH, NUMBER, Units
 
@@ -49,6 +49,7 @@ MOST_CORNERS = 500
 LARGEST_FACTOR = 1e6
 LOOSEST_FRACTION = 0.2
 
+_END_KINDS = ("pinned", "fixed", "free")
 _FRACTION = re.compile(r"\s*(?:1|l|span)\s*/(.*)", re.IGNORECASE)
 
 Item = TypeVar("Item")
@@ -73,6 +74,16 @@ class Spring(Schema):
     spring: NotNegative[RotationalStiffness]
 
 
+def _end(value: object, info: ValidationInfo) -> str | Spring:
+    if isinstance(value, dict):
+        return validate(Spring, value, Reading.of(info))
+    typed = fold(value) if isinstance(value, str) else ""
+    if typed not in _END_KINDS:
+        remedy = f"{suggestion(typed, _END_KINDS)} A spring is {{ spring = moment per radian }}."
+        raise InputError(f"{shown(value)} is not a kind of end", remedy)
+    return typed
+
+
 class Repeat(Schema):
     count: Annotated[Count, Field(ge=1, le=MOST_BEAMS)]
     step: Point
@@ -82,7 +93,7 @@ class BeamTable(Schema):
     start: Point = Field(alias="from")
     to: Point
     section: Name
-    ends: Pair[Annotated[str, keyword("pinned", "fixed", "free")] | Spring]
+    ends: Pair[Annotated[str | Spring, PlainValidator(_end)]]
     repeat: Repeat | None = None
     family: Name | None = None
     span: Positive[Length] | None = None

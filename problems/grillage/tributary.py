@@ -31,21 +31,31 @@ class Deck:
 
 
 class Tributaries:
-    """`cells` gives the area, in (u, v), of each beam, of `TO_EDGE` and of `TO_NO_BEAM`."""
+    """`cells` gives the area, in (u, v), of each beam, of `TO_EDGE` and of `TO_NO_BEAM`.
 
-    def __init__(self, layout: Layout, beams: Sequence[int], deck: Deck) -> None:
+    `parts` is about how many trapezoids they were joined from.
+    """
+
+    def __init__(self, layout: Layout, beams: Sequence[int], deck: Deck, most_parts: int) -> None:
         self.layout, self.beams, self.deck = layout, np.array(beams), deck
         along = _mean_direction(layout, beams)
         self.axes, self.origin = np.column_stack([along, normal(along)]), deck.corners[0]
         self.lines, corners = self.local(layout.tips[self.beams]), self.local(deck.corners)
         self.sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
         self.widest_gap = 0.0
-        parts: dict[int, list[Floats]] = {}
-        for ends in pairwise(self._slab_ends()):
+        trapezoids: dict[int, list[Floats]] = {}
+        slab_ends = self._slab_ends()
+        self.parts = int(np.ptp(np.searchsorted(slab_ends, self.lines[..., 0]), axis=1).sum()) + len(
+            slab_ends
+        )
+        if self.parts > most_parts:
+            remedy = "Name fewer beams, or give the deck a simpler outline."
+            raise InputError("the deck is too intricate to be divided among these beams", remedy, "on")
+        for ends in pairwise(slab_ends):
             for owner, low, high in self._slab_cells(np.array(ends)):
                 corners = np.column_stack([ends + ends[::-1], [*low, *np.maximum(low, high)[::-1]]])
-                parts.setdefault(owner, []).append(corners)
-        self.cells = {owner: self._joined(trapezoids) for owner, trapezoids in parts.items()}
+                trapezoids.setdefault(owner, []).append(corners)
+        self.cells = {owner: self._joined(own) for owner, own in trapezoids.items()}
 
     def local(self, points: Floats) -> Floats:
         return np.asarray((points - self.origin) @ self.axes)

@@ -148,6 +148,19 @@ def test_joints_that_nearly_meet_cost_no_accuracy(gap):
     assert assessed(task).feasible
 
 
+@pytest.mark.parametrize("stiffness", [1e-3, 1e-7, 1e-10, 1e-13, 1e-20])
+def test_a_stiff_beam_on_soft_pillars_is_right_or_fails(stiffness):
+    pillars = [{"at": (x, 0), "stiffness": stiffness} for x in (0, 1300, L)]
+    found = assessed(span("free", {"lines": {"b": Q}}, SLENDER, pillars=pillars))
+    places = np.array([0, 1300, L])
+    tilt = np.array([np.ones(3), places])
+    forces = tilt.T @ np.linalg.solve(tilt @ tilt.T, [Q * L, Q * L**2 / 2])  # as under a rigid beam
+    if found.feasible or stiffness > 1e-8:
+        assert found.extras["beams"]["b"]["moment"] == approx(forces[2] ** 2 / (2 * Q), rel=1e-6)
+    else:
+        assert [check.name for check in found.checks] == ["analysis"]
+
+
 def test_the_published_three_member_grid():
     section = {"shape": "properties", "area": 20, "inertia": 400, "modulus": 60, "torsion": 110}
     starts = {"a": (0, 240), "b": (0, 0), "c": (240, 0)}

@@ -109,6 +109,12 @@ def test_limits_narrowed_to_some_sections_and_load_cases_say_so():
     ]
 
 
+def test_a_check_that_barely_fails_is_worked_to_enough_digits():
+    check = check_named(grillage({"b": PAIR["b"]}, {"lines": {"b": 100.000003}}), "bending stress")
+    assert not check.passed
+    assert check.working[-2].endswith("= 200.000006 N/mm²")
+
+
 def test_upward_deflection_counts():
     task = grillage({"b": PAIR["b"]}, {"lines": {"b": -10}}, SLENDER, limits={"deflection_fraction": 0.002})
     assert check_named(task, "deflection for the span").utilisation == approx(50 * 4000**4 / (384 * EI) / 8)

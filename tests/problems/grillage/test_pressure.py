@@ -6,7 +6,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from support.grillages import beam, grillage, peaks, reactions, row, totals
+from support.grillages import assessed, beam, grillage, peaks, reactions, row, totals
 
 from designopt.errors import InputError
 
@@ -131,6 +131,19 @@ CROSSED = UNEVEN | {"girder": beam((0, 2500), (WIDE, 2500))}
 def test_refusals(changes, message):
     with pytest.raises(InputError, match=message):
         deck(**changes)
+
+
+def test_a_deck_beyond_the_size_limits_is_refused():
+    with pytest.raises(InputError, match="too intricate"):
+        deck({"b": row((0, 0), (0, HIGH), 700, (10, 1))})
+    loads = {str(case): {"pressures": [{"pressure": P, "on": "b"}] * 200} for case in range(90)}
+    with pytest.raises(InputError, match="number over 50,000"):
+        grillage(UNEVEN, loads=loads, deck={"outline": [(0, 0), (WIDE, HIGH)]})
+
+
+def test_load_that_went_missing_would_fail_the_design(monkeypatch):
+    monkeypatch.setattr("designopt.problems.grillage.pressure._line_loads", lambda *_: [])
+    assert [check.name for check in assessed(deck()).checks if not check.passed] == ["equilibrium"]
 
 
 def test_a_missing_deck_is_suggested():
