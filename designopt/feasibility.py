@@ -16,6 +16,9 @@ from .task import State
 STATIC_PENALTY = 1e6
 ADAPTIVE_PATIENCE = 5  # iterations with the leader on one side of the limits before the weight changes
 ADAPTIVE_RISE, ADAPTIVE_FALL = 2.0, 1.5  # unequal, so that the weight cannot cycle
+# At first a typical violation costs this many times as much as the designs differ. A swarm that gathers
+# beyond a limit may never come back, so the weight had better start high and fall.
+ADAPTIVE_MARGIN = 10.0
 WEIGHT_RANGE = (1e-100, 1e100)
 EPSILON_QUANTILE = 0.2
 EPSILON_POWER = 5
@@ -95,9 +98,9 @@ class AdaptivePenalty(StaticPenalty):
     def adapt(self, iteration: int, cost: Floats, violation: Floats) -> None:
         broken = (violation > 0) & np.isfinite(violation)
         if not self.scaled and broken.any():
-            # A typical violation then costs as much as the designs differ among themselves.
-            spread = float(np.ptp(cost[np.isfinite(cost)])) or 1.0
-            self._set_weight(spread / float(np.median(violation[broken])))
+            sound = cost[np.isfinite(cost)]
+            spread = float(sound.max()) - float(sound.min()) or 1.0
+            self._set_weight(ADAPTIVE_MARGIN * spread / float(np.median(violation[broken])))
             self.scaled = True
         infeasible = violation[self.ranking(cost, violation)[0]] > 0
         self.streak = max(self.streak, 0) + 1 if infeasible else min(self.streak, 0) - 1

@@ -13,7 +13,7 @@ LONGEST_RUN = 10_000
 
 
 class Convergence:
-    """Converged when all personal bests coincide, or the best design has long stopped gaining.
+    """Converged when all particles and their bests coincide, or the best design has long stopped gaining.
 
     A swarm may be idle for most of the time that its inertia falls, so patience only runs from `settled`.
     """
@@ -28,8 +28,7 @@ class Convergence:
         """Why to stop, if it is time. `best` is the violation and cost of the best design."""
         if self._is_gain(*best):
             self._mark, self._gained_at = best, flight.iterations
-        spread = np.ptp(flight.flock.best_designs(), axis=0)
-        if flight.iterations > 1 and (spread <= self._tolerance * flight.space.span).all():
+        if flight.iterations > 1 and self._has_gathered(flight):
             return "the swarm has converged"
         if flight.iterations - max(self._gained_at, self._settled) >= PATIENCE:
             return f"the swarm has gained nothing in {PATIENCE} iterations"
@@ -42,6 +41,12 @@ class Convergence:
 
     def restore(self, state: State) -> None:
         self._mark, self._gained_at = tuple(state["mark"]), state["gained_at"]
+
+    def _has_gathered(self, flight: Flight) -> bool:
+        flock, space = flight.flock, flight.space
+        # Bests alone may coincide on a bound while the particles still range widely.
+        designs = space.decode(np.vstack([flock.best, flock.position.clip(0.0, 1.0)]))
+        return bool((np.ptp(designs, axis=0) <= self._tolerance * space.span).all())
 
     def _is_gain(self, violation: float, cost: float) -> bool:
         marked_violation, marked_cost = self._mark

@@ -10,7 +10,9 @@ from ..feasibility import check_feasibility
 from ..parameters import Parameter, choose
 from ..settings import Method
 from ..swarm.presets import PRESETS, SHARED_PARAMETERS, Recipe, method_key
+from ..task import Search
 from .plain import SwarmSearch
+from .single import SingleDesign
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -45,8 +47,9 @@ class SwarmMethod:
         chosen = self.recipe.values.items()
         return {name: _plain(value) for name, value in chosen if value is not None}
 
-    def start(self, problem: "Problem", run: "Run") -> SwarmSearch:
-        return SwarmSearch(Evaluator(problem, run), self.recipe)
+    def start(self, problem: "Problem", run: "Run") -> Search:
+        evaluator = Evaluator(problem, run)
+        return SingleDesign(evaluator) if problem.space.count == 1 else SwarmSearch(evaluator, self.recipe)
 
 
 def resolve_method(name: str | None = None, parameters: Mapping[str, object] | None = None) -> Method:

@@ -72,3 +72,15 @@ def test_the_answer_is_feasible_though_a_weak_penalty_prefers_otherwise():
     result = designopt.solve(problem, method="constriction", seed=1, max_evaluations=3000, **weak)
     assert np.median(problem.batches[-2][:, :2].sum(axis=1)) > 2.9
     assert result.design["a"] + result.design["b"] <= 2
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_swarm_does_not_settle_on_a_bound_beyond_the_limit(order, seed):
+    def model(designs):
+        return designs[:, 0], {"least": 0.9 - designs[:, 0]}
+
+    result = designopt.minimize(
+        model, [(-1, 1)], method="upso", feasibility=order, seed=seed, vectorized=True
+    )
+    assert result.objective == pytest.approx(0.9, abs=1e-6)

@@ -7,12 +7,14 @@ import pytest
 from support.swarms import MIXED_OPTIMUM, Mixed
 
 import designopt
+from designopt.problem import Evaluation, Problem
 from designopt.problems.function import Benchmark
 from designopt.run import Run
 from designopt.search import convergence
 from designopt.search.methods import resolve_method
 from designopt.settings import Settings
 from designopt.swarm.presets import PRESETS
+from designopt.variables import Variable
 
 
 class Guided(Mixed):
@@ -152,3 +154,15 @@ def test_memory_does_not_grow_with_the_length_of_a_run():
     history = 200_000  # bytes, at its longest
     peak(1)
     assert peak(2000) < peak(50) + history
+
+
+@pytest.mark.parametrize("variables", [[], [Variable("a", 2, 2), Variable.listed("b", [3])]])
+def test_a_problem_with_nothing_to_choose_is_analysed_once_and_checked(variables):
+    class Fixed(Problem):
+        def evaluate(self, designs):
+            return Evaluation(designs.sum(axis=1))
+
+    problem = Fixed()
+    problem.variables = variables
+    result = designopt.solve(problem, method="constriction")
+    assert (result.objective, result.nfev) == (5 if variables else 0, 2)
