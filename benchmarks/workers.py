@@ -1,6 +1,7 @@
 """Throughput on local workers and on a Dask cluster, with an analysis that waits rather than computes."""
 
 import argparse
+import logging
 import math
 import time
 from contextlib import contextmanager
@@ -57,6 +58,7 @@ def cluster(workers):
         n_workers=workers,
         threads_per_worker=1,
         host="127.0.0.1",
+        silence_logs=logging.CRITICAL,
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
@@ -64,19 +66,27 @@ def cluster(workers):
         yield client
 
 
+def timed_run(where, search):
+    """The result, its seconds, and its analyses a second from the end of the first iteration to the last."""
+    marks = []
+
+    def mark(intermediate_result):
+        marks.append((intermediate_result.nfev, time.perf_counter()))
+
+    began = time.perf_counter()
+    result = designopt.minimize(costly, BOUNDS, seed=1, callback=mark, **where, **search)
+    analyses, seconds = np.subtract(marks[-1], marks[0])
+    return result, time.perf_counter() - began, analyses / seconds
+
+
 def measure(place, where, workers, each):
     for name, search in SEARCHES.items():
         sizes, serial = batch_sizes(search)
-        began = time.perf_counter()
-        result = designopt.minimize(costly, BOUNDS, seed=1, **where, **search)
-        seconds = time.perf_counter() - began
+        result, seconds, rate = timed_run(where, search)
+        speed_ups = (result.nfev * each / seconds, rate * each, ceiling(sizes, workers))
         same = (result.design, result.history) == (serial.design, serial.history)
-        cells = [name, place, result.nfev, f"{seconds:.1f}", f"{result.nfev * each / seconds:.2f}"]
-        print(
-            "|",
-            " | ".join(map(str, [*cells, f"{ceiling(sizes, workers):.2f}", "yes" if same else "NO"])),
-            "|",
-        )
+        cells = [name, place, str(result.nfev), f"{seconds:.1f}", *(f"{ratio:.2f}" for ratio in speed_ups)]
+        print("|", " | ".join(cells), "|", "yes" if same else "NO", "|", flush=True)
 
 
 def print_ceilings():
@@ -93,9 +103,9 @@ def main():
     parser.add_argument("--workers", type=int, default=8)
     workers = parser.parse_args().workers
     each = serial_seconds_each()
-    print(f"One analysis takes {each:.3f} s in a serial run. {workers} workers, start-up included:\n")
-    print("| search | where | evaluations | seconds | speed-up | ceiling | serial result |")
-    print("| --- " * 7 + "|")
+    print(f"One analysis takes {each:.3f} s in a serial run. {workers} workers:\n")
+    print("| search | where | evaluations | seconds | whole run | once started | ceiling | serial result |")
+    print("| --- " * 8 + "|")
     measure("local", {"workers": workers}, workers, each)
     with cluster(workers) as client:
         measure("Dask", {"scheduler": client}, workers, each)

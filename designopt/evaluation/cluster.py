@@ -6,6 +6,7 @@ sending the task to kill three more workers.
 
 import multiprocessing
 import sys
+import time
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -15,7 +16,7 @@ from typing import Any
 from ..errors import InputError
 from ..version import VERSION
 from .pool import PoolLost, RemotePool
-from .worker import Crew, Job, Lost
+from .worker import POLL_SECONDS, Crew, Job, Lost
 
 CONNECT_SECONDS = 5
 IDLE_SECONDS = 600  # a client that is killed cannot dismiss its crews
@@ -75,6 +76,10 @@ class Cluster(RemotePool):
             with suppress(PoolLost), _connected():
                 self._client.run(_dismiss, self._name, on_error="ignore")
         if self._owns_client:
+            # A client that is closed while it tries to reconnect logs a page of tracebacks.
+            deadline = time.monotonic() + 2 * CONNECT_SECONDS
+            while self._client.status == "connecting" and time.monotonic() < deadline:
+                time.sleep(POLL_SECONDS)
             self._client.close()
 
 
