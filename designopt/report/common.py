@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_PLACES, _MOST_DIFFERENCES = 6, 3
 _MOST_BARS, _BAR_SPACING, _LONGEST_BAR = 8, 0.075, 1.25
+_CAP = 0.008  # the round end of a bar, which must not carry it over the limit
 _WIDE_RANGE = 100  # a ratio beyond which an axis is logarithmic
 
 
@@ -79,7 +80,7 @@ def _utilisation_bars(result: "Result") -> Figure | None:
     if len(checks) < 2:
         return None
     levels = -_BAR_SPACING * np.arange(len(checks))
-    lengths = np.clip([severity(check) for check in checks], 0, _LONGEST_BAR)
+    lengths = np.clip([severity(check) for check in checks], _CAP, _LONGEST_BAR) - _CAP
     texts = [f"{shortened(check.name, 28)}: {digits.utilisation(check.utilisation)}" for check in checks]
     bars = [[(0, level), (length, level)] for level, length in zip(levels, lengths, strict=True)]
     marks: list[Mark] = [

@@ -126,7 +126,7 @@
   let (tone, ground) = if doc.infeasible { (red, pale-red) } else { (rgb("#1b6b45"), rgb("#e6f3ec")) }
   table(
     columns: (1fr, 176pt),
-    stroke: (x, _) => if x == 0 { (left: 4pt + tone) },
+    stroke: (x, _) => if x == 0 { (left: (paint: tone, thickness: 4pt, cap: "butt")) },
     fill: ground,
     inset: (x: 10pt, y: 10pt),
     align: (left + horizon, right + horizon),
