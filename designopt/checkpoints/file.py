@@ -26,25 +26,23 @@ class Writer:
     """Replaces the file whole with `content`, and then appends to it. Its methods raise `OSError`."""
 
     def __init__(self, path: Path, content: bytes) -> None:
-        self.size = len(_heading(0)) + len(content)
-        write_atomically(path, _heading(self.size) + content)
+        write_atomically(path, _heading(len(_heading(0)) + len(content)) + content)
         self._file = path.open("r+b", buffering=0)
-        self._file.seek(self.size)
         self._commit_at = time.perf_counter() + COMMIT_SECONDS
 
     def append(self, line: bytes) -> None:
-        self._file.seek(self.size)
+        self._file.seek(0, os.SEEK_END)  # Ctrl-C could part a length kept here from the file's own
         if self._file.write(line) != len(line):
             raise OSError("the disk is full")
-        self.size += len(line)
         if time.perf_counter() >= self._commit_at:
             self.commit()
 
     def commit(self) -> None:
         began = time.perf_counter()
         os.fsync(self._file.fileno())
+        heading = _heading(self._file.seek(0, os.SEEK_END))
         self._file.seek(0)
-        self._file.write(_heading(self.size))
+        self._file.write(heading)
         now = time.perf_counter()
         self._commit_at = now + max(COMMIT_SECONDS, COST_RATIO * (now - began))
 

@@ -20,15 +20,14 @@ class PoolLost(Exception):
     """The cluster has gone, through no fault of any design."""
 
 
-class Pool(ABC):
-    """Somewhere to run calls."""
+class Pool:
+    """Somewhere to run calls. This one is this process, which can neither limit their time nor lose one."""
 
     @property
-    @abstractmethod
     def size(self) -> int:
         """How many calls can run at once."""
+        return 1
 
-    @abstractmethod
     def run(
         self,
         function: Function,
@@ -41,29 +40,14 @@ class Pool(ABC):
         A call that passes `time_limit` or kills its worker gives a `Lost`. `while_waiting` is called now
         and then, and may raise. Closing the generator abandons the calls that have not finished.
         """
-
-    @abstractmethod
-    def close(self) -> None: ...
-
-
-class ThisProcess(Pool):
-    size = 1
-
-    def run(
-        self,
-        function: Function,
-        items: Sequence[Any],
-        time_limit: float | None = None,
-        while_waiting: Callable[[], None] | None = None,
-    ) -> Values:
         for index, item in enumerate(items):
             yield index, function(item)
 
     def close(self) -> None:
-        """There is nothing to release."""
+        """End any processes that the pool started."""
 
 
-class RemotePool(Pool):
+class RemotePool(Pool, ABC):
     """A pool of other processes, which gives a future for each job."""
 
     _packed: tuple[Function, bytes] | None = None
@@ -142,4 +126,4 @@ def open_pool(workers: int = 1, scheduler: Any = None, isolated: bool = False) -
         from .cluster import Cluster
 
         return closing(Cluster(scheduler))
-    return closing(LocalPool(workers) if workers > 1 or isolated else ThisProcess())
+    return closing(LocalPool(workers) if workers > 1 or isolated else Pool())

@@ -1,6 +1,7 @@
 import errno
 import random
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from support.unreliable import BOX, LEAST, Batched, Unreliable, bowl, essence
 import designopt
 from designopt.checkpoints import checkpoint, file, keeper, resuming
 from designopt.evaluation.dispatch import Dispatcher
+from designopt.interrupts import Interrupts
 from designopt.problem import Sensitivities
 
 FIXTURE = Path(__file__).with_name("format-1.checkpoint")
@@ -72,6 +74,31 @@ def test_a_run_cut_often_ends_bit_for_bit_and_repeats_no_analysis(method, saving
     assert cuts == 8
     assert model.finished == resumed.nfev
     assert essence(resumed) == essence(designopt.minimize(model.model, BOX, **settings))
+
+
+@pytest.mark.parametrize("method", ["auto", "constriction"])
+def test_ctrl_c_between_any_two_instructions_is_resumed_bit_for_bit(method, saving, path):
+    chance, settings = random.Random(3), {"method": method, "seed": 4, "max_evaluations": 1500}
+
+    def press(number, frame):
+        if isinstance(handler := signal.getsignal(signal.SIGINT), Interrupts):
+            handler(signal.SIGINT, frame)
+
+    def solve():
+        signal.setitimer(signal.ITIMER_PROF, delays.pop() if delays else 0)
+        return designopt.minimize(bowl, BOX, checkpoint=path, resume=True, **settings)
+
+    unbroken = designopt.minimize(bowl, BOX, **settings)
+    delays = sorted((chance.uniform(0.004, 0.08) for _ in range(15)), reverse=True)
+    earlier = signal.signal(signal.SIGPROF, press), signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        resumed, cuts = until_done(solve)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, earlier[0])
+        signal.signal(signal.SIGINT, earlier[1])
+    assert cuts > 0
+    assert essence(resumed) == essence(unbroken)
 
 
 @pytest.mark.parametrize(
