@@ -1,7 +1,7 @@
 """The whole analysis of a batch of designs, on one factorisation each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -25,13 +25,10 @@ class Solution:
 
     areas: Floats
     response: Response
+    frequencies: Floats
     modes: Sequence[Modes]
     errors: Floats
     solvers: Sequence[Solve]
-
-    @property
-    def frequencies(self) -> Floats:
-        return np.array([modes.frequencies for modes in self.modes])
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,8 @@ class Analysis:
         if self._vibration:
             modes = [self._vibration.modes(*design) for design in zip(areas, entries, solvers, strict=True)]
             errors = np.maximum(errors, [own.error for own in modes])
-        return Solution(areas, response, modes, errors, solvers)
+        frequencies = np.array([own.frequencies for own in modes]) if modes else np.empty((len(areas), 0))
+        return Solution(areas, response, frequencies, modes, errors, solvers)
 
     def slopes(self, solution: Solution) -> Slopes:
         groups = solution.areas.shape[1]
@@ -79,6 +77,18 @@ class Analysis:
             self._vibration.slopes(solution.modes[0]).T if self._vibration else np.empty((groups, 0))
         )
         return Slopes(response, frequencies)
+
+    def extrapolate(self, solution: Solution, areas: Floats) -> Solution:
+        """Other designs as one design's slopes predict them, linearly in 1/area."""
+        slopes, here = self.slopes(solution), solution.areas
+        strides = (areas - here) * here / areas
+        response = Response(
+            solution.response.displacements + np.tensordot(strides, slopes.response.displacements, 1),
+            solution.response.stresses + np.tensordot(strides, slopes.response.stresses, 1),
+        )
+        # In logarithms, so that a frequency stays above zero.
+        frequencies = solution.frequencies * np.exp(strides @ (slopes.frequencies / solution.frequencies))
+        return replace(solution, areas=areas, response=response, frequencies=frequencies)
 
 
 def _unloaded(count: int) -> Response:

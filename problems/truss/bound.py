@@ -16,7 +16,8 @@ from designopt.space import DesignSpace
 from .limits import Limits
 from .strength import Buckling, MemberCriterion
 
-MOST_FORCES = 12_000  # beyond this many, only the heaviest load cases are used
+# The programme takes some ten seconds at this size. Only the heaviest load cases that fit are used.
+MOST_FORCES = 12_000
 
 
 class PlasticDesign:
@@ -29,7 +30,7 @@ class PlasticDesign:
         self.tension, self.compression = _allowable_stresses(limits, space)
         fixed = loading.nodal(np.zeros((1, space.size)))[0].reshape(len(loading.cases), -1)[:, frame.free]
         heaviest = np.argsort(-np.abs(fixed[limits.stress_cases]).sum(axis=1), kind="stable")
-        cases = limits.stress_cases[heaviest[: max(1, MOST_FORCES // len(frame.members))]]
+        cases = limits.stress_cases[heaviest[: MOST_FORCES // len(frame.members)]]
         self.loads = fixed[cases]
         self.weights = sparse.vstack([loading.weight_slopes(case) for case in cases.tolist()], "csr")
 
@@ -81,7 +82,9 @@ class PlasticDesign:
 
 
 def lower_bound(limits: Limits, space: DesignSpace, unit_masses: Floats) -> float | None:
-    """None where no stress is limited, or where no design can carry the loads."""
+    """None where no stress is limited, where no design can carry the loads, or for a very large truss."""
+    if len(limits.frame.members) > MOST_FORCES:
+        return None
     if not any(isinstance(limit, MemberCriterion) for limit in limits.criteria):
         return None
     programme = PlasticDesign(limits, space, unit_masses)

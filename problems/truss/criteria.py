@@ -15,7 +15,6 @@ from designopt.report import digits
 from .analysis import Slopes, Solution
 from .frame import Frame
 
-
 DIGITS = 6
 
 
@@ -98,8 +97,9 @@ class DisplacementLimit(Criterion):
         (case, position), named = scope.locate(column), self.constraint(column)
         moved = float(solution.response.displacements[0, case, scope.places[position]])
         size, utilisation = abs(moved), abs(float(utilisations[column]))
+        shown = telling_digits(size, self.limit)
         working = (
-            f"u = {scope.text(moved, LENGTH, telling_digits(size, self.limit))} at {named.place}, from K·u = F",
+            f"u = {scope.text(moved, LENGTH, shown)} at {named.place}, from K·u = F",
             f"δ = {scope.text(self.limit, LENGTH)}, the limit on each component",
             ratio_line("|u| / δ", size, self.limit),
         )

@@ -27,7 +27,12 @@ class Inertias:
     def __init__(self, areas: Floats, inertias: Floats) -> None:
         self.areas, self.inertias = areas, inertias
         efficient = inertias > np.maximum.accumulate(np.append(0.0, inertias[:-1]))
+        self._efficient = areas[efficient]
         self._curve = np.log(areas[efficient]), np.log(inertias[efficient])
+
+    def efficient_from(self, area: float) -> float:
+        """The area of the lightest efficient section that is no smaller, or else of the stiffest."""
+        return float(self._efficient.take(np.searchsorted(self._efficient, area * (1 - 1e-6)), mode="clip"))
 
     def at(self, areas: Floats) -> Floats:
         entry = np.searchsorted(self.areas, areas).clip(max=len(self.areas) - 1)

@@ -72,13 +72,29 @@ class Truss(Kind[TrussCase], Problem):
             return Evaluation((designs * self._unit_masses).sum(axis=1), excess)
 
     def sensitivities(self, design: Floats) -> Sensitivities:
-        solution = self._latest
         with np.errstate(all="ignore"):
-            if solution is None or not np.array_equal(solution.areas[0], design):
-                solution = self._solve(design[None])
+            solution = self._solution_at(design)
             slopes = self._analysis.slopes(solution)
             columns = [limit.slopes(solution, slopes).T for limit in self._limits.criteria]
         return Sensitivities(self._unit_masses.copy(), np.vstack(columns))
+
+    def estimate(self, design: Floats, others: Floats) -> Evaluation:
+        """Designs near one just analysed, from its sensitivities alone.
+
+        The response is linear in 1/area, and each section buckles by its own inertia, which no slope tells.
+        """
+        with np.errstate(all="ignore"):
+            near = self._analysis.extrapolate(self._solution_at(design), others)
+            excess = np.hstack([limit.utilisations(near) for limit in self._limits.criteria]) - 1
+        return Evaluation(others @ self._unit_masses, excess)
+
+    def allowed_near(self, design: Floats) -> Floats:
+        """The nearest section by area may be far weaker in buckling, so take the next efficient one."""
+        allowed = self.space.snap(design)
+        for group, table in self._sizes.inertias.items():
+            if self._limits.buckles[group]:
+                allowed[group] = max(allowed[group], table.efficient_from(design[group]))
+        return allowed
 
     def starts(self) -> Floats:
         """The largest areas: of all designs, the likeliest to be feasible."""
@@ -122,6 +138,10 @@ class Truss(Kind[TrussCase], Problem):
         solution = self._analysis.solve(areas.copy())
         self._latest = solution if len(areas) == 1 else None
         return solution
+
+    def _solution_at(self, design: Floats) -> Solution:
+        latest = self._latest
+        return latest if latest and np.array_equal(latest.areas[0], design) else self._solve(design[None])
 
     def _outcome(self, design: Floats) -> Outcome:
         for variable, area in zip(self.variables, design.tolist(), strict=True):

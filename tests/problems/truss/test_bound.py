@@ -51,8 +51,10 @@ def test_no_bound_is_above_the_best_known_design(path):
 
 def test_a_large_model_keeps_a_bound_from_its_heaviest_load_case(monkeypatch):
     whole = Truss(**every_feature()).bound()
-    monkeypatch.setattr(bound, "MOST_FORCES", 1)
+    monkeypatch.setattr(bound, "MOST_FORCES", len(every_feature()["members"]))
     assert 0.5 * whole < Truss(**every_feature()).bound() <= whole * (1 + 1e-9)
+    monkeypatch.setattr(bound, "MOST_FORCES", 10)
+    assert Truss(**every_feature()).bound() is None
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=25)

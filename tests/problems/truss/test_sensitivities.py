@@ -1,6 +1,8 @@
+import itertools
+
 import numpy as np
 import pytest
-from support.trusses import bracket, every_feature, mast, random_areas, reference
+from support.trusses import TUBES, bracket, every_feature, mast, random_areas, reference
 
 from designopt.problems.truss import Truss
 
@@ -41,3 +43,29 @@ def test_crossing_modes_each_get_the_slope_of_one_branch():
     assert before[0] == pytest.approx(before[1], abs=1e-12)
     predicted = truss.sensitivities(design).inequalities @ step
     assert np.sort(predicted) == pytest.approx(np.sort(after - before), rel=1e-4)
+
+
+def test_an_estimate_is_exact_for_a_determinate_truss_whatever_the_sections():
+    case = bracket() | {"sections": {"tubes": TUBES}, "sizing": {"sections": "tubes"}}
+    truss = Truss(**case | {"limits": case["limits"] | {"displacement": 0.01}})
+    designs = np.array(list(itertools.product(truss.variables[0].values, repeat=2)))
+    estimated, analysed = truss.estimate(designs[7], designs), truss.evaluate(designs)
+    assert estimated.objective == pytest.approx(analysed.objective)
+    assert estimated.inequalities == pytest.approx(analysed.inequalities)
+
+
+def test_an_estimate_is_right_to_first_order_under_every_limit():
+    truss = Truss(**every_feature())
+    design = random_areas(truss, 1)[0]
+    near = (design * (1 + 1e-4 * np.array([1, -1, 2, 0])))[None]
+    assert truss.estimate(design, near).inequalities == pytest.approx(
+        truss.evaluate(near).inequalities, abs=2e-7
+    )
+
+
+def test_a_relaxed_area_rounds_past_a_section_that_would_buckle():
+    truss = Truss(**bracket() | {"sections": {"tubes": TUBES}, "sizing": {"sections": "tubes"}})
+    assert truss.space.name(truss.allowed_near(np.array([5.4e-4, 6.7e-4]))) == {
+        "tie": "60x3",
+        "strut": "76x3",
+    }
