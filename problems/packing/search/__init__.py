@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from designopt.errors import InputError
+
 if TYPE_CHECKING:
     from designopt.run import Run
     from designopt.task import Search
@@ -28,4 +30,9 @@ def start_search(geometry: "Geometry", run: "Run", proven: "Bound | None" = None
     from .growth import Growth
     from .tactics import Tactics
 
-    return CountingSearch(incumbent, Growth(incumbent, Tactics()))
+    if method.parameters.get("stages", "both") != "both":
+        raise InputError(
+            "a packing has no stage to leave out", "Remove it, or choose a swarm method.", "stages"
+        )
+    tactics = Tactics(particles=method.parameters.get("particles", Tactics.particles))
+    return CountingSearch(incumbent, Growth(incumbent, tactics))

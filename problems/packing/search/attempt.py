@@ -11,20 +11,25 @@ from designopt.swarm import Swarm
 from designopt.swarm.velocity import Particles
 from designopt.task import State
 
-from .crowding import TUNE, Crowding
+from .crowding import Crowding
 from .field import SWEEPS
+from .plans import Plan
+from .scene import Scene
+from .tactics import Tactics
 
 PROGRESS = 0.98  # a violation must fall below this share of the least so far to count as progress
+SPLICED_SHARE = 0.6
 
 
 class Attempt:
-    """Each particle begins from one of `seeds`, and each design that it flies to gets the local step."""
+    """Each particle begins from a seed of the plan, and each design that it flies to gets the local step."""
 
-    def __init__(self, problem: Crowding, run: Run, seeds: list[Floats]) -> None:
-        self.problem, self._run, self.seeds = problem, run, seeds
+    def __init__(self, scene: Scene, plan: Plan, tactics: Tactics, run: Run) -> None:
+        self.plan, self._tactics, self._run = plan, tactics, run
+        problem = self._problem = Crowding(scene, plan.count, plan.spots, plan.kept, tactics)
         self._evaluator = Evaluator(problem, run, records=False)
         self._swarm = Swarm(
-            problem.space, "local-constriction", seed=run.rng, particles=len(seeds), velocity=self._steer
+            problem.space, "local-constriction", seed=run.rng, particles=len(plan.seeds), velocity=self._steer
         )
         self._least, self.idle = math.inf, 0
         self._designs: list[Floats] = []
@@ -32,24 +37,25 @@ class Attempt:
 
     def step(self) -> Floats | None:
         """Move one particle. Gives its layout if that is free of overlap."""
-        problem, run, particle = self.problem, self._run, len(self._designs)
+        problem, run, particle = self._problem, self._run, len(self._designs)
         sweeps = int(problem.field.tally[SWEEPS])
         design = self._swarm.ask()[particle]
         if not self._swarm.iterations:
-            design = problem.completed(self.seeds[particle], run.rng)
+            design = problem.completed(self.plan.seeds[particle], run.rng)
         design = problem.local_step(design, run.rng)
         run.gradients += int(problem.field.tally[SWEEPS]) - sweeps
         violation = float(self._evaluator.evaluate(design[None, :]).violation[0])
         self._designs.append(design)
         self._violations.append(violation)
-        if len(self._designs) == len(self.seeds):
+        if len(self._designs) == len(self.plan.seeds):
             self._tell()
         return design.reshape(-1, 3) if violation == 0 else None
 
     def layouts(self) -> list[Floats]:
         """What each particle holds, the least overlapping first."""
         if not self._swarm.iterations:
-            return [design.reshape(-1, 3) for design in self._designs[::-1]] + self.seeds[len(self._designs) :]
+            moved = [self._designs[row].reshape(-1, 3) for row in np.argsort(self._violations, kind="stable")]
+            return moved + self.plan.seeds[len(moved) :]
         bests = self._swarm.personal_bests
         return [bests.x[row].reshape(-1, 3) for row in np.argsort(bests.violation, kind="stable")]
 
@@ -63,9 +69,11 @@ class Attempt:
         self._designs, self._violations = list(state["designs"]), list(state["violations"])
 
     def _tell(self) -> None:
-        self._swarm.tell(np.zeros(len(self.seeds)), self._violations, x=np.array(self._designs))
+        self._swarm.tell(np.zeros(len(self.plan.seeds)), self._violations, x=np.array(self._designs))
         least = min(self._violations)
-        self._least, self.idle = (least, 0) if least < PROGRESS * self._least else (self._least, self.idle + 1)
+        self._least, self.idle = (
+            (least, 0) if least < PROGRESS * self._least else (self._least, self.idle + 1)
+        )
         self._designs, self._violations = [], []
 
     def _steer(self, particles: Particles) -> Floats:
@@ -75,15 +83,16 @@ class Attempt:
         """
         goals = particles.best.copy()
         for goal, guide in zip(goals, particles.guide, strict=True):
-            if self.problem.tactics.steering and particles.rng.random() < TUNE["steer"]:
+            if self._tactics.steering and particles.rng.random() < SPLICED_SHARE:
                 other = guide if (guide != goal).any() else particles.best[particles.rng.integers(len(goals))]
-                goal[:] = spliced(goal.reshape(-1, 3), other.reshape(-1, 3), particles.rng).ravel()
+                # Positions are scaled to the bounds. This normal favours the short way across the region.
+                normal = particles.rng.normal(size=2) * self._problem.space.span[:2] ** 2
+                goal[:] = spliced(goal.reshape(-1, 3), other.reshape(-1, 3), normal, particles.rng).ravel()
         return goals - particles.position
 
 
-def spliced(one: Floats, other: Floats, rng: np.random.Generator) -> Floats:
+def spliced(one: Floats, other: Floats, normal: Floats, rng: np.random.Generator) -> Floats:
     """The items of one layout on one side of a line, and those of the other beyond it."""
-    normal = rng.normal(size=2)
     near, far = (layout[np.argsort(layout[:, :2] @ normal, kind="stable")] for layout in (one, other))
     cut = round(len(one) * rng.uniform(0.25, 0.75))
     return np.concatenate([near[:cut], far[cut:]])

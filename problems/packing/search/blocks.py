@@ -24,9 +24,9 @@ def _cuts(less: Ints, whole: int, cuts: Ints) -> int:
 
 
 @inner
-def _note(entry_: Ints, count: int, x1: int, x2: int, y1: int, y2: int) -> None:
-    if count > entry_[COUNT]:
-        entry_[COUNT], entry_[X1], entry_[X2], entry_[Y1], entry_[Y2] = count, x1, x2, y1, y2
+def _note(notes: Ints, count: int, x1: int, x2: int, y1: int, y2: int) -> None:
+    if count > notes[COUNT]:
+        notes[COUNT], notes[X1], notes[X2], notes[Y1], notes[Y2] = count, x1, x2, y1, y2
 
 
 @entry

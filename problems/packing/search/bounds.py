@@ -60,7 +60,9 @@ def _area_bound(geometry: Geometry, item: Item, usable: list[shapely.Polygon]) -
     rooms = [_offset(part, half * (1 + OFFSET_DOUBT)).area for part in usable]
     allowing = " and ".join(name for name in ("margin", "spacing") if getattr(geometry, name))
     reason = f"the region has {sum(rooms) / each:.2f} times the area of the item"
-    return Bound(sum(int(room / each) for room in rooms), reason + (allowing and f", allowing for the {allowing}"))
+    return Bound(
+        sum(int(room / each) for room in rooms), reason + (allowing and f", allowing for the {allowing}")
+    )
 
 
 def _misfit(geometry: Geometry, item: Item, usable: list[shapely.Polygon]) -> str | None:
@@ -126,7 +128,9 @@ def _square_cornered_bounds(geometry: Geometry, item: Item) -> Iterator[Bound]:
     region = shapely.transform(geometry.region, lambda points: rotated(points, -tilt))
     low = np.array(region.bounds[:2]) + geometry.margin
     extent = np.array(region.bounds[2:]) - geometry.margin - low
-    if len(hull(poses[0] / item.size)) == 4 and item.outline.convex_hull.area < item.outline.area * (1 + 1e-9):
+    if len(hull(poses[0] / item.size)) == 4 and item.outline.convex_hull.area < item.outline.area * (
+        1 + 1e-9
+    ):
         # Rectangles a true distance s apart are at least s / sqrt(2) apart along one axis.
         gap = geometry.spacing / math.sqrt(2)
         yield from _bar_bound(np.ptp(poses[0], axis=0) + gap, extent + gap)
@@ -143,7 +147,9 @@ def _sum_bound(
     a side then holds at least that side's length in weight, so any item holds at least its area.
     """
     steps = [np.concatenate([np.diff(np.unique(pose[:, axis])) for pose in poses]) for axis in (0, 1)]
-    sums = [_sums(each[each > 10 * slack] - slack, length) for each, length in zip(steps, extent, strict=True)]
+    sums = [
+        _sums(each[each > 10 * slack] - slack, length) for each, length in zip(steps, extent, strict=True)
+    ]
     if sums[0] is None or sums[1] is None:
         return
     x, y = np.meshgrid(low[0] + sums[0][1:], low[1] + sums[1][1:], indexing="ij")

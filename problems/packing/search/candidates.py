@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from designopt.arrays import Floats
+from designopt.arrays import Floats, Ints
 
 from .convex import rings
 from .field import RANDOM
@@ -23,6 +23,7 @@ MOST_CLASHES = 12_000_000
 MOST_EXACT = 1200  # candidates; beyond this the solver takes many seconds over its first node
 EXACT_NODES = 200
 TABU_WORK = 1.5e8  # candidates looked at, in one search
+STEPS_PER_CANDIDATE = 150
 # Within a cell, one point in each of the four parts that its diagonals make.
 QUARTERS = np.array([(0.513, 0.207), (0.791, 0.517), (0.483, 0.797), (0.211, 0.479)])
 
@@ -45,9 +46,10 @@ class Candidates:
         first, rivals = self._clashes
         total = len(self.layout)
         notes, state = np.zeros((4, total), dtype=np.intp), np.zeros(RANDOM + 1, dtype=np.intp)
-        state[0], state[RANDOM] = rng.integers(2), rng.integers(2**48)
-        select(first, rivals, notes, state, int(TABU_WORK / (total + 4 * len(rivals) / total + 200)), enough)
-        return self.layout[notes[BEST] > 0]
+        state[RANDOM] = rng.integers(2**48)
+        steps = int(min(TABU_WORK / (total + 4 * len(rivals) / total), STEPS_PER_CANDIDATE * total))
+        select(first, rivals, notes, state, steps, enough, bool(rng.integers(2)))
+        return self.layout.compress(notes[BEST] > 0, axis=0)
 
     def exactly(self, least: int, most: int, seconds: float) -> Floats:
         """The most candidates, by mixed-integer programming; none where `least` is not found."""
@@ -87,10 +89,11 @@ def _positions(frame: Frame, axis: int, reduce: bool) -> Floats | None:
     if forward is None or backward is None:
         return forward
     # Push a layout forward, then round each position down to a sum: it stays valid (Scheithauer and Terno).
-    return forward[np.unique(np.maximum(np.searchsorted(forward, 2 * ROUNDING - backward) - 1, 0))]
+    below = np.searchsorted(forward, 2 * ROUNDING - backward) - 1
+    return np.unique(forward.take(below, mode="clip"))
 
 
-def _cover(frame: Frame, tiles: np.ndarray, corners: Floats, square: bool) -> Any:
+def _cover(frame: Frame, tiles: Ints, corners: Floats, square: bool) -> Any:
     shifts = corners - frame.boxes[tiles, 0]
     lines = [_lines(frame, tiles, shifts, axis, square) for axis in (0, 1)]
     low = [np.searchsorted(lines[axis], corners[:, axis] - 3 * ROUNDING) for axis in (0, 1)]
@@ -100,23 +103,31 @@ def _cover(frame: Frame, tiles: np.ndarray, corners: Floats, square: bool) -> An
     if 4 * cells.sum() > MOST_CLASHES:
         return None
     owners = np.repeat(np.arange(len(tiles)), cells)
-    column, row = np.divmod(np.arange(len(owners)) - np.repeat(cells.cumsum() - cells, cells), spans[1][owners])
+    column, row = np.divmod(
+        np.arange(len(owners)) - np.repeat(cells.cumsum() - cells, cells), spans[1][owners]
+    )
     column, row = column + low[0][owners], row + low[1][owners]
     origins = np.column_stack([lines[0][column], lines[1][row]]) - shifts[owners]
     widths = [np.diff(each, append=each[-1] + 1) for each in lines]
     sizes = np.column_stack([widths[0][column], widths[1][row]])
     points = origins + (np.full((1, 1, 2), 4 * ROUNDING) if square else QUARTERS[:, None] * sizes)
     shapely.prepare(frame.tiles)
-    part, entry = np.nonzero(shapely.contains_xy(np.array(frame.tiles)[tiles[owners]], points[..., 0], points[..., 1]))
+    part, entry = np.nonzero(
+        shapely.contains_xy(np.array(frame.tiles)[tiles[owners]], points[..., 0], points[..., 1])
+    )
     names = np.unique((column[entry] * len(lines[1]) + row[entry]) * 4 + part, return_inverse=True)[1]
-    cover = sparse.csr_array((np.ones(len(entry), dtype=np.int32), (owners[entry], names)), (len(tiles), names.max(initial=0) + 1))
+    cover = sparse.csr_array(
+        (np.ones(len(entry), dtype=np.int32), (owners[entry], names)), (len(tiles), names.max(initial=0) + 1)
+    )
     return cover if (np.bincount(names) ** 2).sum() <= 30 * MOST_CLASHES else None
 
 
-def _lines(frame: Frame, tiles: np.ndarray, shifts: Floats, axis: int, square: bool) -> Floats:
+def _lines(frame: Frame, tiles: Ints, shifts: Floats, axis: int, square: bool) -> Floats:
     """The grid through the candidates' corners. Square-cornered overlaps never begin at a tile's far side."""
     lines = []
     for index, tile in enumerate(frame.tiles):
         own = distinct(rings(tile)[0][:, axis])
-        lines.append((np.unique(shifts[tiles == index, axis])[:, None] + (own[:-1] if square else own)).ravel())
+        lines.append(
+            (np.unique(shifts[tiles == index, axis])[:, None] + (own[:-1] if square else own)).ravel()
+        )
     return distinct(np.concatenate(lines))

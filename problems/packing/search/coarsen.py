@@ -11,12 +11,14 @@ from designopt.arrays import Floats
 from .convex import cross, polygons, rings, sides
 
 ITEM_CORNERS = 16  # an outline with no more than this is left alone
-MOST_ITEM_CORNERS = 48
-ITEM_LOSS = 1.5e-3  # the area that removing one corner may cost
+MOST_ITEM_CORNERS = 64
+ITEM_LOSS = 1.5e-3  # the area that removing one hollow corner may cost
 REGION_CORNERS = 24
 MOST_REGION_CORNERS = 600
 REGION_LOSS = 2e-3
 NO_LOSS = 1e-13
+# A hollow corner costs the search a convex piece, and a convex one little, so those are kept the longer.
+CONVEX_WORTH = 15
 
 
 def coarse_item(item: shapely.Polygon) -> shapely.Polygon:
@@ -62,7 +64,7 @@ def _grown(ring: Floats, enough: int, most: int, loss: float) -> Floats:
 
 
 def _removals(ring: Floats) -> tuple[Floats, Floats]:
-    """The area that removing each corner adds, and where the next corner then lies.
+    """What removing each corner costs, by the area that it adds, and where the next corner then lies.
 
     A hollow corner is bridged. Two convex corners in a row become one, where the outer edges meet.
     """
@@ -72,5 +74,7 @@ def _removals(ring: Floats) -> tuple[Floats, Floats]:
     hollow = turn <= NO_LOSS
     meets = ~hollow & (next_turn > 0) & (both > 0) & ((before * after).sum(axis=1) > -0.5 * both)
     reach = next_turn / np.where(meets, both, 1.0)
-    costs = np.where(hollow, np.abs(turn), np.where(meets, reach * turn, np.inf)) / 2
+    # An edge along an axis is what a row of items rests on.
+    worth = np.where(np.abs(edge).min(axis=1) < NO_LOSS**0.5, CONVEX_WORTH**2, CONVEX_WORTH)
+    costs = np.where(hollow, np.abs(turn), np.where(meets, worth * reach * turn, np.inf)) / 2
     return costs, np.where(meets[:, None], ring + reach[:, None] * before, np.roll(ring, -1, axis=0))

@@ -2,33 +2,38 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-KERNEL_MODULES = ("compiling", "field", "penalty", "descent", "moves", "hopping", "tabu", "blocks")
+KERNEL_MODULES = ("compiling", "field", "pairs", "penalty", "descent", "moves", "hopping", "tabu", "blocks")
 # Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+}
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+    return register_jitable(**OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is cached beside the source, or else for the user, or else not at all."""
+    """A kernel that Python calls. It is cached beside the source, else for the user, else not at all."""
     # numba watches only the file that holds a kernel, and not those of the kernels that it calls.
     function.__qualname__ += f"_{_source_digest()}"
-    kernel = numba.njit(no_cfunc_wrapper=True, nogil=True, **OPTIONS)(function)
-    try:
+    kernel = numba.njit(**OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written
         kernel.enable_caching()
-    except RuntimeError:  # no folder can be written
-        pass
     return cast(Function, kernel)
 
 

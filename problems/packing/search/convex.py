@@ -16,7 +16,8 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 def rotated(points: Floats, angle: float) -> Floats:
     cosine, sine = np.cos(angle), np.sin(angle)
-    return points @ np.array([[cosine, sine], [-sine, cosine]])
+    turned: Floats = points @ np.array([[cosine, sine], [-sine, cosine]])
+    return turned
 
 
 def sides(ring: Floats) -> Floats:
@@ -71,7 +72,9 @@ def clipped(ring: Floats, planes: Floats) -> Floats:
 
 def convex_pieces(shape: shapely.Geometry) -> list[Floats]:
     """Triangulate, then remove every diagonal that convexity can spare (Hertel and Mehlhorn)."""
-    triangles = [t for part in polygons(shape) for t in polygons(shapely.constrained_delaunay_triangles(part))]
+    triangles = [
+        t for part in polygons(shape) for t in polygons(shapely.constrained_delaunay_triangles(part))
+    ]
     loops = {n: [complex(*corner) for corner in rings(triangle)[0]] for n, triangle in enumerate(triangles)}
     owners = {(loop[k - 1], loop[k]): n for n, loop in loops.items() for k in range(3)}
     for start, end in sorted(owners, key=lambda edge: -abs(edge[0] - edge[1])):

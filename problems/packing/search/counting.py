@@ -1,4 +1,4 @@
-"""What every packing search shares: it grows the best layout until a bound, and says how far short it ends."""
+"""What both searches share: stop at the bound, or else say how far short of it the count is."""
 
 from typing import Protocol
 

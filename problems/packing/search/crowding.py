@@ -1,7 +1,6 @@
 """The problem of one count: place this many items, with their overlap as the constraint."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -12,44 +11,47 @@ from designopt.variables import Variable
 
 from .convex import rotated
 from .descent import SCRATCH_ROWS, SOLVED
-from .field import MEMORY, RANDOM, make_field
+from .field import MEMORY, NEVER_LISTED, RANDOM, make_field
 from .hopping import DESCEND, GUIDE, HOP, INSERT, MEASURE, improve
 from .scene import Scene
 from .tactics import Tactics
 
-TUNE = dict(rf=.25,rl=.8,hb=2,samples=16,ib=6,T=.05,gmost=18,gkeen=.05,up=1.,down=.97,gk=1,gb=3,work=2e4,gl=.7,gf=.2,iw=.1,P=6,stale=4,steer=.6,warm=.5)
-MOST_WORK = 4e6
+# Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 25 ns.
+WORK_PER_PIECE, MOST_WORK = 20_000, 4_000_000
+# The share of local steps that are guided and not hopping, with listed angles and with free rotation.
+GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
 
 
-@dataclass(frozen=True)
-class Site:
-    """Where items are to go: points of the area, and the items near it that stay put."""
-
-    spots: Floats
-    neighbours: Floats
+def step_work(scene: Scene, count: int) -> int:
+    return min(WORK_PER_PIECE * count * len(scene.pieces), MOST_WORK)
 
 
 class Crowding(Problem):
-    """A design is the x, y and angle of each item in turn, in the scene's frame."""
+    """A design is the x, y and angle of each item in turn, in the scene's frame.
+
+    The items go among `spots`, which are points of the area, and keep clear of the layout `kept`.
+    """
 
     reanalysable = True
 
-    def __init__(self, scene: Scene, site: Site, count: int, tactics: Tactics) -> None:
-        self.scene, self.site, self.count, self.tactics = scene, site, count, tactics
-        still = [rotated(piece, angle) + (x, y) for x, y, angle in site.neighbours for piece in scene.pieces]
-        area = shapely.multipoints(site.spots).envelope.buffer(3 * scene.radius + scene.margin + 1, quad_segs=1)
+    def __init__(self, scene: Scene, count: int, spots: Floats, kept: Floats, tactics: Tactics) -> None:
+        self._scene, self._count, self._spots, self._tactics = scene, count, spots, tactics
+        reach = 3 * scene.radius + scene.margin + scene.spacing
+        low, high = spots.min(axis=0) - reach, spots.max(axis=0) + reach
+        area = shapely.box(*low, *high)
         obstacles = [piece for piece in scene.obstacles if area.intersects(shapely.Polygon(piece))]
-        self.field = make_field(scene, count, obstacles, still)
+        near = kept[shapely.contains_xy(area, kept[:, 0], kept[:, 1])]
+        neighbours = [rotated(piece, row[2]) + row[:2] for row in near for piece in scene.pieces]
+        self.field = make_field(scene, count, obstacles, neighbours)
         self._angles = np.array(scene.angles)
-        self._cube = np.zeros((SCRATCH_ROWS, count + MEMORY, 3))
-        self._work = int(min(TUNE["work"] * count * len(scene.pieces), MOST_WORK))
-        left, bottom, right, top = area.bounds
-        angle = Variable("angle", 0, 2 * math.pi) if scene.turns_freely else Variable.listed("angle", scene.angles)
-        self.variables = [Variable("x", left, right), Variable("y", bottom, top), angle] * count
+        self._scratch = np.zeros((SCRATCH_ROWS, count + MEMORY, 3))
+        self._work = step_work(scene, count)
+        places = [Variable(name, *ends) for name, *ends in zip("xy", low, high, strict=True)]
+        self.variables = [*places, scene.angle_variable()] * count
 
     def evaluate(self, designs: Floats) -> Evaluation:
         penalties = np.array([self._do(MEASURE, design.reshape(-1, 3).copy()) for design in designs])
-        return Evaluation(np.zeros(len(designs)), np.sqrt(penalties) - math.sqrt(SOLVED))
+        return Evaluation(np.zeros(len(designs)), (np.sqrt(penalties) - math.sqrt(SOLVED))[:, None])
 
     def inequality(self, column: int) -> Constraint:
         return Constraint("overlap")
@@ -63,36 +65,37 @@ class Crowding(Problem):
     def completed(self, layout: Floats, rng: np.random.Generator) -> Floats:
         """A design from a layout of fewer items: each of the rest goes into a void, and room is made."""
         self.field.tally[RANDOM] = rng.integers(2**48)
-        layout = layout[: self.count]
-        work = int(self._work * min(TUNE["iw"], 2 / (self.count - len(layout) + 1)))
-        while len(layout) < self.count:
-            layout = np.vstack([layout, (*self.site.spots[0], self._angles[0])])
-            self._do(INSERT, layout, len(layout) - 1)
-            self._do(GUIDE if self.tactics.guiding else DESCEND, layout, work)
+        layout = layout[: self._count].copy()
+        work = int(self._work * min(0.1, 2 / (self._count - len(layout) + 1)))
+        while len(layout) < self._count:
+            layout = np.vstack([layout, (*self._spots[0], self._angles[0])])
+            self._do(INSERT, layout)
+            self._do(GUIDE if self._tactics.guiding else DESCEND, layout, work)
         return self._design(layout)
 
     def relaxed(self, layout: Floats) -> Floats:
-        """A design at the bottom of this layout's own basin."""
+        """The layout at the bottom of this one's basin."""
         layout = layout.copy()
         self._do(DESCEND, layout)
-        return self._design(layout)
+        return layout
 
     def _choose_job(self, rng: np.random.Generator) -> int:
-        guide = rng.random() < (TUNE["gf"] if self.scene.turns_freely else TUNE["gl"])
-        if self.tactics.guiding and (guide or not self.tactics.hopping):
+        guided = rng.random() < (GUIDED_SHARE_IF_FREE if self._scene.turns_freely else GUIDED_SHARE)
+        if self._tactics.guiding and (guided or not self._tactics.hopping):
             return GUIDE
-        return HOP if self.tactics.hopping else DESCEND
+        return HOP if self._tactics.hopping else DESCEND
 
     def _design(self, layout: Floats) -> Floats:
-        if self.scene.turns_freely:
+        if self._scene.turns_freely:
             layout[:, 2] %= 2 * math.pi
         return np.clip(layout.ravel(), self.space.lower, self.space.upper)
 
     def _do(self, job: int, layout: Floats, work: int = 0) -> float:
         """Run the kernel from a clean slate, so that nothing depends on what it did before."""
-        field, count = self.field, len(layout)
-        field = field._replace(boxes=field.boxes[: field.still + count * field.per_item], shares=field.shares[:count])
-        field.listed_at.fill(1e30)
+        field, scratch = self.field, self._scratch
+        pieces = field.still + len(layout) * field.per_item
+        field = field._replace(boxes=field.boxes[:pieces], shares=field.shares[: len(layout)])
+        field.listed_at.fill(NEVER_LISTED)
         field.weights.fill(1.0)
-        rows = self._cube.reshape(SCRATCH_ROWS, -1)
-        return improve(field, layout, rows, self._cube, self._angles, self.site.spots, job, work, np.array(list(TUNE.values()), float))
+        rows = scratch.reshape(SCRATCH_ROWS, -1)
+        return improve(field, layout, rows, scratch, self._angles, self._spots, job, work)

@@ -56,9 +56,12 @@ def _direction(rows: Floats, size: int, oldest: int, newest: int, stretch: float
 
 
 @inner
-def descend(field: Field, layout: Floats, rows: Floats, cube: Floats, rival: float, most: int, keen: float) -> float:
+def descend(
+    field: Field, layout: Floats, rows: Floats, cube: Floats, rival: float, steps: int, least_gain: float
+) -> float:
     """Move a layout downhill, until it is solved, stalls, or has no hope of a penalty below `rival`.
 
+    It has stalled when `PATIENCE` steps take off less than the share `least_gain` of the penalty.
     `rows` and `cube` are the same scratch memory, as vectors and as layouts.
     """
     count, size = len(layout), 3 * len(layout)
@@ -68,7 +71,7 @@ def descend(field: Field, layout: Floats, rows: Floats, cube: Floats, rival: flo
     value = earlier = penalty(field, layout, cube[GRADIENT])
     oldest = newest = 0
     stretch = 0.1
-    for step in range(1, most + 1):
+    for step in range(1, steps + 1):
         if value < SOLVED:
             break
         _direction(rows, size, oldest, newest, stretch)
@@ -104,6 +107,6 @@ def descend(field: Field, layout: Floats, rows: Floats, cube: Floats, rival: flo
             newest += 1
         if step % PATIENCE == 0:
             gain, earlier = earlier - value, value
-            if gain < keen * value or 8 * gain < value - rival:
+            if gain < least_gain * value or 8 * gain < value - rival:
                 break
     return value

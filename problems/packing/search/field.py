@@ -17,6 +17,7 @@ PAIRS, SWEEPS, WORK, RANDOM = range(4)  # entries of the tally
 MEMORY = 6  # steps that L-BFGS remembers
 MOST_WEIGHTS = 256  # beyond this many items, pairs share weights
 MOST_PAIRS = 4_000_000
+NEVER_LISTED = 1e30  # a place so far off that the pairs are listed anew
 
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code need not allow for negative indices
 
@@ -41,7 +42,9 @@ class Field(NamedTuple):
     tally: Ints
 
 
-def make_field(scene: Scene, count: int, obstacles: Sequence[Floats], neighbours: Sequence[Floats] = ()) -> Field:
+def make_field(
+    scene: Scene, count: int, obstacles: Sequence[Floats], neighbours: Sequence[Floats] = ()
+) -> Field:
     """A field for `count` items among convex obstacles, and the pieces of `neighbours` that stay put."""
     walls = np.column_stack([scene.hull, -scene.walls])  # facing the items, like the edge of an obstacle
     fixed = [*walls[:, None], *map(_corners, [*obstacles, *neighbours])]
@@ -64,7 +67,7 @@ def make_field(scene: Scene, count: int, obstacles: Sequence[Floats], neighbours
         first=np.cumsum([0, *sizes], dtype=np.uint32),
         boxes=boxes,
         pairs=np.empty((min(pieces * len(sizes), MOST_PAIRS), 5), dtype=np.uint32),
-        listed_at=np.full((count, 3), 1e30),
+        listed_at=np.full((count, 3), NEVER_LISTED),
         grid=np.empty((2, count + 4), dtype=np.intp),
         weights=np.ones((weighted, weighted)),
         shares=np.zeros(count),

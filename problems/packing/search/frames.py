@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 import shapely
 
-from designopt.arrays import Floats
+from designopt.arrays import Floats, Ints
 
 from .convex import polygons, rings, rotated, sides
 from .scene import PARALLEL, Scene, edge_directions, same_angle
@@ -45,9 +45,11 @@ class Frame:
         loops = [ring for part in polygons(self.region) for ring in rings(part)]
         corners, edges = np.concatenate(loops), np.concatenate([sides(ring) for ring in loops])
         facing = edges[:, 1 - axis] * sense * (1 if axis else -1) > np.abs(edges[:, axis]) / PARALLEL
-        return distinct(sense * np.append(corners[facing, axis], corners[(sense * corners[:, axis]).argmin(), axis]))
+        return distinct(
+            sense * np.append(corners[facing, axis], corners[(sense * corners[:, axis]).argmin(), axis])
+        )
 
-    def layout(self, tiles: np.ndarray, lowest_corners: Floats) -> Floats:
+    def layout(self, tiles: Ints, lowest_corners: Floats) -> Floats:
         centres = (lowest_corners - self.boxes[tiles, 0]) @ self.axes
         return np.column_stack([centres, np.array(self.angles)[tiles]])
 
@@ -79,11 +81,19 @@ def is_square_cornered(shape: shapely.Geometry) -> bool:
 def frames(scene: Scene) -> list[Frame]:
     """Frames along two of the item's edges, those that best suit the region's edges first."""
     walls, edges = edge_directions(scene.region)[:4], edge_directions(scene.item)[:3]
-    turns = [wall - edge for wall in walls[:3] for edge in edges] if scene.turns_freely else scene.start_angles
-    pairs = [sorted(((a + turn) % math.pi, (b + turn) % math.pi)) for turn in turns for a, b in combinations(edges, 2)]
+    turns = (
+        [wall - edge for wall in walls[:3] for edge in edges] if scene.turns_freely else scene.start_angles
+    )
+    pairs = [
+        sorted(((a + turn) % math.pi, (b + turn) % math.pi))
+        for turn in turns
+        for a, b in combinations(edges, 2)
+    ]
 
     def fit(pair: list[float]) -> float:
-        return sum(0.7**rank for (rank, w), axis in product(enumerate(walls), pair) if same_angle(w, axis, math.pi))
+        return sum(
+            0.7**rank for (rank, w), axis in product(enumerate(walls), pair) if same_angle(w, axis, math.pi)
+        )
 
     region = scene.region.buffer(scene.spacing / 2 - scene.margin, join_style="mitre")
     found: list[Frame] = []

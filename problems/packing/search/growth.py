@@ -1,161 +1,142 @@
 """The default search: the best starting layouts, and then one more item at a time."""
 
-import numpy as np
+from dataclasses import asdict
+from functools import cached_property
 
-from designopt.arrays import Floats, Ints
+import numpy as np
+import shapely
+
+from designopt.arrays import Floats
 from designopt.evaluation.evaluator import Evaluator
 from designopt.run import OUT_OF_TIME, Stop
 from designopt.task import State
 
 from .attempt import Attempt
-from .crowding import TUNE, Crowding, Site
+from .crowding import Crowding, step_work
 from .incumbent import Incumbent
+from .plans import Plan, fresh_seed, open_area, whole_plan, window_plan
 from .scene import no_items
-from .sites import MOST_MOVING, open_area, scatter, window
-from .starts import Job, Starts
+from .starts import Starts
 from .tactics import Tactics
 from .warm_up import warm_up
 
-KEPT_STARTS = 12
-PATIENCE = 600  # evaluations without another item, after which a run with no budget ends
+KEPT_STARTS = 8
+FEWEST_FOR_WINDOWS, MOST_FOR_WHOLE = 24, 120  # items
+WINDOWS = 6  # attempts on a window, between two on the whole layout
+WHOLE_PATIENCE, WINDOW_PATIENCE = 6, 2  # iterations without progress that end an attempt
+# A run with no budget ends when this much work, within these counts of layouts, has added no item.
+IDLE_WORK, IDLE_LAYOUTS = 6e8, (300, 1500)
 
 
 class Growth:
+    """One step is one starting layout, or one particle's move."""
+
     def __init__(self, incumbent: Incumbent, tactics: Tactics) -> None:
         self._incumbent, self._tactics = incumbent, tactics
         self._run, self._scene = incumbent.run, incumbent.scene
         self._starts = Starts(incumbent, tactics, self._pause)
-        self._warm = False
-        self._jobs_done = self._exact_done = self._failures = 0
+        self._is_warm = False
+        self._queue = self._starts.opening()
+        self._failures = 0  # attempts on the whole layout that came to nothing
+        self._windows_due = 0
         self._reserve: list[Floats] = []  # the fullest starting layouts
-        self._carried: list[Floats] = []  # what the last swarm held
+        self._carried: list[Floats] = []  # seeds that earlier swarms have left for the next
         self._attempt: Attempt | None = None
-        self._kept = no_items()  # the items outside the attempt's window
 
     def step(self) -> str | None:
-        if not self._warm:
+        if not self._is_warm:
             warm_up(self._run)
-            self._warm = True
-        starts = self._starts
-        if self._jobs_done < len(starts.jobs):
-            self._start_from(starts.jobs[self._jobs_done])
-            self._jobs_done += 1
-        elif self._failures and self._exact_done < len(starts.exact_jobs):
-            self._start_from(starts.exact_jobs[self._exact_done])
-            self._exact_done += 1
-        else:
+            self._is_warm = True
+        self._pause()
+        if not self._queue:
             self._grow()
             return self._given_up()
+        self._start_from(self._starts.layout(*self._queue[0]))
+        del self._queue[0]
         return None
-
-    def _pause(self) -> None:
-        """Stop in the middle of a long job if time is up. The first job, which is quick, always ends."""
-        if self._jobs_done and self._run.seconds_left <= 0:
-            raise Stop(OUT_OF_TIME)
-
-    def _start_from(self, job: Job) -> None:
-        incumbent = self._incumbent
-        self._pause()
-        layout = job()
-        if len(layout) > incumbent.count:
-            self._offer_start(layout)
-        if 0 < len(layout) <= MOST_MOVING:
-            self._reserve = sorted([*self._reserve, layout], key=len, reverse=True)[:KEPT_STARTS]
-
-    def _offer_start(self, layout: Floats) -> None:
-        """One evaluation. A layout that is out by the rounding of typed lengths is first eased into place."""
-        incumbent, run = self._incumbent, self._run
-        layout = incumbent.trimmed(layout)
-        site = Site(layout[:, :2].copy(), no_items())
-        problem = Crowding(self._scene, site, len(layout), self._tactics)
-        before = incumbent.count
-        run.check_limits()
-        incumbent.offer(layout, run.evaluations + 1)
-        if incumbent.count < len(layout):
-            layout = problem.relaxed(layout).reshape(-1, 3)
-            incumbent.offer(layout, run.evaluations + 1)
-        Evaluator(problem, run, records=False).evaluate(layout.reshape(1, -1))
-        if incumbent.count > before:
-            self._attempt = None
-
-    def _grow(self) -> None:
-        attempt = self._attempt = self._attempt or self._next_attempt()
-        found = attempt.step()
-        if found is not None:
-            success = self._incumbent.offer(np.concatenate([self._kept, found]), self._run.evaluations)
-            self._carried = attempt.layouts() if success and not len(self._kept) else []
-            self._attempt = None
-        elif attempt.idle >= (1 if len(self._kept) else TUNE["stale"]):
-            self._attempt, self._carried = None, []
-            self._failures += 1
-        self._run.end_iteration()
-
-    def _next_attempt(self) -> Attempt:
-        layout, rng, nofit = self._incumbent.best.layout, self._run.rng, self._starts.nofit
-        area = open_area(nofit)
-        if len(layout) < MOST_MOVING:
-            self._kept = no_items()
-            return self._begin(scatter(area, rng), len(layout) + 1, self._seeds(layout, int(TUNE["P"])))
-        rows, spots = window(nofit, area, layout, rng)
-        self._kept = np.delete(layout, rows, axis=0)
-        return self._begin(spots, len(rows) + 1, [layout[rows], _ruined(layout[rows], rng)])
-
-    def _begin(self, spots: Floats, count: int, seeds: list[Floats]) -> Attempt:
-        reach = 4 * self._scene.radius + self._scene.spacing
-        places = self._kept[:, :2]
-        near = ((places > spots.min(axis=0) - reach) & (places < spots.max(axis=0) + reach)).all(axis=1)
-        return Attempt(Crowding(self._scene, Site(spots, self._kept[near]), count, self._tactics), self._run, seeds)
-
-    def _seeds(self, best: Floats, particles: int) -> list[Floats]:
-        rng = self._run.rng
-        if not self._tactics.growth:
-            return [no_items()] * particles
-        seeds = [best, *self._carried[1:]] if self._carried or not self._failures else []
-        while len(seeds) < particles:
-            choice = rng.random()
-            if choice < TUNE["warm"] / 2:
-                seeds.append(_ruined(best, rng))
-            elif choice < TUNE["warm"] and self._reserve:
-                seeds.append(self._reserve[rng.integers(len(self._reserve))])
-            else:
-                seeds.append(no_items())
-        return seeds
-
-    def _given_up(self) -> str | None:
-        settings, run = self._run.settings, self._run
-        limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
-        if any(limit is not None for limit in limits) or run.iterations - run.improved_at_iteration < PATIENCE:
-            return None
-        return f"no further item was placed in {PATIENCE} layouts"
 
     def state(self) -> State:
         attempt = self._attempt
         return {
-            "counters": [self._jobs_done, self._exact_done, self._failures],
+            "queue": [list(job) for job in self._queue],
+            "counters": [self._failures, self._windows_due],
             "reserve": list(self._reserve),
             "carried": list(self._carried),
-            "kept": self._kept,
-            "attempt": attempt
-            and {
-                "spots": attempt.problem.site.spots,
-                "count": attempt.problem.count,
-                "seeds": list(attempt.seeds),
-                "progress": attempt.state(),
-            },
+            "attempt": attempt and {"plan": asdict(attempt.plan), "progress": attempt.state()},
         }
 
     def restore(self, state: State) -> None:
-        self._jobs_done, self._exact_done, self._failures = state["counters"]
-        self._reserve, self._carried, self._kept = list(state["reserve"]), list(state["carried"]), state["kept"]
+        self._queue = [(kind, number) for kind, number in state["queue"]]
+        self._failures, self._windows_due = state["counters"]
+        self._reserve, self._carried = list(state["reserve"]), list(state["carried"])
         self._attempt = None
         if saved := state["attempt"]:
-            self._attempt = self._begin(np.array(saved["spots"]), saved["count"], list(saved["seeds"]))
+            self._attempt = Attempt(self._scene, Plan(**saved["plan"]), self._tactics, self._run)
             self._attempt.restore(saved["progress"])
 
+    @cached_property
+    def _area(self) -> shapely.Geometry:
+        return open_area(self._starts.nofit)
 
-def _ruined(layout: Floats, rng: np.random.Generator) -> Floats:
-    """A layout without the items nearest to one of them."""
-    if not len(layout):
-        return layout
-    distances = np.hypot(*(layout[:, :2] - layout[rng.integers(len(layout)), :2]).T)
-    return layout[np.argsort(-distances, kind="stable")[: int(len(layout) * rng.uniform(0.4, 0.9))]]
+    def _pause(self) -> None:
+        """Stop, even in the middle of a job, if time is up. The first job is quick, and always ends."""
+        if self._queue[:1] != [Starts.FIRST] and self._run.seconds_left <= 0:
+            raise Stop(OUT_OF_TIME)
+
+    def _start_from(self, layout: Floats) -> None:
+        if len(layout) > self._incumbent.count:
+            self._offer_start(self._incumbent.trimmed(layout))
+        if 0 < len(layout) <= MOST_FOR_WHOLE:
+            self._reserve = sorted([layout, *self._reserve], key=len, reverse=True)[:KEPT_STARTS]
+
+    def _offer_start(self, layout: Floats) -> None:
+        """One evaluation. A layout that is out by the rounding of typed lengths is eased into place."""
+        incumbent, run = self._incumbent, self._run
+        if incumbent.count and run.evaluations_left <= 0:
+            run.check_limits()
+        incumbent.offer(layout, run.evaluations + 1)
+        problem = Crowding(self._scene, len(layout), layout[:, :2].copy(), no_items(), self._tactics)
+        if incumbent.count < len(layout):
+            layout = problem.relaxed(layout)
+            incumbent.offer(layout, run.evaluations + 1)
+        Evaluator(problem, run, records=False).evaluate(layout.reshape(1, -1))
+
+    def _grow(self) -> None:
+        if self._attempt is None:
+            self._attempt = Attempt(self._scene, self._next_plan(), self._tactics, self._run)
+        attempt, kept = self._attempt, self._attempt.plan.kept
+        found = attempt.step()
+        if found is not None and self._incumbent.offer(np.concatenate([kept, found]), self._run.evaluations):
+            self._attempt, self._carried = None, [] if len(kept) else attempt.layouts()[1:]
+        elif found is not None or attempt.idle >= (WINDOW_PATIENCE if len(kept) else WHOLE_PATIENCE):
+            self._attempt = None
+            self._after_failure(attempt)
+        self._run.end_iteration()
+
+    def _after_failure(self, attempt: Attempt) -> None:
+        if len(attempt.plan.kept):
+            self._windows_due -= 1
+            return
+        self._failures += 1
+        self._windows_due, self._carried = WINDOWS, []
+        self._queue = self._starts.after_failure(self._failures)
+
+    def _next_plan(self) -> Plan:
+        best, rng, tactics = self._incumbent.best.layout, self._run.rng, self._tactics
+        due = tactics.windows and self._windows_due > 0 and len(best) >= FEWEST_FOR_WINDOWS
+        if due or len(best) >= MOST_FOR_WHOLE:
+            return window_plan(self._area, best, rng)
+        if not tactics.growth:
+            return whole_plan(self._area, best, [no_items()] * tactics.particles, rng)
+        seeds = [best, *self._carried] if self._carried or not self._failures else []
+        seeds += [fresh_seed(best, self._reserve, rng) for _ in range(tactics.particles - len(seeds))]
+        return whole_plan(self._area, best, seeds, rng)
+
+    def _given_up(self) -> str | None:
+        settings, run = self._run.settings, self._run
+        limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
+        if any(limit is not None for limit in limits):
+            return None
+        patience = int(np.clip(IDLE_WORK / step_work(self._scene, self._incumbent.count + 1), *IDLE_LAYOUTS))
+        idle = run.iterations - run.improved_at_iteration
+        return f"no further item was placed in {patience} layouts" if idle >= patience else None

@@ -1,6 +1,5 @@
 """The best layout of a search. Nothing becomes the best until shapely has passed it."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +13,8 @@ from ..validity import Inspector
 from .bounds import Bound, upper_bound
 from .scene import Scene, no_items
 
+MOST_ROUNDED = 300  # items; rounding checks the layout several times over
+
 
 @dataclass(frozen=True)
 class Best:
@@ -26,8 +27,7 @@ class Best:
 
 class Incumbent:
     def __init__(self, geometry: Geometry, run: Run, proven: Bound | None = None) -> None:
-        self.run = run
-        self.geometry = geometry
+        self.geometry, self.run = geometry, run
         self.scene = Scene(geometry)
         self.inspector = Inspector(geometry)
         self.bound = upper_bound(geometry)
@@ -55,15 +55,12 @@ class Incumbent:
         if len(layout) <= self.count:
             return False
         placed = self.scene.to_user(layout)
-        passed = self._in_round_numbers(placed)
-        if not self.inspector.is_valid(passed):
-            passed, offenders = placed, self.inspector.faults(placed).offenders
-            if len(offenders):
-                return self.offer(np.delete(layout, offenders, axis=0), evaluations)
+        if len(offenders := self.inspector.faults(placed).offenders):
+            return self.offer(np.delete(layout, offenders, axis=0), evaluations)
+        passed = self.inspector.in_few_digits(placed) if len(layout) <= MOST_ROUNDED else placed
         run = self.run
         self.best = Best(layout.copy(), passed, (*self.best.times, (run.seconds, len(layout))))
-        run.leader, run.leader_objective = passed.ravel(), float(len(layout))
-        run.record_best(run.leader_objective, evaluations)
+        run.record_best(float(len(layout)), evaluations)
         return True
 
     def conclusion(self, reason: str) -> str:
@@ -95,9 +92,3 @@ class Incumbent:
     def restore(self, state: State) -> None:
         times = tuple((seconds, count) for seconds, count in state["times"])
         self.best = Best(state["layout"], state["passed"], times)
-
-    def _in_round_numbers(self, placed: Floats) -> Floats:
-        """3, and not 2.999999999."""
-        digits = 5 - math.floor(math.log10(self.scene.size))
-        angles = placed[:, 2].round(5) % 360 if self.scene.turns_freely else placed[:, 2]
-        return np.column_stack([placed[:, :2].round(digits), angles])

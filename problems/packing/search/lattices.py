@@ -52,11 +52,18 @@ def dense_lattices(nofit: NoFit, pause: Callable[[], None]) -> list[Lattice]:
         aligned = _aligned_directions(nofit, angles[0])
         rough = sorted(_rough_lattices(nofit, angles, aligned, pause), key=lambda each: each.area_per_item)
         for direction in [*aligned, None]:
-            kind = [each for each in rough if direction is None or same_angle(each.direction, direction, math.pi)]
+            kind = [
+                each for each in rough if direction is None or same_angle(each.direction, direction, math.pi)
+            ]
             for lattice in kind[: KEPT_OF_EACH_KIND * (2 if direction is None else 1)]:
                 pause()
                 for version in (_tightened(nofit, lattice, direction is not None), lattice):
-                    key = (version.area_per_item, *version.angles, *np.abs(version.along), *np.abs(version.across))
+                    key = (
+                        version.area_per_item,
+                        *version.angles,
+                        *np.abs(version.along),
+                        *np.abs(version.across),
+                    )
                     found.setdefault(tuple(round(value, 4) for value in key), version)
     return sorted(found.values(), key=lambda each: round(each.area_per_item, 6))
 
@@ -100,7 +107,9 @@ def _pair_offsets(nofit: NoFit, angles: tuple[float, ...]) -> Floats:
     loops = [ring for part in polygons(nofit.zone(*angles)) for ring in rings(part)]
     spots = np.concatenate([ring + share * sides(ring) for share in (0, 0.5, 0.25, 0.75) for ring in loops])
     first, second = (rotated(nofit.scene.corners, angle) for angle in angles)
-    both = np.concatenate([np.broadcast_to(first, (len(spots), *first.shape)), second + spots[:, None]], axis=1)
+    both = np.concatenate(
+        [np.broadcast_to(first, (len(spots), *first.shape)), second + spots[:, None]], axis=1
+    )
     areas = shapely.area(shapely.convex_hull(shapely.linestrings(both)))
     affordable = np.clip(PAIR_CORNERS // sum(map(len, loops)), FEWEST_PAIR_OFFSETS, PAIR_OFFSETS)
     return spots[np.argsort(areas.round(6), kind="stable")[:affordable]]
@@ -109,7 +118,9 @@ def _pair_offsets(nofit: NoFit, angles: tuple[float, ...]) -> Floats:
 def _motif_zone(nofit: NoFit, angles: tuple[float, ...], offset: Floats) -> shapely.Geometry:
     """The moves that would make the motif overlap a copy of itself."""
     members = list(zip(angles, (np.zeros(2), offset), strict=False))
-    zone = shapely.union_all([shifted(nofit.zone(a, b), at - to) for (a, at), (b, to) in product(members, members)])
+    zone = shapely.union_all(
+        [shifted(nofit.zone(a, b), at - to) for (a, at), (b, to) in product(members, members)]
+    )
     shapely.prepare(zone)
     return zone
 
@@ -162,7 +173,9 @@ def _tightened(nofit: NoFit, lattice: Lattice, keep_direction: bool) -> Lattice:
         best = minimize(area, start, jac=True, method="SLSQP", bounds=box, constraints=rules, tol=1e-12).x
         tighter = replace(lattice, along=best[:2], across=best[2:4], offset=best[4:])
         rows, limits = _contacts(tighter, planes)
-        if (rows @ best < limits - 1e-10).any() or not 0.99 < tighter.area_per_item < lattice.area_per_item - 1e-7:
+        if (
+            rows @ best < limits - 1e-10
+        ).any() or not 0.99 < tighter.area_per_item < lattice.area_per_item - 1e-7:
             break
         lattice = tighter
     return lattice
@@ -178,10 +191,12 @@ def _contacts(lattice: Lattice, planes: dict[tuple[float, ...], Floats]) -> tupl
     """Linear conditions `rows @ (along, across, offset) >= limits` that keep near neighbours apart."""
     vectors = np.array([lattice.along, lattice.across, lattice.offset])
     half = NEIGHBOURS[len(NEIGHBOURS) // 2 :]
-    groups = [((angle, angle), np.column_stack([half, np.zeros(len(half))])) for angle in lattice.angles]
+    groups: list[tuple[tuple[float, ...], Floats]] = [
+        ((angle, angle), np.column_stack([half, np.zeros(len(half))])) for angle in lattice.angles
+    ]
     if len(lattice.angles) == 2:
         cells = np.vstack([NEIGHBOURS, (0, 0)])
-        groups.append((lattice.angles, np.column_stack([cells, np.ones(len(cells))])))  # type: ignore[arg-type]
+        groups.append((lattice.angles, np.column_stack([cells, np.ones(len(cells))])))
     rows, limits = [], []
     for pair, multiples in groups:
         clearances = planes[pair][..., :2] @ (multiples @ vectors).T - planes[pair][..., 2:]

@@ -6,21 +6,22 @@ from designopt.arrays import Floats, Ints
 
 from .compiling import inner
 from .field import RANDOM, Field
-from .penalty import HUGE, box, item_penalty, pose
+from .pairs import HUGE
+from .penalty import box, item_penalty, pose
 
-TUNE_EASE = 0.8
+SAMPLES = 16  # places tried in one batch, of which the best is then eased
 Place = tuple[float, float, float, float]  # x, y, angle, and the penalty there
 
 
 @inner
 def uniform(state: Ints) -> float:
-    """The next number of a linear congruential generator (that of drand48), from the field's tally."""
+    """The next number of a linear congruential generator (that of drand48), whose state is in the tally."""
     state[RANDOM] = (state[RANDOM] * 25214903917 + 11) & (2**48 - 1)
     return float(state[RANDOM] / 2**48)
 
 
 @inner
-def spread(state: Ints) -> float:
+def _spread(state: Ints) -> float:
     """A number between -1 and 1."""
     return 2 * uniform(state) - 1
 
@@ -42,18 +43,18 @@ def crowded_item(field: Field) -> int:
 
 
 @inner
-def any_angle(field: Field, layout: Floats, angles: Floats) -> float:
+def _any_angle(field: Field, layout: Floats, angles: Floats) -> float:
     """A listed angle; with free rotation, also a quarter turn from another item's, or any at all."""
     choice = uniform(field.tally)
     if field.turning == 0 or choice < 0.3:
         return float(angles[pick(field.tally, len(angles))])
     if choice < 0.6:
         return float(layout[pick(field.tally, len(layout)), 2] + pick(field.tally, 4) * math.pi / 2)
-    return math.pi * spread(field.tally)
+    return math.pi * _spread(field.tally)
 
 
 @inner
-def put(field: Field, layout: Floats, item: int, x: float, y: float, angle: float) -> None:
+def _put(field: Field, layout: Floats, item: int, x: float, y: float, angle: float) -> None:
     layout[item, 0], layout[item, 1], layout[item, 2] = x, y, angle
     pose(field, item, x, y, angle)
     box(field, item)
@@ -64,35 +65,37 @@ def _eased(field: Field, item: int, x: float, y: float, angle: float, value: flo
     """Feel about a place for a better one, in ever shorter steps."""
     stride = 0.3
     while stride > 0.02 and value > 0:
-        new_x, new_y = x + stride * spread(field.tally), y + stride * spread(field.tally)
-        new_angle = angle + stride * spread(field.tally) / field.radius if field.turning else angle
+        new_x, new_y = x + stride * _spread(field.tally), y + stride * _spread(field.tally)
+        new_angle = angle + stride * _spread(field.tally) / field.radius if field.turning else angle
         pose(field, item, new_x, new_y, new_angle)
         reached = item_penalty(field, item, value)
         if reached < value:
             x, y, angle, value = new_x, new_y, new_angle, reached
         else:
-            stride *= TUNE_EASE
+            stride *= 0.8
     return x, y, angle, value
 
 
 @inner
-def relocate(field: Field, layout: Floats, item: int, angles: Floats, spots: Floats, least: float, batches: int, samples: int) -> None:
+def relocate(
+    field: Field, layout: Floats, item: int, angles: Floats, spots: Floats, least: float, batches: int
+) -> None:
     """Move an item to the emptiest void that sampling finds, if its penalty there is below `least`.
 
-    Every item must be posed and boxed.
+    An easing follows each batch of samples. Every item must be posed and boxed.
     """
     state = field.tally
     old_x, old_y, old_angle = layout[item, 0], layout[item, 1], layout[item, 2]
     chosen = (old_x, old_y, old_angle, least)
     for batch in range(batches):
         best = (old_x, old_y, old_angle, HUGE)
-        for _ in range(samples):
-            if batch == 1:
-                x, y = old_x + field.radius * spread(state), old_y + field.radius * spread(state)
+        for _ in range(SAMPLES):
+            if batch == 1:  # close by
+                x, y = old_x + field.radius * _spread(state), old_y + field.radius * _spread(state)
             else:
                 spot = pick(state, len(spots))
                 x, y = spots[spot, 0], spots[spot, 1]
-            angle = any_angle(field, layout, angles)
+            angle = _any_angle(field, layout, angles)
             pose(field, item, x, y, angle)
             value = item_penalty(field, item, best[3])
             if value < best[3]:
@@ -101,22 +104,22 @@ def relocate(field: Field, layout: Floats, item: int, angles: Floats, spots: Flo
         moved = abs(best[0] - old_x) + abs(best[1] - old_y) + abs(best[2] - old_angle)
         if best[3] < chosen[3] and moved > 0.3:
             chosen = best
-    put(field, layout, item, chosen[0], chosen[1], chosen[2])
+    _put(field, layout, item, chosen[0], chosen[1], chosen[2])
 
 
 @inner
-def shake(field: Field, layout: Floats, x: float, y: float, reach: float, strength: float) -> None:
+def _shake(field: Field, layout: Floats, x: float, y: float, reach: float, strength: float) -> None:
     """Jolt every item within reach of a point."""
     for item in range(len(layout)):
         if (layout[item, 0] - x) ** 2 + (layout[item, 1] - y) ** 2 <= reach**2:
-            layout[item, 0] += strength * spread(field.tally)
-            layout[item, 1] += strength * spread(field.tally)
+            layout[item, 0] += strength * _spread(field.tally)
+            layout[item, 1] += strength * _spread(field.tally)
             if field.turning:
-                layout[item, 2] += strength * spread(field.tally) / field.radius
+                layout[item, 2] += strength * _spread(field.tally) / field.radius
 
 
 @inner
-def swirl(layout: Floats, x: float, y: float, reach: float, angle: float) -> None:
+def _swirl(layout: Floats, x: float, y: float, reach: float, angle: float) -> None:
     """Turn the items within reach of a point about it, as one body."""
     cosine, sine = math.cos(angle), math.sin(angle)
     for item in range(len(layout)):
@@ -124,3 +127,22 @@ def swirl(layout: Floats, x: float, y: float, reach: float, angle: float) -> Non
         if dx**2 + dy**2 <= reach**2:
             layout[item, 0], layout[item, 1] = x + cosine * dx - sine * dy, y + sine * dx + cosine * dy
             layout[item, 2] += angle
+
+
+@inner
+def unsettle(field: Field, layout: Floats, angles: Floats, spots: Floats) -> None:
+    """Make one of the moves above, most often at a crowded item."""
+    state = field.tally
+    item = crowded_item(field) if uniform(state) < 0.7 else pick(state, len(layout))
+    x, y, move = layout[item, 0], layout[item, 1], uniform(state)
+    if move < (0.25 if field.turning else 0.8):
+        relocate(field, layout, item, angles, spots, HUGE, 2)
+    elif move < 0.5 or not field.turning:
+        if not field.turning:
+            layout[item, 2] = _any_angle(field, layout, angles)
+        _shake(field, layout, x, y, field.radius * (1.5 + 2.5 * uniform(state)), 0.25 + 0.55 * uniform(state))
+    elif move < 0.75:
+        _shake(field, layout, x, y, 1e9, 0.1 + 0.3 * uniform(state))
+    else:
+        reach = field.radius * (1 + 2 * uniform(state))
+        _swirl(layout, x + _spread(state) / 2, y + _spread(state) / 2, reach, math.pi * _spread(state))

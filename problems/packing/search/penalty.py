@@ -1,12 +1,6 @@
-"""The overlap penalty and its gradient, compiled.
-
-Two convex pieces are apart when some edge of one has every corner of the other beyond it. Their penalty is
-the least, over those edges, of the summed squared depths of the corners that are not.
-"""
+"""The overlap penalty of a layout and its gradient, compiled."""
 
 import math
-
-import numpy as np
 
 from designopt.arrays import Floats
 
@@ -25,13 +19,12 @@ from .field import (
     TOP,
     WORK,
     Field,
-    Indices,
     X,
     Y,
 )
+from .pairs import HUGE, depth, facing_corners, pair_penalty
 
 SKIN = 0.2  # item sizes: pairs this near are listed, so the list holds until an item has moved half as far
-HUGE = 1e300
 
 
 @inner
@@ -59,11 +52,16 @@ def box(field: Field, item: int) -> None:
         for k in range(field.first[piece], field.first[piece + 1]):
             left, right = min(left, corners[k, X]), max(right, corners[k, X])
             bottom, top = min(bottom, corners[k, Y]), max(top, corners[k, Y])
-        boxes[piece, LEFT], boxes[piece, BOTTOM], boxes[piece, RIGHT], boxes[piece, TOP] = left, bottom, right, top
+        boxes[piece, LEFT], boxes[piece, BOTTOM], boxes[piece, RIGHT], boxes[piece, TOP] = (
+            left,
+            bottom,
+            right,
+            top,
+        )
 
 
 @inner
-def near(boxes: Floats, other: int, piece: int, skin: float) -> bool:
+def _near(boxes: Floats, other: int, piece: int, skin: float) -> bool:
     reach = boxes[other, GAP] + skin
     across = max(boxes[other, LEFT] - boxes[piece, RIGHT], boxes[piece, LEFT] - boxes[other, RIGHT])
     up = max(boxes[other, BOTTOM] - boxes[piece, TOP], boxes[piece, BOTTOM] - boxes[other, TOP])
@@ -71,61 +69,9 @@ def near(boxes: Floats, other: int, piece: int, skin: float) -> bool:
 
 
 @inner
-def depth(corners: Floats, edge: int, corner: int, gap: float) -> float:
-    height = corners[edge, NORMAL_X] * corners[corner, X] + corners[edge, NORMAL_Y] * corners[corner, Y]
-    return float(corners[edge, OFFSET] + gap - height)
-
-
-@inner
-def edge_penalty(corners: Floats, edge: int, start: int, end: int, gap: float) -> float:
-    total = 0.0
-    for corner in range(start, end):
-        total += max(depth(corners, edge, corner, gap), 0.0) ** 2
-    return total
-
-
-@inner
-def pair_penalty(corners: Floats, first: Indices, one: int, two: int, gap: float, hint: int) -> tuple[float, int]:
-    """The penalty of two pieces and the edge that gives it. `hint` is the edge to try first."""
-    facing = two if hint < first[one + 1] else one
-    least, best = edge_penalty(corners, hint, first[facing], first[facing + 1], gap), hint
-    if least == 0 or first[one + 1] - first[one] == 1:
-        return least, best
-    for owner, facing in ((one, two), (two, one)):
-        for edge in range(first[owner], first[owner + 1]):
-            if edge == hint:
-                continue
-            total = 0.0
-            for corner in range(first[facing], first[facing + 1]):
-                total += max(depth(corners, edge, corner, gap), 0.0) ** 2
-                if total >= least:
-                    break
-            if total < least:
-                least, best = total, edge
-                if least == 0:
-                    return least, best
-    return least, best
-
-
-@inner
-def _facing_corners(corners: Floats, first: Indices, one: int, two: int) -> tuple[float, int, int]:
-    """The distance between two pieces and the corners that give it, where it is from corner to corner."""
-    least, a, b = HUGE, first[one], first[two]
-    for i in range(first[one], first[one + 1]):
-        for j in range(first[two], first[two + 1]):
-            squared = (corners[j, X] - corners[i, X]) ** 2 + (corners[j, Y] - corners[i, Y]) ** 2
-            if squared < least:
-                least, a, b = squared, i, j
-    for piece, tip, far in ((one, a, b), (two, b, a)):
-        dx, dy = corners[far, X] - corners[tip, X], corners[far, Y] - corners[tip, Y]
-        for k in range(first[piece], first[piece + 1]):
-            if (corners[k, X] - corners[tip, X]) * dx + (corners[k, Y] - corners[tip, Y]) * dy > 0:
-                return 0.0, a, b
-    return math.sqrt(least), a, b
-
-
-@inner
-def _push(layout: Floats, gradient: Floats, item: int, x: float, y: float, along_x: float, along_y: float) -> None:
+def _push(
+    layout: Floats, gradient: Floats, item: int, x: float, y: float, along_x: float, along_y: float
+) -> None:
     if item >= 0:
         gradient[item, 0] += along_x
         gradient[item, 1] += along_y
@@ -135,9 +81,17 @@ def _push(layout: Floats, gradient: Floats, item: int, x: float, y: float, along
 @inner
 def _list_pair(field: Field, one: int, two: int, owner: int, item: int) -> None:
     row, pairs = field.tally[PAIRS], field.pairs
-    value, edge = pair_penalty(field.corners, field.first, one, two, field.boxes[one, GAP] + SKIN, field.first[one])
+    value, edge = pair_penalty(
+        field.corners, field.first, one, two, field.boxes[one, GAP] + SKIN, field.first[one]
+    )
     if value > 0 and row < len(pairs):
-        pairs[row, 0], pairs[row, 1], pairs[row, 2], pairs[row, 3], pairs[row, 4] = one, two, owner, item, edge
+        pairs[row, 0], pairs[row, 1], pairs[row, 2], pairs[row, 3], pairs[row, 4] = (
+            one,
+            two,
+            owner,
+            item,
+            edge,
+        )
         field.tally[PAIRS] += 1
 
 
@@ -158,7 +112,7 @@ def _list_pairs(field: Field, layout: Floats) -> None:
         own = field.still + item * field.per_item
         for piece in range(own, own + field.per_item):
             for other in range(field.still):
-                if other < field.walls or near(boxes, other, piece, SKIN):
+                if other < field.walls or _near(boxes, other, piece, SKIN):
                     _list_pair(field, other, piece, item, item)
         home = int(layout[item, 0] // cell) * stride + int(layout[item, 1] // cell)
         for around in range(min(9, slots)):
@@ -167,7 +121,7 @@ def _list_pairs(field: Field, layout: Floats) -> None:
                 start = field.still + owner * field.per_item
                 for other in range(start, start + field.per_item):
                     for piece in range(own, own + field.per_item):
-                        if near(boxes, other, piece, SKIN):
+                        if _near(boxes, other, piece, SKIN):
                             _list_pair(field, other, piece, owner, item)
                 owner = successors[owner]
         successors[item], heads[home % slots] = heads[home % slots], item
@@ -187,45 +141,54 @@ def _pose_all(field: Field, layout: Floats) -> None:
 
 
 @inner
+def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: float) -> tuple[float, float]:
+    """Add the gradient of a listed pair whose edge has this penalty. Gives its true penalty and weight."""
+    corners, first, pairs = field.corners, field.first, field.pairs
+    one, two, edge = pairs[row, 0], pairs[row, 1], pairs[row, 4]
+    gap, item = field.boxes[one, GAP], pairs[row, 3] + 0  # the sum makes it signed
+    owner = pairs[row, 2] + 0 if one >= field.still else -1
+    weight = field.weights[pairs[row, 2] % MOST_WEIGHTS, item % MOST_WEIGHTS]
+    if value < 4 * gap**2 and one >= field.walls:
+        apart, a, b = facing_corners(corners, first, one, two)
+        if apart > 0:  # a gap is a true distance, so it is round at the corners
+            short = max(gap - apart, 0.0)
+            force = 2 * weight * short / apart
+            along_x, along_y = (
+                force * (corners[b, X] - corners[a, X]),
+                force * (corners[b, Y] - corners[a, Y]),
+            )
+            _push(layout, gradient, owner, corners[a, X], corners[a, Y], along_x, along_y)
+            _push(layout, gradient, item, corners[b, X], corners[b, Y], -along_x, -along_y)
+            return short**2, weight
+    facing, pusher, pushed = (two, owner, item) if edge < first[one + 1] else (one, item, owner)
+    for k in range(first[facing], first[facing + 1]):
+        force = 2 * weight * depth(corners, edge, k, gap)
+        if force > 0:
+            along_x, along_y = force * corners[edge, NORMAL_X], force * corners[edge, NORMAL_Y]
+            _push(layout, gradient, pusher, corners[k, X], corners[k, Y], along_x, along_y)
+            _push(layout, gradient, pushed, corners[k, X], corners[k, Y], -along_x, -along_y)
+    return value, weight
+
+
+@inner
 def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
     """The weighted penalty of a layout. Fills in its gradient, and each item's share."""
-    corners, first, pairs, shares = field.corners, field.first, field.pairs, field.shares
+    corners, first, pairs, shares, tally = field.corners, field.first, field.pairs, field.shares, field.tally
     _pose_all(field, layout)
     for item in range(len(layout)):
         gradient[item, 0] = gradient[item, 1] = gradient[item, 2] = shares[item] = 0.0
     total = 0.0
-    for row in range(field.tally[PAIRS]):
+    for row in range(tally[PAIRS]):
         one, two = pairs[row, 0], pairs[row, 1]
-        gap = field.boxes[one, GAP]
-        value, edge = pair_penalty(corners, first, one, two, gap, pairs[row, 4])
-        pairs[row, 4] = edge
-        if value == 0:
-            continue
-        other, item = np.intp(pairs[row, 2]), np.intp(pairs[row, 3])
-        owner = other if other != item else -1
-        weight = field.weights[other % MOST_WEIGHTS, item % MOST_WEIGHTS]
-        apart, a, b = 0.0, one, two
-        if value < 4 * gap**2 and one >= field.walls:
-            apart, a, b = _facing_corners(corners, first, one, two)
-        if apart > 0:  # a gap is a true distance, so it is round at the corners
-            value = max(gap - apart, 0.0) ** 2
-            force = 2 * weight * max(gap - apart, 0.0) / apart
-            along_x, along_y = force * (corners[b, X] - corners[a, X]), force * (corners[b, Y] - corners[a, Y])
-            _push(layout, gradient, owner, corners[a, X], corners[a, Y], along_x, along_y)
-            _push(layout, gradient, item, corners[b, X], corners[b, Y], -along_x, -along_y)
-        else:
-            facing, pusher, pushed = (two, owner, item) if edge < first[one + 1] else (one, item, owner)
-            for k in range(first[facing], first[facing + 1]):
-                force = 2 * weight * depth(corners, edge, k, gap)
-                if force > 0:
-                    along_x, along_y = force * corners[edge, NORMAL_X], force * corners[edge, NORMAL_Y]
-                    _push(layout, gradient, pusher, corners[k, X], corners[k, Y], along_x, along_y)
-                    _push(layout, gradient, pushed, corners[k, X], corners[k, Y], -along_x, -along_y)
-        total += weight * value
-        shares[item] += value / 2
-        shares[other] += value / 2
-    field.tally[SWEEPS] += 1
-    field.tally[WORK] += field.tally[PAIRS] * (1 + len(field.shape) // (4 * field.per_item)) // 2 + 4 * len(layout)
+        value, pairs[row, 4] = pair_penalty(corners, first, one, two, field.boxes[one, GAP], pairs[row, 4])
+        if value > 0:
+            value, weight = _repel(field, layout, gradient, row, value)
+            total += weight * value
+            shares[pairs[row, 2]] += value / 2
+            shares[pairs[row, 3]] += value / 2
+    tally[SWEEPS] += 1
+    corners_each = len(field.shape) // field.per_item
+    tally[WORK] += tally[PAIRS] * (4 + corners_each) // 8 + len(layout) * (3 + len(field.shape) // 8)
     return total
 
 
@@ -240,12 +203,12 @@ def item_penalty(field: Field, item: int, enough: float) -> float:
         if own <= other < own + field.per_item:
             continue
         for piece in range(own, own + field.per_item):
-            if other < field.walls or near(boxes, other, piece, 0.0):
+            if other < field.walls or _near(boxes, other, piece, 0.0):
                 owner = item if other < field.still else (other - field.still) // field.per_item
                 weight = field.weights[owner % MOST_WEIGHTS, item % MOST_WEIGHTS]
                 one, two = min(other, piece), max(other, piece)
                 total += weight * pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])[0]
         if total >= enough:
             break
-    field.tally[WORK] += 8 + field.per_item * (8 + len(boxes) // 8)
+    field.tally[WORK] += 4 + len(field.shape) + field.per_item * (4 + len(boxes) // 8)
     return total

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from designopt.arrays import Floats
+from designopt.variables import Variable
 
 from ..geometry import Geometry, turn
 from .coarsen import coarse_item, coarse_region
@@ -79,7 +80,9 @@ class Scene:
         if self._listed is not None:
             return self.distinct([math.radians(angle) for angle in self._listed])
         walls, edges = edge_directions(self.region, QUARTER)[:2], edge_directions(self.item, QUARTER)[:3]
-        aligned = [wall - edge + quarter * QUARTER for wall in walls for edge in edges for quarter in range(4)]
+        aligned = [
+            wall - edge + quarter * QUARTER for wall in walls for edge in edges for quarter in range(4)
+        ]
         return self.distinct(aligned)[:MOST_START_ANGLES]
 
     @cached_property
@@ -99,6 +102,11 @@ class Scene:
         if self.turns_freely:
             return angle
         return next((listed for listed in self.angles if same_angle(angle, listed, self.period)), None)
+
+    def angle_variable(self) -> Variable:
+        if self.turns_freely:
+            return Variable("angle", 0, 2 * math.pi)
+        return Variable.listed("angle", self.angles)
 
     def pieces_at(self, angle: float) -> list[Floats]:
         return [rotated(piece, angle) for piece in self.pieces]

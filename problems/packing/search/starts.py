@@ -1,15 +1,16 @@
-"""Starting layouts, as a list of short jobs in the order of their promise for their cost."""
+"""Starting layouts, each a short job, in the order of their promise for their cost."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
+import shapely
 
 from designopt.arrays import Floats
 
 from .candidates import Candidates, find_candidates
-from .frames import ROUNDING, Frame, frames
+from .frames import ROUNDING, frames, is_square_cornered
 from .incumbent import Incumbent
 from .lattices import Lattice, dense_lattices
 from .nofit import NoFit
@@ -18,64 +19,99 @@ from .scene import no_items
 from .tactics import Tactics
 from .tiling import orientations, plain_grid, tile
 
-Job = Callable[[], Floats]
+Job = tuple[str, int]  # a kind of start, and the number of its frame or lattice
 
 LATTICES = 24
 TABU_SEARCHES = 3
-MOST_FILLED = 150  # items; beyond this a lattice does better than placing them one by one
+MOST_FILLED = 450  # convex pieces in all; beyond this a lattice does better than placing items one by one
 
 
 class Starts:
     """All that the jobs keep between them follows from the scene, so a resumed run makes it again."""
 
+    FIRST: Job = ("grid", 0)
+
     def __init__(self, incumbent: Incumbent, tactics: Tactics, pause: Callable[[], None]) -> None:
-        self._incumbent, self._scene, self._tactics, self._pause = incumbent, incumbent.scene, tactics, pause
+        self._incumbent, self._tactics, self._pause = incumbent, tactics, pause
+        self._scene = incumbent.scene
         self.nofit = NoFit(self._scene)
+        self._lenient = NoFit(self._scene, slack=3 * ROUNDING)
+        self._frames = frames(self._scene)
         self._found: dict[int, Candidates | None] = {}
-        self._frames: list[Frame] = frames(self._scene)
-        numbers = range(len(self._frames))
-        self.jobs: list[Job] = [partial(plain_grid, self.nofit), self._greedy]
-        if tactics.blocks:
-            self.jobs += [partial(block_pattern, frame, pause) for frame in self._frames]
-        if tactics.tabu:
-            self.jobs += [partial(self.by_tabu_search, number) for number in numbers] * TABU_SEARCHES
-        if tactics.lattices:
-            self.jobs += [partial(self._by_lattice, rank) for rank in range(LATTICES)]
-        self.exact_jobs: list[Job] = [partial(self._exactly, number) for number in numbers if tactics.exact]
 
-    def by_tabu_search(self, frame: int = 0) -> Floats:
-        candidates, incumbent = self._candidates(frame), self._incumbent
-        return candidates.by_tabu_search(incumbent.most, incumbent.run.rng) if candidates else no_items()
+    def opening(self) -> list[Job]:
+        tactics = self._tactics
+        return [
+            self.FIRST,
+            ("greedy", 0),
+            *self._in_each_frame("blocks", tactics.blocks),
+            *self._in_each_frame("tabu", tactics.tabu) * TABU_SEARCHES,
+            *self._in_each_frame("exact", tactics.exact and self._is_grid_like),
+            *(("lattice", rank) for rank in range(LATTICES) if tactics.lattices),
+        ]
 
-    def _exactly(self, frame: int) -> Floats:
-        candidates, incumbent = self._candidates(frame), self._incumbent
-        if not candidates:
+    def after_failure(self, failures: int) -> list[Job]:
+        """More of the discrete searches, as far as they stand a chance against the swarm."""
+        incumbent, tactics = self._incumbent, self._tactics
+        promising = not self._scene.turns_freely or incumbent.bound.count - incumbent.count <= 2
+        searches = 4 * TABU_SEARCHES if self._is_grid_like else int(promising)
+        exact = tactics.exact and failures == 2 and promising and not self._is_grid_like
+        return self._in_each_frame("tabu", tactics.tabu) * searches + self._in_each_frame("exact", exact)
+
+    def layout(self, kind: str, number: int) -> Floats:
+        incumbent = self._incumbent
+        match kind:
+            case "grid":
+                return plain_grid(self.nofit)
+            case "greedy":
+                return self._greedy()
+            case "blocks":
+                return self._inside(block_pattern(self._frames[number], self._pause))
+            case "lattice":
+                return self._by_lattice(number)
+        if (candidates := self._candidates(number)) is None:
             return no_items()
-        return candidates.exactly(incumbent.count + 1, incumbent.bound.count, incumbent.run.seconds_left)
+        if kind == "tabu":
+            return candidates.by_tabu_search(incumbent.most, incumbent.run.rng)
+        return candidates.exactly(incumbent.count + 1, incumbent.most, incumbent.run.seconds_left)
+
+    def _in_each_frame(self, kind: str, wanted: bool) -> list[Job]:
+        return [(kind, number) for number in range(len(self._frames)) if wanted]
+
+    @cached_property
+    def _is_grid_like(self) -> bool:
+        """Whether some best layout is sure to lie on the candidate positions."""
+        if self._scene.turns_freely or len(self._frames) != 1:
+            return False
+        return all(map(is_square_cornered, [self._frames[0].region, *self._frames[0].tiles]))
 
     def _candidates(self, frame: int) -> Candidates | None:
-        if frame not in self._found and frame < len(self._frames):
-            self._found[frame] = find_candidates(self._frames[frame], NoFit(self._scene, slack=3 * ROUNDING))
-        return self._found.get(frame)
+        if frame not in self._found:
+            self._found[frame] = find_candidates(self._frames[frame], self._lenient)
+            self._pause()
+        return self._found[frame]
+
+    def _inside(self, layout: Floats) -> Floats:
+        rooms = [self._lenient.room(angle) for angle in layout[:, 2].tolist()]
+        return layout[shapely.contains_xy(rooms, layout[:, 0], layout[:, 1])] if rooms else layout
 
     def _greedy(self) -> Floats:
         scene = self._scene
-        if self._incumbent.count * len(scene.pieces) > 3 * MOST_FILLED:
+        if self._incumbent.count * len(scene.pieces) > MOST_FILLED:
             return no_items()
         angles = scene.start_angles[: max(2, math.ceil(24 / len(scene.pieces)))]
-        return self.nofit.fill(angles, min(self._incumbent.most, 3 * MOST_FILLED), self._pause)
+        return self.nofit.fill(angles, min(self._incumbent.most, MOST_FILLED), self._pause)
 
     @cached_property
     def _lattices(self) -> list[Lattice]:
         return dense_lattices(self.nofit, self._pause)
 
     def _by_lattice(self, rank: int) -> Floats:
-        """The best tiling by one of the densest lattices, unless it is too sparse to stand a chance."""
-        best = no_items()
-        for lattice in self._lattices[rank :: LATTICES][:2]:
-            if self._scene.region.area / lattice.area_per_item <= self._incumbent.count:
-                break
-            for turned in orientations(self._scene, lattice):
-                self._pause()
-                best = max(best, tile(self.nofit, turned), key=len)
-        return np.asarray(best)
+        """The best tiling by two of the lattices, unless they are too sparse to stand a chance."""
+        layouts = [no_items()]
+        for lattice in self._lattices[rank::LATTICES][:2]:
+            if self._scene.region.area / lattice.area_per_item > self._incumbent.count:
+                for turned in orientations(self._scene, lattice):
+                    self._pause()
+                    layouts.append(tile(self.nofit, turned))
+        return layouts[int(np.argmax([len(layout) for layout in layouts]))]

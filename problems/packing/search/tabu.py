@@ -15,7 +15,11 @@ def _gentlest(notes: Ints, step: int) -> int:
     """A candidate that clashes with none of the chosen, or else with one; of those, the longest unused."""
     best, least = -1, 2 << 40
     for candidate in range(notes.shape[1]):
-        if notes[CLASHES, candidate] <= 1 and not notes[CHOSEN, candidate] and notes[FREE_AT, candidate] < step:
+        if (
+            notes[CLASHES, candidate] <= 1
+            and not notes[CHOSEN, candidate]
+            and notes[FREE_AT, candidate] < step
+        ):
             rank = (notes[CLASHES, candidate] << 40) + notes[FREE_AT, candidate]
             if rank < least:
                 best, least = candidate, rank
@@ -23,14 +27,17 @@ def _gentlest(notes: Ints, step: int) -> int:
 
 
 @entry
-def select(first: Indices, rivals: Indices, notes: Ints, state: Ints, steps: int, enough: int) -> int:
+def select(
+    first: Indices, rivals: Indices, notes: Ints, state: Ints, steps: int, enough: int, in_order: bool
+) -> int:
     """Swap candidates in and out, from none. The best set is left in `notes[BEST]`, and its size given.
 
-    The rivals of candidate k are `rivals[first[k]:first[k + 1]]`.
+    The rivals of candidate k are `rivals[first[k]:first[k + 1]]`. `in_order` begins from one corner,
+    and not at random.
     """
     total, size, best = notes.shape[1], 0, 0
     for candidate in range(total):
-        notes[FREE_AT, candidate] = -candidate if state[0] else -pick(state, total)
+        notes[FREE_AT, candidate] = -candidate if in_order else -pick(state, total)
     for step in range(1, steps):
         new = _gentlest(notes, step)
         if new < 0 or (notes[CLASHES, new] and uniform(state) < KICK):

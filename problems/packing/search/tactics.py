@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tactics:
+    particles: int = 4
     lattices: bool = True
     blocks: bool = True
     tabu: bool = True
     exact: bool = True
-    growth: bool = True  # begin a count from the layouts of the count before
+    growth: bool = True  # begin a count from the layouts of the count before, and not from nothing
     hopping: bool = True
     guiding: bool = True
     steering: bool = True  # the swarm splices each particle's best layout with a better one
+    windows: bool = True  # also in layouts small enough to be moved as a whole

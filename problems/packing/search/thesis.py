@@ -34,9 +34,8 @@ class Violations(Problem):
         below, above = poses.min(axis=1).max(axis=0), poses.max(axis=1).min(axis=0)
         inset = 0.0 if scene.turns_freely else 1.0
         low, high = np.reshape(scene.region.bounds, (2, 2)) - inset * np.array([below, above])
-        angle = Variable("angle", 0, 2 * math.pi) if scene.turns_freely else Variable.listed("angle", scene.angles)
         places = [Variable(name, *sorted(ends)) for name, *ends in zip("xy", low, high, strict=True)]
-        self.variables = [*places, angle] * count
+        self.variables = [*places, scene.angle_variable()] * count
 
     def evaluate(self, designs: Floats) -> Evaluation:
         batches = np.array_split(designs, math.ceil(designs.size / 3 / ITEMS_AT_ONCE))
@@ -83,7 +82,8 @@ class Thesis:
         if placed:
             self._begin()
         elif converged or self._swarm.flight.iterations >= self._length:
-            return f"the swarm could not place {incumbent.count + 1} in {self._swarm.flight.iterations} iterations"
+            iterations = self._swarm.flight.iterations
+            return f"the swarm found no layout of {incumbent.count + 1} in {iterations} iterations"
         return None
 
     def state(self) -> State:

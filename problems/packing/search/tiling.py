@@ -14,7 +14,7 @@ from .scene import Scene, edge_directions, no_items
 
 POINT_TESTS = 150_000  # for one lattice at one angle
 FEWEST_SHIFTS, MOST_SHIFTS = 12, 200
-MOST_CELLS = 400_000
+MOST_CELLS = 100_000
 PLASTIC = 1.324717957244746  # its inverse powers spread points evenly over a square
 
 
@@ -58,7 +58,7 @@ def _cells(corners: Floats) -> Floats:
     if np.prod(high - low) > MOST_CELLS:
         reach = math.isqrt(MOST_CELLS) // 2
         low, high = np.maximum(low, corners[0] // 1 - reach), np.minimum(high, corners[0] // 1 + reach)
-    return np.stack(np.meshgrid(*map(np.arange, low, high)), axis=-1).reshape(-1, 2)
+    return np.stack(np.meshgrid(*map(np.arange, low, high)), axis=-1, dtype=float).reshape(-1, 2)
 
 
 def _cornered(rooms: list[shapely.Geometry], inset: float) -> Floats:
@@ -73,5 +73,7 @@ def plain_grid(nofit: NoFit) -> Floats:
     scene, layouts = nofit.scene, []
     for angle in scene.start_angles[:2]:
         width, height = np.ptp(rotated(scene.corners, angle), axis=0) + scene.spacing
-        layouts.append(tile(nofit, Lattice((angle,), np.array([width, 0]), np.array([0, height]), np.zeros(2))))
+        layouts.append(
+            tile(nofit, Lattice((angle,), np.array([width, 0]), np.array([0, height]), np.zeros(2)))
+        )
     return max(layouts, key=len)

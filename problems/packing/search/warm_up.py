@@ -1,6 +1,7 @@
 """Compiling the kernels, or loading them from the cache, before the search begins."""
 
 import time
+from contextlib import suppress
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from designopt.run import Run
 
 from ..geometry import Geometry, Item
 from .blocks import fill_row
-from .crowding import Crowding, Site
+from .crowding import Crowding
 from .scene import Scene, no_items
 from .tabu import select
 from .tactics import Tactics
@@ -18,7 +19,7 @@ from .tactics import Tactics
 NOTICE = "Compiling the packing search. This happens once, and is not counted against the time limit."
 
 
-class _Watcher(event.Listener):  # type: ignore[misc]
+class _Watcher(event.Listener):
     def __init__(self, run: Run) -> None:
         self.run, self.compiled = run, False
 
@@ -32,7 +33,7 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
 
 def warm_up(run: Run) -> None:
-    """Call each kernel once on a trifle. If any has to be compiled, say so and take the time off the clock."""
+    """Call each kernel on a trifle. If any has to be compiled, say so and take the time off the clock."""
     began, watcher = time.perf_counter(), _Watcher(run)
     try:
         with event.install_listener("numba:compile", watcher):
@@ -44,7 +45,11 @@ def warm_up(run: Run) -> None:
 
 def _call_kernels() -> None:
     scene = Scene(Geometry(shapely.box(0, 0, 2, 2), (Item("square", shapely.box(0, 0, 1, 1)),)))
-    Crowding(scene, Site(np.ones((1, 2)), no_items()), 1, Tactics()).evaluate(np.ones((1, 3)))
     indices, table = np.zeros(2, dtype=np.uint32), np.zeros((4, 1), dtype=np.intp)
-    select(indices, indices, table, table.ravel(), 0, 0)
-    fill_row(np.zeros((1, 1, 6), dtype=np.intp), table, table[:1], table[:1], table, 0, 0)
+    # A full disk keeps a kernel out of the cache, but it has been compiled by then.
+    with suppress(OSError):
+        Crowding(scene, 1, np.ones((1, 2)), no_items(), Tactics()).evaluate(np.ones((1, 3)))
+    with suppress(OSError):
+        select(indices, indices, table, table.ravel(), 0, 0, False)
+    with suppress(OSError):
+        fill_row(np.zeros((1, 1, 6), dtype=np.intp), table, table[:1], table[:1], table, 0, 0)

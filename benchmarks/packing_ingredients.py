@@ -1,0 +1,67 @@
+"""What each ingredient of the default packing search adds: CPU time to the best known count without it."""
+
+import argparse
+import time
+from contextlib import suppress
+
+from packing_cases import further_cases, reference_cases
+from papers_runs import print_table
+
+from designopt.problems.packing.search.counting import CountingSearch
+from designopt.problems.packing.search.growth import Growth
+from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.tactics import Tactics
+from designopt.problems.packing.search.warm_up import warm_up
+from designopt.run import Run, Stop
+from designopt.search.methods import resolve_method
+from designopt.settings import Settings
+
+# Each group of ingredients is tried on the cases that it is meant for.
+GROUPS = [
+    (
+        ("blocks", "tabu", "exact", "lattices"),
+        ("pallet_43x26_7x3", "pallet_127x85_9x8", "wye_10x10", "triangles_in_hexagon"),
+    ),
+    (
+        ("growth", "hopping", "guiding", "steering", "windows"),
+        ("squares_17", "squares_26", "deck_20ft", "bracket_remnant"),
+    ),
+]
+
+
+def new_run(seed, target=None):
+    return Run(Settings(resolve_method(), seed, max_evaluations=10**9, target=target), maximize=True)
+
+
+def cell(task, best, tactics, seconds, seeds):
+    """Runs that reach the count, and the mean CPU seconds of all runs."""
+    reached, began = 0, time.process_time()
+    for seed in range(1, seeds + 1):
+        end = time.process_time() + seconds
+        incumbent = Incumbent(task.geometry, new_run(seed, best))
+        search = CountingSearch(incumbent, Growth(incumbent, tactics))
+        with suppress(Stop):
+            while time.process_time() < end and search.step() is None:
+                pass
+        reached += incumbent.count >= best
+    return f"{reached}/{seeds}, {(time.process_time() - began) / seeds:.1f} s"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=5, help="CPU time for one run")
+    parser.add_argument("--seeds", type=int, default=4)
+    options = parser.parse_args()
+    warm_up(new_run(1))
+    cases = reference_cases() | further_cases()
+    for ingredients, names in GROUPS:
+        variants = {"nothing": Tactics()} | {name: Tactics(**{name: False}) for name in ingredients}
+        rows = [
+            [left_out, *(cell(*cases[name], tactics, options.seconds, options.seeds) for name in names)]
+            for left_out, tactics in variants.items()
+        ]
+        print_table(["left out", *names], rows)
+
+
+if __name__ == "__main__":
+    main()
