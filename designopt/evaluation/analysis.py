@@ -64,7 +64,8 @@ def failure(count: int, cause: str) -> Outcome:
 def describe(error: BaseException) -> str:
     """An exception in one line, with the place where it was raised."""
     *_, (frame, line) = traceback.walk_tb(error.__traceback__)
-    place = f"{os.path.basename(frame.f_code.co_filename)}, line {line}"
+    # The code's own file name does not survive the journey to a worker; its module's does.
+    place = f"{os.path.basename(frame.f_globals.get('__file__') or frame.f_code.co_name)}, line {line}"
     ours = frame.f_globals.get("__name__", "").startswith("designopt.")
     text = f"{type(error).__name__}: {error}".removesuffix(": ")[:LONGEST_CAUSE]
     return text if ours else f"{text} ({place})"

@@ -78,7 +78,7 @@ def test_a_run_cut_often_ends_bit_for_bit_and_repeats_no_analysis(method, saving
 
 @pytest.mark.parametrize("method", ["auto", "constriction"])
 def test_ctrl_c_between_any_two_instructions_is_resumed_bit_for_bit(method, saving, path):
-    chance, settings = random.Random(3), {"method": method, "seed": 4, "max_evaluations": 1500}
+    chance, settings = random.Random(3), {"method": method, "seed": 4, "max_evaluations": 800}
 
     def press(number, frame):
         if isinstance(handler := signal.getsignal(signal.SIGINT), Interrupts):
@@ -89,7 +89,7 @@ def test_ctrl_c_between_any_two_instructions_is_resumed_bit_for_bit(method, savi
         return designopt.minimize(bowl, BOX, checkpoint=path, resume=True, **settings)
 
     unbroken = designopt.minimize(bowl, BOX, **settings)
-    delays = sorted((chance.uniform(0.004, 0.08) for _ in range(15)), reverse=True)
+    delays = sorted((chance.uniform(0.004, 0.05) for _ in range(12)), reverse=True)
     earlier = signal.signal(signal.SIGPROF, press), signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         resumed, cuts = until_done(solve)

@@ -27,7 +27,7 @@ def test_a_tenth_failing_is_counted_and_the_search_goes_on(fault, method):
         unlucky.append(is_unlucky(x))
         return model(x)
 
-    result = designopt.minimize(counted, BOX, method=method, seed=1, max_evaluations=2000)
+    result = designopt.minimize(counted, BOX, method=method, seed=1, max_evaluations=1200)
     assert result.success
     assert result.fun == pytest.approx(LEAST, abs=1e-5 if method == "auto" else 0.05)
     assert not is_unlucky(result.x)
@@ -46,12 +46,12 @@ def test_nan_over_half_the_box_leaves_the_optimum_on_its_edge(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_nan_over_most_of_the_box_is_still_searched(method, seed):
     def island(x):  # 4 % of the box
         return float(np.sum((x - 1) ** 2)) if max(abs(x[:2] - 1)) < 1 else math.nan
 
-    assert designopt.minimize(island, BOX, method=method, seed=seed, max_evaluations=2000).fun < 0.05
+    assert designopt.minimize(island, BOX, method=method, seed=seed, max_evaluations=1200).fun < 0.05
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -28,6 +28,14 @@ def test_workers_give_the_serial_result_and_leave_no_process(settings, tmp_path)
     assert [check.name for check in spread.checks] == ["reach"]
 
 
+def test_a_lambda_that_raises_gives_the_serial_cause():
+    def solve(workers):
+        return designopt.minimize(lambda x: 1 / 0, BOX, seed=1, max_evaluations=2, workers=workers)
+
+    assert solve(2).first_failure == solve(1).first_failure
+    assert "(test_workers.py, line" in solve(1).first_failure
+
+
 def test_a_batched_model_that_raises_gives_the_serial_result():
     settings = {"method": "constriction", "seed": 1, "max_evaluations": 150}
     spread = designopt.solve(Batched(edge=4), workers=2, **settings)
