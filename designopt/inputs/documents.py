@@ -13,7 +13,7 @@ MOST_LEVELS = 32
 
 # tomllib takes time and memory by the square of the number of parts in a dotted key.
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
-_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY_PART}[ \t]*+){{{MOST_LEVELS}}}")
+_DEEP_KEY = re.compile(rf"(?m)(?:^|[{{,\[])(?:[ \t]*+{_KEY_PART}[ \t]*+\.){{{MOST_LEVELS}}}")
 _TOO_DEEP = InputError(f"values are nested more than {MOST_LEVELS} deep", "Remove the surplus levels.")
 
 # What the offending line looks like, and how to mend it. The first match wins.

@@ -136,13 +136,11 @@ def _path(error: ErrorDetails, data: object) -> list[str | int]:
     path: list[str | int] = []
     for position, part in enumerate(error["loc"], 1):
         if isinstance(data, dict):
-            entries = {squeeze(key): value for key, value in data.items()}
+            key = part if part in data else next((k for k in data if squeeze(k) == squeeze(str(part))), None)
             missing = position == len(error["loc"]) and error["type"] == "missing"
-            if part in data or squeeze(str(part)) in entries:
+            if key is not None or missing or "file" in data:
                 path.append(part)
-                data = data[part] if part in data else entries[squeeze(str(part))]
-            elif missing or "file" in entries:
-                path.append(part)
+                data = data.get(key, data)
         elif isinstance(data, list) and isinstance(part, int) and part < len(data):
             path.append(part)
             data = data[part]
@@ -160,7 +158,8 @@ def _in_words(error: ErrorDetails) -> InputError:
             return InputError("the list is too short", "Add the missing entry.")
         return InputError("this is missing", "Add it.")
     if kind in _EXPECTED:
-        return InputError(f"{shown(given)} is not {_EXPECTED[kind]}", f"Give {_EXPECTED[kind]}.")
+        hint = ' A name with a dot needs quotes: "1.2" = ...' if isinstance(given, dict) else ""
+        return InputError(f"{shown(given)} is not {_EXPECTED[kind]}", f"Give {_EXPECTED[kind]}.{hint}")
     if kind in ("too_short", "too_long"):
         wanted = (
             f"at least {context['min_length']:,}"

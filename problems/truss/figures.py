@@ -91,8 +91,8 @@ class Figures:
         return [Figure("The lowest modes of vibration.", panels, self.view.columns(len(panels)))]
 
     def _key(self) -> str:
-        coloured = "; colour shows its highest utilisation in stress or buckling" if self._coloured else ""
-        return f"A member's width grows with its area{coloured}."
+        coloured = ", and colour its utilisation" if self._coloured else ""
+        return f"Width shows a member's area{coloured}."
 
     @property
     def _coloured(self) -> bool:

@@ -60,6 +60,11 @@ def test_a_file_that_cannot_be_read_gets_its_cause(tmp_path, content, words):
         read(tmp_path, content)
 
 
+def test_a_long_sum_of_decimals_is_not_taken_for_a_deep_key(tmp_path):
+    text = "-".join(["1.5"] * 100)
+    assert read(tmp_path, f'minimize = "{text}"'.encode()) == {"minimize": text}
+
+
 def test_a_missing_file_gets_a_suggestion(tmp_path):
     (tmp_path / "truss10.toml").touch()
     with pytest.raises(InputError, match=r"Did you mean 'truss10\.toml'"):

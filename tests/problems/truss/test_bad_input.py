@@ -31,6 +31,7 @@ BAD = [
     (changed("nodes", n1=[720, 0]), "members.6", "nodes 1 and 2 coincide"),
     (changed("nodes", n2=[720, 0, 0]), "nodes.2", "has 3 coordinates, but node 1 has 2"),
     (changed("nodes", n2=[720, math.nan]), "nodes.2[2]", "not a finite number"),
+    (changed("nodes", n7={"1": [9, 9]}), "nodes.7", "A name with a dot needs quotes"),
     (changed("nodes", n7=[9, 9]), "nodes.7", "No member meets it"),
     (changed("groups", a=[1, 2], b=[2, 3]), "groups.b", "member 2 is already in group a"),
     (changed("groups", a=[1, 12]), "groups.a", "there is no member '12'"),
