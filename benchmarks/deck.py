@@ -1,6 +1,10 @@
-"""A deck of 20 x 20 beams in four section families, solved and reported; and analysis time by size."""
+"""A deck of 20 x 20 beams in four section families, solved and reported; and analysis time by size.
+
+With --no-budget, the search runs until it stops by itself.
+"""
 
 import resource
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -11,6 +15,7 @@ import designopt
 from designopt.problems.grillage import Grillage
 
 PITCH = 1200  # mm
+BUDGET = 6000  # evaluations
 SIZES = (5, 10, 20, 40, 80)
 TEE = {
     "shape": "tee",
@@ -65,9 +70,9 @@ def deck(count: int) -> Grillage:
     )
 
 
-def whole_job() -> None:
+def whole_job(budget: int | None) -> None:
     wall, processor = time.perf_counter(), time.process_time()
-    result = designopt.solve(deck(20), seed=1)
+    result = designopt.solve(deck(20), seed=1, max_evaluations=budget)
     with tempfile.TemporaryDirectory() as folder:
         result.report(Path(folder) / "deck.pdf")
     wall, processor = time.perf_counter() - wall, time.process_time() - processor
@@ -98,5 +103,5 @@ def milliseconds_each(task: Grillage, designs: np.ndarray, size: int) -> float:
 
 
 if __name__ == "__main__":
-    whole_job()
+    whole_job(None if "--no-budget" in sys.argv else BUDGET)
     analysis_times()

@@ -52,7 +52,9 @@ def _loose_stop(freedoms: Freedoms) -> int | None:
     misfits = _rigid_misfits(freedoms)
     threshold = float(np.clip(mesh.layout.tolerance / mesh.layout.extent, 1e-6, 1e-4)) / 2
     size = misfits.shape[1]
-    factors = splu((misfits.T @ misfits + 0.1 * threshold**2 * eye_array(size)).tocsc())
+    shifted = (misfits.T @ misfits + 0.1 * threshold**2 * eye_array(size)).tocsc()
+    # It is positive definite, so needs no pivoting, which would fill the factors of a large deck.
+    factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     motion = np.random.default_rng(0).standard_normal(size)
     for _ in range(INVERSE_ITERATIONS):
         motion = factors.solve(motion)
