@@ -9,7 +9,7 @@ from .moves import Moves
 MOST_NODES = 200  # a limit on nodes, not seconds, keeps runs repeatable
 BEAM_CELLS = 400_000  # bounds the work of each level of the beam
 WIDEST_BEAM = 120
-MOST_EXCHANGED = 5
+FEWEST_LEVELS, MOST_LEVELS = 5, 14  # each level adds one move
 
 
 def best_combination(moves: Moves, space: DesignSpace, saving: float) -> Floats | None:
@@ -48,7 +48,7 @@ def promising_exchanges(moves: Moves, saving: float, rng: np.random.Generator, c
     tags = rng.integers(2**40, size=options)  # their sum names a set of moves, in whatever order
     chosen = np.empty((1, 0), np.intp)
     found: list[tuple[float, float, Ints]] = []
-    for _ in range(MOST_EXCHANGED):
+    for _ in range(np.clip(len(moves.centre.design) // 3, FEWEST_LEVELS, MOST_LEVELS)):
         clash = (moves.columns[chosen][:, :, None] == moves.columns).any(axis=1)
         parents, added = np.nonzero(~clash)
         _, distinct = np.unique(tags[chosen].sum(axis=1)[parents] + tags[added], return_index=True)

@@ -12,7 +12,7 @@ from .sqp import descend
 
 BATCH = 8
 PATIENCE = 3  # surveys that bring nothing better
-USE_MILP = True
+MOST_MILP_VARIABLES = 12  # discrete ones; with more, one MILP can take seconds
 
 
 def descend_discrete(memory: Memory, start: Point) -> Point:
@@ -29,7 +29,7 @@ def descend_discrete(memory: Memory, start: Point) -> Point:
         moves, probed = survey(memory, centre)
         if not len(moves.columns):
             break
-        tried = _try_combinations(memory, moves, better(best, probed), USE_MILP and idle == 0)
+        tried = _try_combinations(memory, moves, better(best, probed))
         best = better(better(best, probed), tried or best)
         if best is not before and not np.array_equal(_entries(memory, best), _entries(memory, before)):
             centre = best = _settle(memory, best)
@@ -41,14 +41,16 @@ def descend_discrete(memory: Memory, start: Point) -> Point:
     return best
 
 
-def _try_combinations(memory: Memory, moves: Moves, best: Point, exactly: bool) -> Point | None:
+def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None:
     """Analyse the most promising new designs; give the best of them."""
     space, rng = memory.space, memory.evaluator.run.rng
     least_gain = 1e-6 * float(np.abs(moves.costs).max())
     saving = -np.inf if best.violation else moves.centre.cost - best.cost + least_gain
     mixed = (space.span[~space.discrete] > 0).any()
     designs = promising_exchanges(moves, saving, rng, 12 * BATCH)
-    if (exactly or mixed) and (combination := best_combination(moves, space, saving)) is not None:
+    # Only the MILP lets continuous variables make up for a discrete step by just the right amount.
+    exactly = mixed and space.discrete.sum() <= MOST_MILP_VARIABLES
+    if exactly and (combination := best_combination(moves, space, saving)) is not None:
         designs = np.vstack([combination, designs])
     if mixed:
         designs = designs[(designs[:, space.discrete] != _entries(memory, best)).any(axis=1)]

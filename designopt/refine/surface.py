@@ -1,7 +1,7 @@
 """Searching stock designs on a quadratic surface fitted to the analyses already made.
 
 Single moves cannot see that a narrower, thicker flange is nearly the same flange. The surface can, so it
-finds the scattered stock designs along such valleys, and each wrong guess corrects it.
+finds the stock designs scattered along such valleys, and each wrong guess corrects it.
 """
 
 import numpy as np
@@ -10,15 +10,16 @@ from ..arrays import Floats, Ints
 from ..evaluation.memory import Memory
 from ..evaluation.scores import Scores
 from ..space import DesignSpace
+from .chart import log_ratio
 
 MOST_VARIABLES = 24
-RECENT = 1000
+RECENT = 1000  # designs fitted
 MOST_LIMITS = 40
 BATCH = 16
-PATIENCE = 6
-POPULATION, CHILDREN, GENERATIONS = 60, 600, 8
-RIDGE = 1e-3
-FLOOR = 0.01
+PATIENCE = 6  # batches with nothing better
+PARENTS, CHILDREN, GENERATIONS = 180, 600, 8
+RIDGE = 1e-9
+FLOOR = 0.01  # designs within 1 % of the best, and of feasible, weigh about equally
 
 
 def suits_surface(space: DesignSpace) -> bool:
@@ -28,60 +29,49 @@ def suits_surface(space: DesignSpace) -> bool:
 
 def search_surface(memory: Memory) -> None:
     """Analyse the surface's best guesses, refitting after each batch, until they stop paying."""
-    evaluator, idle = memory.evaluator, 0
-    while idle < PATIENCE and evaluator.best_design is not None and evaluator.best_key[0] == 0:
-        before = evaluator.best_key
+    evaluator, space, idle = memory.evaluator, memory.space, 0
+    while idle < PATIENCE and evaluator.best_design is not None and memory.cost_to_beat < np.inf:
+        best_cost = memory.cost_to_beat
         designs, scores = memory.recent(RECENT)
-        allowed = memory.space.allows(designs)
-        if allowed.sum() < 2 * memory.space.size:
+        allowed = space.allows(designs)
+        if allowed.sum() < 2 * space.size:
             return
-        surface = Surface(memory.space, designs[allowed], scores[allowed], evaluator.best_design, before[1])
+        outputs = _outputs(scores[allowed], best_cost)
+        surface = Surface(space, evaluator.best_design, designs[allowed], outputs)
         guesses = surface.guesses(evaluator.run.rng)
         guesses = guesses[~memory.knows(guesses)][:BATCH]
         if not len(guesses):
             return
         memory.evaluate(guesses)
         evaluator.run.end_iteration()
-        idle = 0 if evaluator.best_key < before else idle + 1
+        idle = 0 if memory.cost_to_beat < best_cost else idle + 1
 
 
 class Surface:
-    """Predicts the cost's rise over the best design's, and the nearest limits, in logarithms where it can."""
+    """Predicts the outputs of designs round `best`. Designs are held as the indices of their entries."""
 
-    def __init__(
-        self, space: DesignSpace, designs: Floats, scores: Scores, best: Floats, cost: float
-    ) -> None:
+    def __init__(self, space: DesignSpace, best: Floats, designs: Floats, outputs: Floats) -> None:
         self.best = best
         self.columns = np.flatnonzero(space.span > 0)
-        self.entries = [space.entries[column] for column in self.columns]
-        self.counts = np.array([len(entries) for entries in self.entries])
+        entries = [space.entries[column] for column in self.columns]
+        self.counts = np.array([len(each) for each in entries])
         self.firsts = np.cumsum(self.counts) - self.counts
-        self.values = np.concatenate(self.entries)
-        self.levels = np.concatenate(
-            [_levels(space.entries[column], best[column]) for column in self.columns]
-        )
+        self.values = np.concatenate(entries)
+        self.levels = np.concatenate(list(map(_levels, entries, best[self.columns])))
         self.pairs = np.triu_indices(len(self.columns))
-        indices = self._indices(designs)
-        outputs = _outputs(scores, cost)
-        worst = outputs[:, 1:].max(axis=1, initial=0.0)
-        weights = 1 / (FLOOR + np.abs(outputs[:, 0]) + worst)
-        self.seeds = indices[np.argsort(-weights, kind="stable")[:POPULATION]]
-        near = outputs[np.argsort(-weights, kind="stable")[: 3 * POPULATION], 1:]
-        _, distinct = np.unique(near.sum(axis=0).round(9), return_index=True)  # symmetry repeats limits
-        distinct = distinct[near.max(axis=0)[distinct] > -0.1]
-        limits = distinct[np.argsort(-near.max(axis=0)[distinct], kind="stable")[:MOST_LIMITS]]
-        features = self._features(indices) * weights[:, None]
-        normal = features.T @ features + RIDGE * np.eye(features.shape[1])
-        self.coefficients = np.linalg.solve(
-            normal, features.T @ (outputs[:, [0, *(1 + limits)]] * weights[:, None])
-        )
+        indices = np.column_stack(list(map(np.searchsorted, entries, designs[:, self.columns].T)))
+        weights = 1 / (FLOOR + np.abs(outputs[:, 0]) + outputs[:, 1:].max(axis=1, initial=0.0))
+        heaviest = np.argsort(-weights, kind="stable")[:PARENTS]
+        self.parents = indices[heaviest[: PARENTS // 3]]
+        fitted = outputs[:, [0, *(1 + _nearest_limits(outputs[heaviest, 1:]))]]
+        self.coefficients = _fit(self._features(indices) * weights[:, None], fitted * weights[:, None])
 
     def guesses(self, rng: np.random.Generator) -> Floats:
         """Designs in order of promise, from a short evolutionary search of the surface."""
-        tags = rng.integers(2**40, size=len(self.columns))
-        pool = self.seeds
+        tags = rng.integers(2**40, size=len(self.columns))  # a product with these names a design
+        pool = self.parents
         for _ in range(GENERATIONS):
-            pool = np.vstack([pool, self._children(pool[: 3 * POPULATION], rng)])
+            pool = np.vstack([pool, self._children(pool[:PARENTS], rng)])
             pool = pool[np.unique(pool @ tags, return_index=True)[1]]
             predicted = self._features(pool) @ self.coefficients
             shortfall = predicted.max(axis=1) + 0.1 * predicted[:, 0]
@@ -98,24 +88,37 @@ class Surface:
         children: Ints = np.clip(first + along_valleys + nudges, 0, self.counts - 1)
         return children
 
-    def _indices(self, designs: Floats) -> Ints:
-        pairs = zip(self.entries, self.columns, strict=True)
-        return np.column_stack([np.searchsorted(entries, designs[:, column]) for entries, column in pairs])
-
     def _features(self, indices: Ints) -> Floats:
         levels = self.levels[self.firsts + indices]
         products = levels[:, self.pairs[0]] * levels[:, self.pairs[1]]
-        return np.hstack([np.ones((len(levels), 1)), levels, products, levels**3])
+        return np.hstack([np.ones((len(levels), 1)), levels, products, levels * levels * levels])
 
 
 def _levels(entries: Floats, centre: float) -> Floats:
     straight = np.log(entries / centre) if entries[0] > 0 else entries - centre
-    return straight / (straight[-1] - straight[0])
+    return straight / float(straight[-1] - straight[0])
 
 
 def _outputs(scores: Scores, best_cost: float) -> Floats:
-    """The relative rise in cost, then each limit's logarithmic utilisation; zero is the edge for both."""
-    rise = (scores.cost - best_cost) / (abs(best_cost) or float(np.ptp(scores.cost)) or 1.0)
-    table = np.column_stack([rise, scores.inequalities, scores.equalities, -scores.equalities])
-    # Below half of a limit the logarithm goes on as its tangent, since a utilisation may be negative.
-    return np.log1p(np.maximum(table, -0.5)) + 2 * np.minimum(table + 0.5, 0.0)
+    """The relative rise in cost, then each limit's excess; a design is worth having with all below zero."""
+    with np.errstate(over="ignore"):
+        rise = (scores.cost - best_cost) / (abs(best_cost) or float(np.ptp(scores.cost)) or 1.0)
+    # A mass is nearly linear in logarithms. A misfit, which spans decades, is nearly quadratic as it is.
+    rise = log_ratio(rise) if np.median(rise) < 1 else rise
+    limits = log_ratio(np.hstack([scores.inequalities, scores.equalities, -scores.equalities]))
+    return np.clip(np.column_stack([rise, limits]), -1e100, 1e100)
+
+
+def _nearest_limits(excess: Floats) -> Ints:
+    _, distinct = np.unique(excess.sum(axis=0).round(9), return_index=True)  # symmetry repeats limits
+    peaks = excess[:, distinct].max(axis=0)
+    nearest = np.argsort(-peaks, kind="stable")[:MOST_LIMITS]
+    return distinct[nearest[peaks[nearest] > -0.1]]
+
+
+def _fit(features: Floats, outputs: Floats) -> Floats:
+    """Least squares, with a ridge for the terms that the designs so far leave open."""
+    normal = features.T @ features
+    diagonal = normal.diagonal()
+    ridge = RIDGE * (diagonal + np.median(diagonal)) + 1e-300
+    return np.linalg.solve(normal + np.diag(ridge), features.T @ outputs).astype(float)

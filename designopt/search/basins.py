@@ -23,13 +23,9 @@ class Basins:
         self.starts = np.empty((0, space.size))
         self._units = self.designs
 
-    def __len__(self) -> int:
-        return len(self.costs)
-
     def add(self, optimum: Point) -> bool:
         """Note a feasible local optimum, and say whether it is a new one."""
-        near = self._distances(self._units, optimum.design) < SAME_OPTIMUM
-        same = near & np.isclose(self.costs, optimum.cost, rtol=1e-3, atol=self._cost_floor)
+        same = self._distances(self._units, optimum.design) < SAME_OPTIMUM
         if (self.costs[same] <= optimum.cost).any():
             return False
         designs = np.vstack([self.designs[~same], optimum.design])
@@ -55,7 +51,7 @@ class Basins:
         found, seen, costs = [], self.space.encode(best.design)[None, :], [best.cost]
         for design, cost in zip(self.designs, self.costs.tolist(), strict=True):
             gaps = self._distances(seen, design)
-            tied = np.isclose(costs, cost, rtol=SAME_COST, atol=self._cost_floor)
+            tied = np.isclose(costs, cost, rtol=SAME_COST, atol=0)
             if (gaps > np.where(tied, 5 * FUNNEL, SAME_OPTIMUM)).all():
                 found.append(Optimum(sign * cost, self.space.name(design)))
                 seen, costs = np.vstack([seen, self.space.encode(design)]), [*costs, cost]
@@ -67,10 +63,6 @@ class Basins:
     def restore(self, state: State) -> None:
         self._hold(state["designs"], state["costs"])
         self.starts = state["starts"]
-
-    @property
-    def _cost_floor(self) -> float:
-        return 0.0
 
     def _hold(self, designs: Floats, costs: Floats) -> None:
         self.designs, self.costs, self._units = designs, costs, self.space.encode(designs)

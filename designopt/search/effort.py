@@ -12,7 +12,9 @@ MOST_PER_ROUND = 6
 # What one evaluation of a refinement costs in credit: those that find new optima may use the most.
 NEW_CHARGE, USUAL_CHARGE, ROUGH_SURCHARGE = 0.15, 0.25, 3.0
 GAIN = 1e-6  # a smaller relative improvement is no reason to go on
-CONFIRMATIONS, PATIENCE = 10, 30
+# Descents with no gain after which a run with no budget ends.
+PATIENCE, CONFIRMATIONS, FEWEST_CONFIRMATIONS = 25, 10, 3
+PATIENCE_CELLS = 6e6  # fewer where each gradient has so many entries that they would add up to more
 
 
 @dataclass
@@ -65,12 +67,10 @@ class Effort:
         self.barren_rounds = self.barren_rounds + 1 if evaluations == self.evaluations else 0
         self.evaluations = evaluations
 
-    @property
-    def one_basin(self) -> bool:
-        return self.basins == 1
-
-    def is_enough(self, size: int) -> bool:
+    def is_enough(self, size: int, limits: int, near_bound: bool, evaluations: int) -> bool:
         """With no budget: have enough descents and analyses gone by without a gain?"""
-        if self.idle_descents >= (CONFIRMATIONS if self.one_basin else PATIENCE):
+        patience = PATIENCE if self.basins != 1 else FEWEST_CONFIRMATIONS + 1 if near_bound else CONFIRMATIONS
+        affordable = max(PATIENCE_CELLS / (size * (limits + size)), FEWEST_CONFIRMATIONS)
+        if self.idle_descents >= min(patience, affordable):
             return True
-        return self.evaluations >= 2 * self.gained_at + 1000 * (size + 2)
+        return evaluations >= 2 * self.gained_at + 500 * (size + 4)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,9 @@ from .starts import starting_designs
 
 STAGES = ("fly", "descend", "fit", "hop", "smooth", "scan")
 CLEARANCE = 0.05  # a start nearer than this to an earlier start or optimum would repeat it
-FEW_DESIGNS = 200
+FEW_DESIGNS = 200  # so few are all analysed
+MOST_BARREN_ROUNDS = 5
+NEAR_BOUND = 0.005
 SHARES = {"descend": 1.0, "fit": 3.0, "hop": 0.5, "smooth": 0.3, "scan": 1.0}
 
 
@@ -51,10 +54,9 @@ class Rounds:
         else:
             again = best is not None and self.effort.affords(name) and getattr(self, f"_{name}")(best)
         self.effort.note_best(*self.evaluator.best_key, self.run.evaluations)
-        if again:
-            return None
-        self.stage, self.effort.turns = (self.stage + 1) % len(self.stages), 0
-        return None if self.stage else self._end_round()
+        if not again:
+            self.stage, self.effort.turns = (self.stage + 1) % len(self.stages), 0
+        return (None if self.stage else self._end_round()) or self._convergence()
 
     def answer(self) -> Answer | None:
         answer, best = self.evaluator.answer(), self._best()
@@ -146,12 +148,23 @@ class Rounds:
         self.effort.note_descent(stage, self.run.evaluations - began, outcome)
 
     def _end_round(self) -> str | None:
-        effort, settings = self.effort, self.run.settings
-        effort.end_round(self.run.evaluations)
-        if effort.barren_rounds >= 5:
-            return "the search finds no design that it has not analysed"
+        self.effort.end_round(self.run.evaluations)
+        exhausted = self.effort.barren_rounds >= MOST_BARREN_ROUNDS
+        return "the search finds no design that it has not analysed" if exhausted else None
+
+    def _convergence(self) -> str | None:
+        """With a budget the search goes on to its end, since a later restart may still win."""
+        settings, best = self.run.settings, self._best()
         if settings.max_evaluations or settings.max_iterations or settings.time_limit:
             return None
-        return (
-            "converged: further restarts found nothing better" if effort.is_enough(self.space.size) else None
-        )
+        limits, near_bound = 0, False
+        if best is not None:
+            limits = len(best.inequalities)
+            near_bound = not best.violation and best.cost - self._least_cost <= NEAR_BOUND * abs(best.cost)
+        enough = self.effort.is_enough(self.space.size, limits, near_bound, self.run.evaluations)
+        return "converged: further restarts found nothing better" if enough else None
+
+    @cached_property
+    def _least_cost(self) -> float:
+        bound = self.problem.bound()
+        return -np.inf if bound is None else self.run.sign * bound
