@@ -64,6 +64,14 @@ class Problem(Task):
         """Exact derivatives at a design just analysed; None leaves them to finite differences."""
         return None
 
+    def estimate(self, design: Floats, others: Floats) -> Evaluation | None:
+        """Estimate `others` from a design just analysed, where they differ in an entry of a table."""
+        return None
+
+    def allowed_near(self, design: Floats) -> Floats:
+        """The allowed design to try in place of one that lies between the entries."""
+        return self.space.snap(design)
+
     def starts(self) -> Floats:
         """Designs worth trying first, one to a row."""
         return np.empty((0, len(self.variables)))

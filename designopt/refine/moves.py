@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..evaluation.memory import Memory
-from ..problem import Sensitivities
-from .point import Point
+from .point import Point, one_changed
 
 REACH = 2  # entries on either side
 FREE_REACH = 3  # where sensitivities make further entries cost nothing
+TABLE_REACH = 8  # many entries of a real table are poor buys, to be stepped over
 CONTINUOUS_SHARES = (-0.1, -0.02, 0.02, 0.1)  # of the range
 EQUALITY_BAND = 1e-7
 
@@ -37,26 +37,46 @@ class Moves:
 
 def survey(memory: Memory, centre: Point) -> tuple[Moves, Point]:
     """The moves from `centre`, and the best design analysed in finding them."""
-    variables = memory.space.variables
-    exact = memory.evaluator.sensitivities(centre.design)
-    columns, values = _options(memory, centre.design, REACH if exact is None else FREE_REACH)
-    here = np.concatenate([[centre.cost], centre.inequalities, centre.equalities])
-    changes = np.full((len(columns), len(here)), np.nan)
     # Entries of a table differ in more than their value, so a slope says little about them.
-    probed = np.array([exact is None or bool(variables[column].labels) for column in columns], bool)
-    if exact is not None:
-        changes[~probed] = _extrapolate(memory, centre, exact, columns[~probed], values[~probed])
-    best = centre
-    if probed.any():
-        probes = np.tile(centre.design, (int(probed.sum()), 1))
-        probes[np.arange(len(probes)), columns[probed]] = values[probed]
-        scores = memory.evaluate(probes)
-        best = Point.best(probes, scores)
-        if not best.failed:
-            found = np.column_stack([scores.cost, scores.inequalities, scores.equalities])
-            changes[probed] = found - here
-    sound = np.isfinite(changes).all(axis=1)
-    return _moves(centre, columns[sound], values[sound], changes[sound]), best
+    tabled = any(variable.labels for variable in memory.space.variables)
+    if moves := (_estimated if tabled else _extrapolated)(memory, centre):
+        return moves, centre
+    columns, values = _options(memory, centre.design, REACH)
+    probes = one_changed(centre.design, columns, values)
+    scores = memory.evaluate(probes)
+    best = Point.best(probes, scores)
+    if best.failed:
+        return _moves(centre, columns[:0], values[:0], np.empty((0, len(centre.outputs)))), centre
+    found = np.column_stack([scores.cost, scores.inequalities, scores.equalities])
+    return _moves(centre, columns, values, found - centre.outputs), best
+
+
+def _estimated(memory: Memory, centre: Point) -> Moves | None:
+    problem, run = memory.evaluator.problem, memory.evaluator.run
+    columns, values = _options(memory, centre.design, TABLE_REACH)
+    found = problem.estimate(centre.design, one_changed(centre.design, columns, values))
+    if found is None:
+        return None
+    run.gradients += 1
+    limits = [block for block in (found.inequalities, found.equalities) if block is not None]
+    return _moves(
+        centre, columns, values, np.column_stack([run.sign * found.objective, *limits]) - centre.outputs
+    )
+
+
+def _extrapolated(memory: Memory, centre: Point) -> Moves | None:
+    """The cost linearly; the limits linearly in 1/x where x is a size, as stresses and deflections go."""
+    exact = memory.evaluator.sensitivities(centre.design)
+    if exact is None:
+        return None
+    columns, values = _options(memory, centre.design, FREE_REACH)
+    current = centre.design[columns]
+    strides = values - current
+    is_size = memory.space.lower[columns] > 0
+    reciprocal = strides * np.where(is_size, current / np.where(is_size, values, 1.0), 1.0)
+    limits = [block[:, columns].T for block in (exact.inequalities, exact.equalities) if block is not None]
+    changes = [exact.objective[columns] * strides, *(block * reciprocal[:, None] for block in limits)]
+    return _moves(centre, columns, values, np.column_stack(changes))
 
 
 def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
@@ -76,28 +96,17 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
     return np.array(columns, np.intp), np.array(values, float)
 
 
-def _extrapolate(
-    memory: Memory, centre: Point, exact: Sensitivities, columns: Ints, values: Floats
-) -> Floats:
-    """The cost linearly; the limits linearly in 1/x where x is a size, as stresses and deflections go."""
-    current = centre.design[columns]
-    strides = values - current
-    is_size = memory.space.lower[columns] > 0
-    reciprocal = strides * np.where(is_size, current / np.where(is_size, values, 1.0), 1.0)
-    limits = [block[:, columns].T for block in (exact.inequalities, exact.equalities) if block is not None]
-    return np.column_stack(
-        [exact.objective[columns] * strides, *(block * reciprocal[:, None] for block in limits)]
-    )
-
-
 def _moves(centre: Point, columns: Ints, values: Floats, changes: Floats) -> Moves:
+    sound = np.isfinite(changes).all(axis=1)
+    columns, values, changes = columns[sound], values[sound], changes[sound]
     split = 1 + len(centre.inequalities)
     effects = np.hstack([changes[:, 1:], -changes[:, split:]])
     excess = np.concatenate(
         [centre.inequalities, centre.equalities - EQUALITY_BAND, -centre.equalities - EQUALITY_BAND]
     )
     worst = np.zeros((len(centre.design), len(excess)))
-    np.maximum.at(worst, columns, effects)
+    for column, effect in zip(columns, effects, strict=True):
+        np.maximum(worst[column], effect, out=worst[column])
     breakable = np.flatnonzero(excess + worst.sum(axis=0) > 0)
     nearest = breakable[np.argsort(-excess[breakable], kind="stable")[: 40 + 3 * len(centre.design)]]
     return Moves(centre, columns, values, changes[:, 0], effects[:, nearest], excess[nearest])

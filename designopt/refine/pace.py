@@ -24,6 +24,7 @@ class Pace:
         self.most_iterations = 100 + 15 * size
         self.steepest = 0.0
         self.idle = 0
+        self.streak = 0  # of iterations that progressed at their first trial
         self._window = 8 + size // 3
         self._last = start
         self._costs = [start.cost]
@@ -40,6 +41,7 @@ class Pace:
         self.idle = 0 if self.differ(self._last, point) else self.idle + 1
         self._laboured += trials >= LABOURED_TRIALS
         self._trials += trials
+        self.streak = self.streak + 1 if trials == 1 and not self.idle else 0
         self._last = point
         self._costs.append(point.cost)
         if self.idle >= (1 if point.is_limited else 2):

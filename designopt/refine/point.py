@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Floats
+import numpy as np
+
+from ..arrays import Floats, Ints
 from ..evaluation.scores import Scores
 
 
@@ -24,6 +26,10 @@ class Point:
         return cls.at(designs, scores, scores.best())
 
     @property
+    def outputs(self) -> Floats:
+        return np.concatenate([[self.cost], self.inequalities, self.equalities])
+
+    @property
     def rank(self) -> tuple[float, float]:
         """Lower is better: feasible designs by cost, then the others by violation."""
         return self.violation, self.cost
@@ -41,3 +47,10 @@ class Point:
 def better(first: Point, second: Point) -> Point:
     """The better of the two, or the first on a tie."""
     return second if second.rank < first.rank else first
+
+
+def one_changed(design: Floats, columns: Ints, values: Floats) -> Floats:
+    """Copies of `design`, the k-th with `values[k]` in its column `columns[k]`."""
+    designs = np.tile(design, (len(columns), 1))
+    designs[np.arange(len(columns)), columns] = values
+    return designs

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .chart import Chart
-from .point import Point
+from .point import Point, one_changed
 
 FINE_STEP = 2e-8  # near the square root of the rounding error
 COARSE_STEP = 1e-3  # clears the noise of an analysis that prints a few digits
@@ -19,6 +19,7 @@ class Slopes:
     cost: Floats
     inequalities: Floats
     equalities: Floats
+    exact: bool
 
 
 def slopes_at(chart: Chart, point: Point, step: float = FINE_STEP) -> Slopes:
@@ -34,31 +35,39 @@ def slopes_at(chart: Chart, point: Point, step: float = FINE_STEP) -> Slopes:
         block *= stretch
         if not np.isfinite(block).all():
             block[~np.isfinite(block)] = 0.0
-    return Slopes(blocks[0][0], blocks[1], blocks[2])
+    return Slopes(blocks[0][0], blocks[1], blocks[2], exact is not None)
+
+
+def analyse_with_probes(chart: Chart, offsets: Floats, step: float) -> None:
+    """Analyse a design and the probes for its slopes as one batch, ready for when they are asked for."""
+    design = chart.designs(offsets[None, :])[0]
+    probes = one_changed(design, chart.columns, _probe_values(chart, design, step))
+    chart.memory.evaluate(np.vstack([design, probes]), chart.relaxed)
 
 
 def _differences(chart: Chart, point: Point, step: float) -> Floats:
     """One-sided differences, stepping the other way where a probe fails; zero where all of them do."""
-    space, columns = chart.memory.space, chart.columns
-    values, span = point.design[columns], space.span[columns]
-    typical = np.where(space.lower[columns] > 0, values, np.maximum(np.abs(values), np.minimum(span, 1.0)))
-    size = np.minimum(step * typical, span / 100)
-    inward = np.where(values + size <= space.upper[columns], size, -size)
-    centre = np.concatenate([[point.cost], point.inequalities, point.equalities])
-    table = np.zeros((len(centre), chart.size))
+    table = np.zeros((len(point.outputs), chart.size))
     missing = np.arange(chart.size)
     for factor in (1.0, -1.0, 2.0):
-        moved = np.clip(values + factor * inward, space.lower[columns], space.upper[columns])
-        probes = np.tile(point.design, (len(missing), 1))
-        probes[np.arange(len(missing)), columns[missing]] = moved[missing]
-        scores = chart.memory.evaluate(probes, chart.relaxed)
-        strides = (moved - values)[missing]
+        columns = chart.columns[missing]
+        values = _probe_values(chart, point.design, step, factor)[missing]
+        scores = chart.memory.evaluate(one_changed(point.design, columns, values), chart.relaxed)
+        strides = values - point.design[columns]
         sound = np.isfinite(scores.cost) & (strides != 0)
         if sound.any():
             found = np.column_stack([scores.cost, scores.inequalities, scores.equalities])[sound]
             with np.errstate(over="ignore"):
-                table[:, missing[sound]] = (found - centre).T / strides[sound]
+                table[:, missing[sound]] = (found - point.outputs).T / strides[sound]
         missing = missing[~sound]
         if not len(missing):
             break
     return table
+
+
+def _probe_values(chart: Chart, design: Floats, step: float, factor: float = 1.0) -> Floats:
+    space, columns = chart.memory.space, chart.columns
+    values, lower, upper, span = (each[columns] for each in (design, space.lower, space.upper, space.span))
+    typical = np.where(lower > 0, values, np.maximum(np.abs(values), np.minimum(span, 1.0)))
+    size = np.minimum(step * typical, span / 100)
+    return np.clip(values + factor * np.where(values + size <= upper, size, -size), lower, upper)

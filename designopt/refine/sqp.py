@@ -14,7 +14,7 @@ from .landing import MARGIN, land
 from .optimality import Balance, active_limits, balance
 from .pace import LABOURED_TRIALS, Pace, length
 from .point import Point, better
-from .slopes import FINE_STEP, Slopes, slopes_at
+from .slopes import FINE_STEP, Slopes, analyse_with_probes, slopes_at
 
 FIRST_STEP, FIRST_RATIO_STEP = 0.2, 1.0  # in offsets; sizes behave almost linearly in their logarithms
 FAILED_COST = 1e6  # makes SLSQP's line search step back from a failed design
@@ -22,6 +22,7 @@ FLATTENING = 1e-3  # once the slope has shrunk so much, the curvature learnt so 
 STATIONARY = 1e-3  # the unbalanced slope of an optimum, against the steepest met
 ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
 KINK = 1e-2  # slopes taken this near the end show the sides of a kink in a limit
+WIDE_BATCH = 5
 LANDING_EVALUATIONS = 4
 MOST_TRIALS = 12  # in one line search
 
@@ -181,6 +182,8 @@ class _Sqp:
                 # The curvature or the merit weights that SLSQP has learnt now lead it astray.
                 self.stride = min(10 * self.moved, FIRST_STEP)
                 raise _Interruption(again=self.pace.forgives())
+            if not self.trials and self._expects_acceptance():
+                analyse_with_probes(self.chart, offsets, self.step)
             self.trials += 1
             self.trial_offsets, self.trial = offsets.copy(), self.chart.point(offsets)
             self.best = better(self.best, self.trial)
@@ -220,3 +223,9 @@ class _Sqp:
             run.evaluations_left < run.evaluations - evaluations + LANDING_EVALUATIONS
             or run.seconds_left < 3 * (run.seconds - seconds)
         )
+
+    def _expects_acceptance(self) -> bool:
+        """While first trials keep being accepted, each goes out with its probes, to fill the workers."""
+        size, run = self.chart.size, self.chart.memory.evaluator.run
+        worthwhile = not self.slopes.exact and size >= WIDE_BATCH and run.evaluations_left > 3 * size
+        return worthwhile and self.pace.streak >= 1 and self.iterate is not self.pass_start

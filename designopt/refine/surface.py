@@ -18,7 +18,7 @@ MOST_LIMITS = 40
 BATCH = 16
 PATIENCE = 6  # batches with nothing better
 PARENTS, CHILDREN, GENERATIONS = 180, 600, 8
-RIDGE = 1e-9
+RIDGE = 1e-7
 FLOOR = 0.01  # designs within 1 % of the best, and of feasible, weigh about equally
 
 
@@ -118,7 +118,7 @@ def _nearest_limits(excess: Floats) -> Ints:
 
 def _fit(features: Floats, outputs: Floats) -> Floats:
     """Least squares, with a ridge for the terms that the designs so far leave open."""
-    normal = features.T @ features
-    diagonal = normal.diagonal()
-    ridge = RIDGE * (diagonal + np.median(diagonal)) + 1e-300
-    return np.linalg.solve(normal + np.diag(ridge), features.T @ outputs).astype(float)
+    sizes = np.linalg.norm(features, axis=0)
+    ridge = np.diag(RIDGE * (sizes + np.median(sizes[1:])))
+    padded = np.vstack([outputs, np.zeros((len(ridge), outputs.shape[1]))])
+    return np.linalg.lstsq(np.vstack([features, ridge]), padded)[0].astype(float)

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from ..evaluation.evaluator import Evaluator
 from ..feasibility import FEASIBILITY_PARAMETERS
 from ..parameters import Choice, Number
+from .single import SingleDesign
 
 if TYPE_CHECKING:
     from ..problem import Problem
@@ -33,4 +35,6 @@ class Auto:
     def start(self, problem: "Problem", run: "Run") -> "Search":
         from .rounds import Rounds
 
+        if problem.space.count == 1:
+            return SingleDesign(Evaluator(problem, run))
         return Rounds(problem, run, self.values)

@@ -14,6 +14,7 @@ NEW_CHARGE, USUAL_CHARGE, ROUGH_SURCHARGE = 0.15, 0.25, 3.0
 GAIN = 1e-6  # a smaller relative improvement is no reason to go on
 # Descents with no gain after which a run with no budget ends.
 PATIENCE, CONFIRMATIONS, FEWEST_CONFIRMATIONS = 25, 10, 3
+MANY_LIMITS = 300  # a model with more is taken to be slow in proportion; the clock would not repeat
 PATIENCE_CELLS = 6e6  # fewer where each gradient has so many entries that they would add up to more
 
 
@@ -73,4 +74,5 @@ class Effort:
         affordable = max(PATIENCE_CELLS / (size * (limits + size)), FEWEST_CONFIRMATIONS)
         if self.idle_descents >= min(patience, affordable):
             return True
-        return evaluations >= 2 * self.gained_at + 500 * (size + 4)
+        allowance = (self.gained_at + 500 * (size + 4)) / (1 + limits / MANY_LIMITS)
+        return evaluations >= self.gained_at + allowance

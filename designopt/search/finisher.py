@@ -114,7 +114,7 @@ class Finisher:
             relaxed = descent.point
             if descent.abandoned or not (relaxed.violation or self.relaxed_basins.add(relaxed)):
                 return Outcome.KNOWN
-            start = self.point(self.space.snap(relaxed.design))
+            start = self.point(self.memory.evaluator.problem.allowed_near(relaxed.design))
         end = descend_discrete(self.memory, start)
         if end.violation:
             return Outcome.NONE
