@@ -64,8 +64,7 @@ class DesignSpace:
         return np.where(self.discrete, self.decode(self.encode(inside)), inside)
 
     def allows(self, designs: Floats) -> Flags:
-        allowed: Flags = np.equal(self.snap(designs), designs).all(axis=-1)  # type: ignore[assignment]
-        return allowed
+        return np.asarray((self.snap(designs) == designs).all(axis=-1), bool)
 
     def name(self, values: Floats) -> Design:
         """One design as a result gives it."""

@@ -45,13 +45,16 @@ def promising_exchanges(moves: Moves, saving: float, rng: np.random.Generator, c
     options, limits = moves.effects.shape
     width = int(np.clip(BEAM_CELLS // (options * max(limits, 1)), 8, WIDEST_BEAM))
     weight = _exchange_rate(moves) * 10 ** rng.uniform(-0.7, 0.5)
-    tags = rng.integers(2**40, size=options)  # their sum names a set of moves, in whatever order
-    chosen = np.empty((1, 0), np.intp)
+    tags: Ints = rng.integers(
+        2**40, size=(options,), dtype=np.intp
+    )  # their sum names a set of moves, in whatever order
+    chosen: Ints = np.empty((1, 0), np.intp)
     found: list[tuple[float, float, Ints]] = []
     for _ in range(np.clip(len(moves.centre.design) // 3, FEWEST_LEVELS, MOST_LEVELS)):
         clash = (moves.columns[chosen][:, :, None] == moves.columns).any(axis=1)
         parents, added = np.nonzero(~clash)
-        _, distinct = np.unique(tags[chosen].sum(axis=1)[parents] + tags[added], return_index=True)
+        names = tags[chosen[parents]].sum(axis=1) + tags[added]
+        _, distinct = np.unique(names, return_index=True)
         parents, added = parents[distinct], added[distinct]
         excess = (moves.excess + moves.effects[chosen].sum(axis=1))[parents] + moves.effects[added]
         violation = np.maximum(excess, 0, out=excess).sum(axis=1)

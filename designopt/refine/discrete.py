@@ -69,4 +69,4 @@ def _settle(memory: Memory, point: Point, rival: Point | None = None) -> Point:
 
 
 def _entries(memory: Memory, point: Point) -> Floats:
-    return point.design[memory.space.discrete]
+    return np.compress(memory.space.discrete, point.design)

@@ -53,7 +53,7 @@ class Surface:
     def __init__(self, space: DesignSpace, best: Floats, designs: Floats, outputs: Floats) -> None:
         self.best = best
         self.columns = np.flatnonzero(space.span > 0)
-        entries = [space.entries[column] for column in self.columns]
+        entries = [space.entries[column] for column in self.columns.tolist()]
         self.counts = np.array([len(each) for each in entries])
         self.firsts = np.cumsum(self.counts) - self.counts
         self.values = np.concatenate(entries)
@@ -113,7 +113,8 @@ def _nearest_limits(excess: Floats) -> Ints:
     _, distinct = np.unique(excess.sum(axis=0).round(9), return_index=True)  # symmetry repeats limits
     peaks = excess[:, distinct].max(axis=0)
     nearest = np.argsort(-peaks, kind="stable")[:MOST_LIMITS]
-    return distinct[nearest[peaks[nearest] > -0.1]]
+    limits: Ints = distinct[nearest[peaks[nearest] > -0.1]]
+    return limits
 
 
 def _fit(features: Floats, outputs: Floats) -> Floats:
@@ -121,4 +122,4 @@ def _fit(features: Floats, outputs: Floats) -> Floats:
     sizes = np.linalg.norm(features, axis=0)
     ridge = np.diag(RIDGE * (sizes + np.median(sizes[1:])))
     padded = np.vstack([outputs, np.zeros((len(ridge), outputs.shape[1]))])
-    return np.linalg.lstsq(np.vstack([features, ridge]), padded)[0].astype(float)
+    return np.asarray(np.linalg.lstsq(np.vstack([features, ridge]), padded)[0], float)

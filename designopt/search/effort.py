@@ -12,6 +12,7 @@ MOST_PER_ROUND = 6
 # What one evaluation of a refinement costs in credit: those that find new optima may use the most.
 NEW_CHARGE, USUAL_CHARGE, ROUGH_SURCHARGE = 0.15, 0.25, 3.0
 GAIN = 1e-6  # a smaller relative improvement is no reason to go on
+NEAR_ZERO = 1e-4  # of the first cost; a cost that tends to zero would otherwise gain for ever
 # Descents with no gain after which a run with no budget ends.
 PATIENCE, CONFIRMATIONS, FEWEST_CONFIRMATIONS = 25, 10, 3
 MANY_LIMITS = 300  # a model with more is taken to be slow in proportion; the clock would not repeat
@@ -30,6 +31,7 @@ class Effort:
     dead_ends: int = 0
     violation: float = math.inf  # of the last notable gain
     cost: float = math.inf
+    cost_scale: float = 0.0  # the first feasible cost's size
     gained_at: int = 0
     idle_descents: int = 0
     evaluations: int = 0  # at the end of the last round
@@ -59,7 +61,9 @@ class Effort:
         self.idle_descents += 1
 
     def note_best(self, violation: float, cost: float, evaluations: int) -> None:
-        if violation < 0.999 * self.violation or (not violation and cost < self.cost - GAIN * abs(cost)):
+        self.cost_scale = self.cost_scale or (0.0 if violation else abs(cost))
+        least_gain = GAIN * (abs(cost) + NEAR_ZERO * self.cost_scale)
+        if violation < 0.999 * self.violation or (not violation and cost < self.cost - least_gain):
             self.violation, self.cost = violation, cost
             self.gained_at, self.idle_descents = evaluations, 0
 

@@ -18,7 +18,7 @@ from ..refine.surface import search_surface, suits_surface
 from ..run import Run
 from ..task import Answer, State
 from .basins import Basins
-from .effort import MOST_PER_ROUND, Effort
+from .effort import Effort
 from .finisher import Finisher
 from .scouting import BATCH, fly, hop, spread
 from .starts import starting_designs
@@ -90,7 +90,8 @@ class Rounds:
         effort = self.effort
         starts = self.queue[:0] if effort.round else starting_designs(self.problem)
         if self.values["stages"] == "refinement":
-            found = spread(self.space, MOST_PER_ROUND, self.run.rng)
+            found = spread(self.space, BATCH, self.run.rng)
+            self.memory.evaluate(found[:1])
         else:
             found = fly(self.memory, self.values, effort.flight_length, starts)
         self.queue = np.vstack([starts, found])
