@@ -98,19 +98,6 @@ class Swarm:
         self._evaluations += len(asked)
         flight.tell(cost, violation)
 
-    def adopt(self, particle: int, x: ArrayLike, cost: float, violation: float = 0.0) -> None:
-        """After a `tell`, move a particle to a design found elsewhere, which may become its best."""
-        flight = self._flight
-        if flight.moved or not flight.iterations:
-            raise InputError("it is not the time to adopt a design", "Call it just after tell().", "adopt")
-        row = int(Number("particle", 0, "", 0, flight.flock.particles - 1, whole=True).read(particle))
-        designs = read_designs(x, flight.space, "x")
-        if len(designs) != 1:
-            raise InputError(f"there are {len(designs)} designs", "Give one design.", "x")
-        costs, violations = read_scores(cost, violation, 1)
-        self._offer(designs[0], float(costs[0]), float(violations[0]))
-        flight.adopt(row, designs[0], costs[0], violations[0])
-
     @property
     def best(self) -> Best:
         """The cheapest feasible design told so far, or else the least violating."""

@@ -98,16 +98,6 @@ def test_starts_and_improved_designs_are_kept_to_the_last_bit():
     assert swarm.best.x.tolist() == improved
 
 
-def test_an_adopted_design_becomes_a_best_only_if_it_is_better():
-    swarm = Swarm([(0, 1)], seed=1, particles=2, starts=[[0.5], [0.6]])
-    swarm.ask()
-    swarm.tell([5, 6])
-    swarm.adopt(0, [0.9], 9)
-    swarm.adopt(1, [0.1], 1)
-    assert swarm.personal_bests.x.tolist() == [[0.5], [0.1]]
-    assert swarm.best.cost == 1
-
-
 def test_changing_what_a_swarm_gave_out_does_not_change_the_swarm():
     swarm, twin = Swarm(MIXED_BOUNDS, seed=2), Swarm(MIXED_BOUNDS, seed=2)
     fly(swarm, 3)
@@ -164,7 +154,6 @@ def test_bad_arguments_are_refused(arguments, message):
         (lambda swarm: swarm.tell([1, 2], x=[[0.5]]), "1 rows"),
         (lambda swarm: swarm.tell([1, 2], x=[[0.5], [1.5]]), "row 1"),
         (lambda swarm: swarm.best, "no design has a cost"),
-        (lambda swarm: swarm.adopt(0, [0.5], 1), "after tell"),
         (lambda swarm: swarm.restore({}), "not the state"),
         (lambda swarm: swarm.restore(Swarm([(0, 1)], particles=3).state()), "different swarm"),
         (lambda swarm: swarm.restore(Swarm([(0, 2)], particles=2).state()), "different swarm"),
