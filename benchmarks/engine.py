@@ -17,7 +17,7 @@ import numpy as np
 import designopt
 from designopt.swarm.presets import PRESETS
 
-PARTICLES, VARIABLES, ITERATIONS, ROUNDS = 40, 30, 1000, 9
+PARTICLES, VARIABLES, ITERATIONS, ROUNDS = 40, 30, 1000, 21
 INERTIA, PULL, REACH = 0.7298, 1.49618, 100.0
 BOUNDS = [(-REACH, REACH)] * VARIABLES
 SETTINGS = {"method": "inertia", "particles": PARTICLES, "inertia": INERTIA, "c1": PULL, "c2": PULL}
@@ -105,10 +105,10 @@ def print_rivals():
         "pymoo": run_pymoo,
     }
     times = microseconds(runners, ROUNDS)
-    print("| engine | µs for each evaluation | share of pyswarms's | share of pymoo's |")
+    print("| engine | µs for each evaluation | share of pyswarms's | times as fast as pymoo |")
     print("| --- | --: | --: | --: |")
     for name, each in times.items():
-        print(f"| {name} | {each:.2f} | {each / times['pyswarms']:.2f} | 1/{times['pymoo'] / each:.0f} |")
+        print(f"| {name} | {each:.2f} | {each / times['pyswarms']:.2f} | {times['pymoo'] / each:.0f} |")
 
 
 def print_methods():

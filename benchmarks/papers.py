@@ -1,4 +1,4 @@
-"""Rerun the published tables, and print ours beside theirs. All of them take about half an hour.
+"""Rerun the published tables, and print ours beside theirs. All of them take about 25 minutes.
 
 python benchmarks/papers.py                           # with the run counts of docs/benchmarks/papers.md
 python benchmarks/papers.py kuo-2 wang-1 --runs 100   # some tables, with more runs

@@ -1,10 +1,12 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from designopt import InputError
 from designopt.search.methods import METHOD_NAMES, describe_methods, resolve_method
+from designopt.swarm.presets import PRESETS
 
 
 def test_every_method_is_described():
@@ -61,3 +63,11 @@ def test_bad_names_and_values_are_refused(name, parameters, field, message):
     with pytest.raises(InputError, match=message) as refusal:
         resolve_method(name, parameters)
     assert refusal.value.field == field
+
+
+def test_the_manual_names_every_swarm_parameter_and_choice():
+    manual = (Path(__file__).parents[3] / "docs" / "methods.md").read_text(encoding="utf-8")
+    parameters = [parameter for preset in PRESETS.values() for parameter in preset.parameters]
+    choices = [choice for parameter in parameters for choice in getattr(parameter, "choices", ())]
+    names = {*PRESETS, *choices, *(parameter.name for parameter in parameters)}
+    assert [name for name in names if f"`{name}`" not in manual] == []
