@@ -27,6 +27,11 @@ def inner(function: Function) -> Function:
     return register_jitable(**OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """An inner kernel so short, or so often called, that passing its arrays would be much of its cost."""
+    return register_jitable(forceinline=True, **OPTIONS)(function)
+
+
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It is cached beside the source, else for the user, else not at all."""
     # numba watches only the file that holds a kernel, and not those of the kernels that it calls.

@@ -11,19 +11,21 @@ from designopt.variables import Variable
 
 from .convex import rotated
 from .descent import SCRATCH_ROWS, SOLVED
-from .field import MEMORY, NEVER_LISTED, RANDOM, make_field
+from .field import MEMORY, NEVER_LISTED, RANDOM, WORK, make_field
 from .hopping import DESCEND, GUIDE, HOP, INSERT, MEASURE, improve
 from .scene import Scene
 from .tactics import Tactics
 
-# Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 25 ns.
-WORK_PER_PIECE, MOST_WORK = 20_000, 4_000_000
+# Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
+WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 60_000, 25_000, 4_000_000
+COMPLETION_STEPS = 4  # the work of filling up a seed, in local steps
 # The share of local steps that are guided and not hopping, with listed angles and with free rotation.
 GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
 
 
 def step_work(scene: Scene, count: int) -> int:
-    return min(WORK_PER_PIECE * count * len(scene.pieces), MOST_WORK)
+    each = WORK_PER_PIECE_IF_FREE if scene.turns_freely else WORK_PER_PIECE
+    return min(each * count * len(scene.pieces), MOST_WORK)
 
 
 class Crowding(Problem):
@@ -66,11 +68,13 @@ class Crowding(Problem):
         """A design from a layout of fewer items: each of the rest goes into a void, and room is made."""
         self.field.tally[RANDOM] = rng.integers(2**48)
         layout = layout[: self._count].copy()
-        work = int(self._work * min(0.1, 2 / (self._count - len(layout) + 1)))
+        work = COMPLETION_STEPS * self._work
         while len(layout) < self._count:
             layout = np.vstack([layout, (*self._spots[0], self._angles[0])])
             self._do(INSERT, layout)
-            self._do(GUIDE if self._tactics.guiding else DESCEND, layout, work)
+            if len(layout) < self._count:  # an easy count takes little, and leaves the rest for a hard one
+                self._do(self._choose_job(rng), layout, work // 2)
+                work -= min(work, int(self.field.tally[WORK]))
         return self._design(layout)
 
     def relaxed(self, layout: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from designopt.arrays import Floats
 
-from .compiling import inner
+from .compiling import inlined, inner
 from .field import MEMORY, Field
 from .penalty import penalty
 
@@ -16,14 +16,14 @@ SCALARS = CHANGES + MEMORY
 SCRATCH_ROWS = SCALARS + 1
 
 
-@inner
+@inlined
 def copy(target: Floats, source: Floats) -> None:
     for item in range(len(source)):
         for column in range(3):
             target[item, column] = source[item, column]
 
 
-@inner
+@inlined
 def _dot(rows: Floats, one: int, two: int, size: int) -> float:
     total = 0.0
     for k in range(size):
@@ -31,7 +31,7 @@ def _dot(rows: Floats, one: int, two: int, size: int) -> float:
     return total
 
 
-@inner
+@inlined
 def _add(rows: Floats, target: int, factor: float, source: int, size: int) -> None:
     into, values = rows[target], rows[source]
     for k in range(size):

@@ -18,8 +18,9 @@ from .penalty import box, item_penalty, penalty
 
 MEASURE, INSERT, DESCEND, HOP, GUIDE = range(5)  # jobs; INSERT moves the last item into a void
 TEMPERATURE = 0.05  # the share by which a hop that is kept may typically raise the penalty
-LONG_DESCENT, SHORT_DESCENT = (300, 0.003), (18, 0.05)  # most steps, and the least gain worth going on for
-WEIGHT_RISE, WEIGHT_FADE, HEAVIEST = 1.0, 0.97, 1e4
+LONG_DESCENT, SHORT_DESCENT = (300, 0.003), (12, 0.05)  # most steps, and the least gain worth going on for
+WEIGHT_RISE, WEIGHT_FADE, HEAVIEST = 1.0, 0.97, 1e6
+SWEEPS_PER_DESCENT, MOVES_PER_SWEEP = 2, 3
 
 
 @inner
@@ -49,6 +50,19 @@ def _reweigh(field: Field) -> None:
     for owner in range(len(weights)):
         for item in range(len(weights)):
             weights[owner, item] = min(HEAVIEST, max(1.0, weights[owner, item] * WEIGHT_FADE))
+
+
+@inner
+def _guide(field: Field, layout: Floats, cube: Floats, angles: Floats, spots: Floats) -> None:
+    """Weigh the overlaps of a surveyed layout, and offer the most crowded items a lighter place."""
+    for sweep in range(SWEEPS_PER_DESCENT):
+        if sweep:
+            _survey(field, layout, cube)
+        _reweigh(field)
+        for _ in range(MOVES_PER_SWEEP):
+            item = crowded_item(field)
+            field.shares[item] = 0.0
+            relocate(field, layout, item, angles, spots, item_penalty(field, item, HUGE), 3)
 
 
 @entry
@@ -85,9 +99,7 @@ def improve(
         if field.tally[WORK] >= work or job == DESCEND:
             break
         if job == GUIDE:
-            _reweigh(field)
-            item = crowded_item(field)
-            relocate(field, candidate, item, angles, spots, item_penalty(field, item, HUGE), 3)
+            _guide(field, candidate, cube, angles, spots)
             continue
         if reached < rival:
             held = reached

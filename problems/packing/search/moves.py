@@ -4,7 +4,7 @@ import math
 
 from designopt.arrays import Floats, Ints
 
-from .compiling import inner
+from .compiling import inlined, inner
 from .field import RANDOM, Field
 from .pairs import HUGE
 from .penalty import box, item_penalty, pose
@@ -13,20 +13,20 @@ SAMPLES = 16  # places tried in one batch, of which the best is then eased
 Place = tuple[float, float, float, float]  # x, y, angle, and the penalty there
 
 
-@inner
+@inlined
 def uniform(state: Ints) -> float:
     """The next number of a linear congruential generator (that of drand48), whose state is in the tally."""
     state[RANDOM] = (state[RANDOM] * 25214903917 + 11) & (2**48 - 1)
     return float(state[RANDOM] / 2**48)
 
 
-@inner
+@inlined
 def _spread(state: Ints) -> float:
     """A number between -1 and 1."""
     return 2 * uniform(state) - 1
 
 
-@inner
+@inlined
 def pick(state: Ints, count: int) -> int:
     return int(uniform(state) * count)
 
@@ -42,7 +42,7 @@ def crowded_item(field: Field) -> int:
     return chosen
 
 
-@inner
+@inlined
 def _any_angle(field: Field, layout: Floats, angles: Floats) -> float:
     """A listed angle; with free rotation, also a quarter turn from another item's, or any at all."""
     choice = uniform(field.tally)
@@ -82,7 +82,7 @@ def relocate(
 ) -> None:
     """Move an item to the emptiest void that sampling finds, if its penalty there is below `least`.
 
-    An easing follows each batch of samples. Every item must be posed and boxed.
+    With no such limit it must leave its place. Every item must be posed and boxed.
     """
     state = field.tally
     old_x, old_y, old_angle = layout[item, 0], layout[item, 1], layout[item, 2]
@@ -102,7 +102,7 @@ def relocate(
                 best = (x, y, angle, value)
         best = _eased(field, item, best[0], best[1], best[2], best[3])
         moved = abs(best[0] - old_x) + abs(best[1] - old_y) + abs(best[2] - old_angle)
-        if best[3] < chosen[3] and moved > 0.3:
+        if best[3] < chosen[3] and (moved > 0.3 or least < HUGE):
             chosen = best
     _put(field, layout, item, chosen[0], chosen[1], chosen[2])
 

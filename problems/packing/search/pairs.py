@@ -8,19 +8,19 @@ import math
 
 from designopt.arrays import Floats
 
-from .compiling import inner
+from .compiling import inlined, inner
 from .field import NORMAL_X, NORMAL_Y, OFFSET, Indices, X, Y
 
 HUGE = 1e300
 
 
-@inner
+@inlined
 def depth(corners: Floats, edge: int, corner: int, gap: float) -> float:
     height = corners[edge, NORMAL_X] * corners[corner, X] + corners[edge, NORMAL_Y] * corners[corner, Y]
     return float(corners[edge, OFFSET] + gap - height)
 
 
-@inner
+@inlined
 def _edge_penalty(corners: Floats, edge: int, start: int, end: int, gap: float, enough: float) -> float:
     total = 0.0
     for corner in range(start, end):
@@ -30,7 +30,7 @@ def _edge_penalty(corners: Floats, edge: int, start: int, end: int, gap: float, 
     return total
 
 
-@inner
+@inlined
 def pair_penalty(
     corners: Floats, first: Indices, one: int, two: int, gap: float, hint: int
 ) -> tuple[float, int]:

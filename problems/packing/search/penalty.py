@@ -4,7 +4,7 @@ import math
 
 from designopt.arrays import Floats
 
-from .compiling import inner
+from .compiling import inlined, inner
 from .field import (
     BOTTOM,
     GAP,
@@ -25,9 +25,13 @@ from .field import (
 from .pairs import HUGE, depth, facing_corners, pair_penalty
 
 SKIN = 0.2  # item sizes: pairs this near are listed, so the list holds until an item has moved half as far
+# When places are compared, overlaps shallower than this count by their depth and not its square. Otherwise a
+# slot that is slightly too narrow looks all but free, and traps item after item.
+SHALLOW = 0.05
+Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
-@inner
+@inlined
 def pose(field: Field, item: int, x: float, y: float, angle: float) -> None:
     """Put an item's corners and edges in place."""
     shape, corners = field.shape, field.corners
@@ -43,7 +47,7 @@ def pose(field: Field, item: int, x: float, y: float, angle: float) -> None:
         corners[start + k, OFFSET] = shape[k, OFFSET] + normal_x * x + normal_y * y
 
 
-@inner
+@inlined
 def box(field: Field, item: int) -> None:
     """Find the bounding box of each piece of an item that has been posed."""
     corners, boxes = field.corners, field.boxes
@@ -60,15 +64,36 @@ def box(field: Field, item: int) -> None:
         )
 
 
-@inner
-def _near(boxes: Floats, other: int, piece: int, skin: float) -> bool:
-    reach = boxes[other, GAP] + skin
-    across = max(boxes[other, LEFT] - boxes[piece, RIGHT], boxes[piece, LEFT] - boxes[other, RIGHT])
-    up = max(boxes[other, BOTTOM] - boxes[piece, TOP], boxes[piece, BOTTOM] - boxes[other, TOP])
-    return bool(max(across, up) < reach)
+@inlined
+def _piece_box(boxes: Floats, piece: int) -> Box:
+    return boxes[piece, LEFT], boxes[piece, BOTTOM], boxes[piece, RIGHT], boxes[piece, TOP]
 
 
-@inner
+@inlined
+def _extent(field: Field, item: int) -> Box:
+    """The bounding box of a boxed item."""
+    left, bottom, right, top = HUGE, HUGE, -HUGE, -HUGE
+    for piece in range(field.still + item * field.per_item, field.still + (item + 1) * field.per_item):
+        left, right = min(left, field.boxes[piece, LEFT]), max(right, field.boxes[piece, RIGHT])
+        bottom, top = min(bottom, field.boxes[piece, BOTTOM]), max(top, field.boxes[piece, TOP])
+    return left, bottom, right, top
+
+
+@inlined
+def _reaches(field: Field, other: int, extent: Box, skin: float) -> bool:
+    """Whether a wall or a piece may come within its gap and `skin` of a box."""
+    left, bottom, right, top = extent
+    boxes, corners = field.boxes, field.corners
+    if other < field.walls:
+        normal_x, normal_y = corners[other, NORMAL_X], corners[other, NORMAL_Y]
+        nearest = min(normal_x * left, normal_x * right) + min(normal_y * bottom, normal_y * top)
+        return bool(nearest - corners[other, OFFSET] < boxes[other, GAP] + skin)
+    across = max(boxes[other, LEFT] - right, left - boxes[other, RIGHT])
+    up = max(boxes[other, BOTTOM] - top, bottom - boxes[other, TOP])
+    return bool(max(across, up) < boxes[other, GAP] + skin)
+
+
+@inlined
 def _push(
     layout: Floats, gradient: Floats, item: int, x: float, y: float, along_x: float, along_y: float
 ) -> None:
@@ -78,21 +103,20 @@ def _push(
         gradient[item, 2] += (x - layout[item, 0]) * along_y - (y - layout[item, 1]) * along_x
 
 
-@inner
-def _list_pair(field: Field, one: int, two: int, owner: int, item: int) -> None:
-    row, pairs = field.tally[PAIRS], field.pairs
-    value, edge = pair_penalty(
-        field.corners, field.first, one, two, field.boxes[one, GAP] + SKIN, field.first[one]
-    )
-    if value > 0 and row < len(pairs):
-        pairs[row, 0], pairs[row, 1], pairs[row, 2], pairs[row, 3], pairs[row, 4] = (
-            one,
-            two,
-            owner,
-            item,
-            edge,
-        )
-        field.tally[PAIRS] += 1
+@inlined
+def _list_near(field: Field, start: int, end: int, owner: int, item: int) -> None:
+    """List the pairs of an item's pieces with those from `start` to `end`, which belong to `owner`."""
+    corners, first, boxes, pairs, tally = field.corners, field.first, field.boxes, field.pairs, field.tally
+    own, extent = field.still + item * field.per_item, _extent(field, item)
+    for other in range(start, end):
+        for piece in range(own, own + field.per_item if _reaches(field, other, extent, SKIN) else own):
+            if _reaches(field, other, _piece_box(boxes, piece), SKIN) and tally[PAIRS] < len(pairs):
+                value, edge = pair_penalty(
+                    corners, first, other, piece, boxes[other, GAP] + SKIN, first[other]
+                )
+                row = pairs[tally[PAIRS]]
+                row[0], row[1], row[2], row[3], row[4] = other, piece, owner, item, edge
+                tally[PAIRS] += value > 0
 
 
 @inner
@@ -109,20 +133,15 @@ def _list_pairs(field: Field, layout: Floats) -> None:
         box(field, item)
         for column in range(3):
             field.listed_at[item, column] = layout[item, column]
-        own = field.still + item * field.per_item
-        for piece in range(own, own + field.per_item):
-            for other in range(field.still):
-                if other < field.walls or _near(boxes, other, piece, SKIN):
-                    _list_pair(field, other, piece, item, item)
+        _list_near(field, 0, field.still, item, item)
         home = int(layout[item, 0] // cell) * stride + int(layout[item, 1] // cell)
         for around in range(min(9, slots)):
             owner = heads[(home + (around // 3 - 1) * stride + around % 3 - 1) % slots]
             while owner >= 0:
-                start = field.still + owner * field.per_item
-                for other in range(start, start + field.per_item):
-                    for piece in range(own, own + field.per_item):
-                        if _near(boxes, other, piece, SKIN):
-                            _list_pair(field, other, piece, owner, item)
+                dx, dy = layout[owner, 0] - layout[item, 0], layout[owner, 1] - layout[item, 1]
+                if dx**2 + dy**2 < cell**2:
+                    start = field.still + owner * field.per_item
+                    _list_near(field, start, start + field.per_item, owner, item)
                 owner = successors[owner]
         successors[item], heads[home % slots] = heads[home % slots], item
     field.tally[WORK] += 8 * field.tally[PAIRS] + len(layout) * field.per_item * field.still // 4
@@ -140,7 +159,7 @@ def _pose_all(field: Field, layout: Floats) -> None:
         _list_pairs(field, layout)
 
 
-@inner
+@inlined
 def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: float) -> tuple[float, float]:
     """Add the gradient of a listed pair whose edge has this penalty. Gives its true penalty and weight."""
     corners, first, pairs = field.corners, field.first, field.pairs
@@ -148,6 +167,7 @@ def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: floa
     gap, item = field.boxes[one, GAP], pairs[row, 3] + 0  # the sum makes it signed
     owner = pairs[row, 2] + 0 if one >= field.still else -1
     weight = field.weights[pairs[row, 2] % MOST_WEIGHTS, item % MOST_WEIGHTS]
+    weight = math.sqrt(weight)  # the full weights would make the descent ill-conditioned
     if value < 4 * gap**2 and one >= field.walls:
         apart, a, b = facing_corners(corners, first, one, two)
         if apart > 0:  # a gap is a true distance, so it is round at the corners
@@ -194,21 +214,22 @@ def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
 
 @inner
 def item_penalty(field: Field, item: int, enough: float) -> float:
-    """The weighted penalty of one posed item among the rest, given up once it passes `enough`."""
+    """What one posed item's overlaps weigh, given up once that passes `enough`."""
     corners, first, boxes = field.corners, field.first, field.boxes
     box(field, item)
-    own = field.still + item * field.per_item
+    own, extent = field.still + item * field.per_item, _extent(field, item)
     total = 0.0
     for other in range(len(boxes)):
-        if own <= other < own + field.per_item:
+        if not _reaches(field, other, extent, 0.0) or own <= other < own + field.per_item:
             continue
+        owner = item if other < field.still else (other - field.still) // field.per_item
+        weight = field.weights[owner % MOST_WEIGHTS, item % MOST_WEIGHTS]
         for piece in range(own, own + field.per_item):
-            if other < field.walls or _near(boxes, other, piece, 0.0):
-                owner = item if other < field.still else (other - field.still) // field.per_item
-                weight = field.weights[owner % MOST_WEIGHTS, item % MOST_WEIGHTS]
+            if _reaches(field, other, _piece_box(boxes, piece), 0.0):
                 one, two = min(other, piece), max(other, piece)
-                total += weight * pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])[0]
+                value, _ = pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])
+                total += weight * (value + SHALLOW * math.sqrt(value))
         if total >= enough:
             break
-    field.tally[WORK] += 4 + len(field.shape) + field.per_item * (4 + len(boxes) // 8)
+    field.tally[WORK] += 4 + len(field.shape) + len(boxes) // 10
     return total

@@ -14,7 +14,7 @@ from .scene import no_items
 SPOTS = 4000
 WINDOW_ITEMS = (7, 40)
 VOID_SAMPLES = 40
-COLD_SHARE = 0.4
+COLD_SHARE = 0.7
 
 
 @dataclass(frozen=True)
