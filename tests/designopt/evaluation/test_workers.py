@@ -1,6 +1,8 @@
 import os
+import signal
 import threading
 
+import psutil
 import pytest
 from support.commands import CASES, calls, is_running, launch, status, wait_until, write_model_case
 from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, bowl, essence
@@ -122,6 +124,19 @@ def test_a_pool_gives_each_value_and_survives_a_lost_one():
     with open_pool(2) as pool:
         values = dict(pool.run(lambda n: n * n if n else os._exit(7), range(4)))
     assert values == {0: Lost("the analysis killed its worker: EXIT(7)"), 1: 1, 2: 4, 3: 9}
+
+
+def test_a_worker_that_dies_between_two_calls_fails_neither():
+    def whose(item):
+        return os.getpid()
+
+    with open_pool(isolated=True) as pool:
+        first = dict(pool.run(whose, [0]))[0]
+        os.kill(first, signal.SIGKILL)
+        wait_until(lambda: not psutil.pid_exists(first))
+        second = dict(pool.run(whose, [0]))[0]
+    assert isinstance(second, int)
+    assert second != first
 
 
 def test_blas_is_held_to_one_thread_on_workers(monkeypatch):
