@@ -18,7 +18,7 @@ from .scene import Scene
 from .tactics import Tactics
 
 PROGRESS = 0.98  # a violation must fall below this share of the least so far to count as progress
-SPLICED_SHARE = 0.6
+SPLICED_SHARE, SPLICES = 0.8, 10
 
 
 class Attempt:
@@ -77,22 +77,35 @@ class Attempt:
         self._designs, self._violations = [], []
 
     def _steer(self, particles: Particles) -> Floats:
-        """Fly to the particle's own best layout, or to that spliced with its guide's.
+        """Fly to the particle's own best layout, or to that spliced with another's.
 
         The usual pull is of no use, since halfway between two good layouts lies a bad one.
         """
-        goals = particles.best.copy()
-        for goal, guide in zip(goals, particles.guide, strict=True):
-            if self._tactics.steering and particles.rng.random() < SPLICED_SHARE:
-                other = guide if (guide != goal).any() else particles.best[particles.rng.integers(len(goals))]
-                # Positions are scaled to the bounds. This normal favours the short way across the region.
-                normal = particles.rng.normal(size=2) * self._problem.space.span[:2] ** 2
-                goal[:] = spliced(goal.reshape(-1, 3), other.reshape(-1, 3), normal, particles.rng).ravel()
+        space, rng = self._problem.space, particles.rng
+        bests, goals = space.decode(particles.best), particles.best.copy()
+        for row, guide in enumerate(space.decode(particles.guide)):
+            if self._tactics.steering and rng.random() < SPLICED_SHARE:
+                mates = [guide, *np.delete(bests, row, axis=0)]
+                goals[row] = space.encode(self._best_splice(bests[row], mates, rng)).clip(0, 1)
         return goals - particles.position
 
+    def _best_splice(self, own: Floats, mates: list[Floats], rng: np.random.Generator) -> Floats:
+        """The least overlapping of several splices, once relaxed, that is not a parent over again."""
+        problem = self._problem
+        known = np.array([problem.overlap(parent.reshape(-1, 3)) for parent in (own, *mates)])
+        best, least = own, math.inf
+        for _ in range(SPLICES):
+            normal = rng.normal(size=2) * problem.space.span[:2]  # mostly the short way across the region
+            layout = problem.relaxed(_spliced(own, mates[rng.integers(len(mates))], normal, rng))
+            overlap = problem.overlap(layout)
+            if overlap < least and not np.isclose(overlap, known, rtol=1 - PROGRESS, atol=0).any():
+                best, least = problem.design(layout), overlap
+        return best
 
-def spliced(one: Floats, other: Floats, normal: Floats, rng: np.random.Generator) -> Floats:
-    """The items of one layout on one side of a line, and those of the other beyond it."""
-    near, far = (layout[np.argsort(layout[:, :2] @ normal, kind="stable")] for layout in (one, other))
-    cut = round(len(one) * rng.uniform(0.25, 0.75))
+
+def _spliced(one: Floats, other: Floats, normal: Floats, rng: np.random.Generator) -> Floats:
+    """The items of one design on one side of a line, and those of the other beyond it."""
+    layouts = (design.reshape(-1, 3) for design in (one, other))
+    near, far = (layout[np.argsort(layout[:, :2] @ normal, kind="stable")] for layout in layouts)
+    cut = round(len(near) * rng.uniform(0.2, 0.8))
     return np.concatenate([near[:cut], far[cut:]])

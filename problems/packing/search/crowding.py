@@ -17,8 +17,8 @@ from .scene import Scene
 from .tactics import Tactics
 
 # Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
-WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 60_000, 25_000, 4_000_000
-COMPLETION_STEPS = 4  # the work of filling up a seed, in local steps
+WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 6_000, 15_000, 1_500_000
+COMPLETION_STEPS = 10  # the work of filling up a seed, in local steps
 # The share of local steps that are guided and not hopping, with listed angles and with free rotation.
 GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
 
@@ -52,8 +52,12 @@ class Crowding(Problem):
         self.variables = [*places, scene.angle_variable()] * count
 
     def evaluate(self, designs: Floats) -> Evaluation:
-        penalties = np.array([self._do(MEASURE, design.reshape(-1, 3).copy()) for design in designs])
-        return Evaluation(np.zeros(len(designs)), (np.sqrt(penalties) - math.sqrt(SOLVED))[:, None])
+        overlaps = np.array([[self.overlap(design.reshape(-1, 3))] for design in designs])
+        return Evaluation(np.zeros(len(designs)), overlaps - math.sqrt(SOLVED))
+
+    def overlap(self, layout: Floats) -> float:
+        """The root of the penalty: a depth, in item sizes."""
+        return math.sqrt(self._do(MEASURE, layout.copy()))
 
     def inequality(self, column: int) -> Constraint:
         return Constraint("overlap")
@@ -62,7 +66,7 @@ class Crowding(Problem):
         layout = design.reshape(-1, 3).copy()
         self.field.tally[RANDOM] = rng.integers(2**48)
         self._do(self._choose_job(rng), layout, self._work)
-        return self._design(layout)
+        return self.design(layout)
 
     def completed(self, layout: Floats, rng: np.random.Generator) -> Floats:
         """A design from a layout of fewer items: each of the rest goes into a void, and room is made."""
@@ -75,7 +79,7 @@ class Crowding(Problem):
             if len(layout) < self._count:  # an easy count takes little, and leaves the rest for a hard one
                 self._do(self._choose_job(rng), layout, work // 2)
                 work -= min(work, int(self.field.tally[WORK]))
-        return self._design(layout)
+        return self.design(layout)
 
     def relaxed(self, layout: Floats) -> Floats:
         """The layout at the bottom of this one's basin."""
@@ -89,7 +93,7 @@ class Crowding(Problem):
             return GUIDE
         return HOP if self._tactics.hopping else DESCEND
 
-    def _design(self, layout: Floats) -> Floats:
+    def design(self, layout: Floats) -> Floats:
         if self._scene.turns_freely:
             layout[:, 2] %= 2 * math.pi
         return np.clip(layout.ravel(), self.space.lower, self.space.upper)

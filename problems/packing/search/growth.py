@@ -23,9 +23,9 @@ from .warm_up import warm_up
 KEPT_STARTS = 8
 FEWEST_FOR_WINDOWS, MOST_FOR_WHOLE = 24, 120  # items
 WINDOWS = 6  # attempts on a window, between two on the whole layout
-WHOLE_PATIENCE, WINDOW_PATIENCE = 3, 2  # iterations without progress that end an attempt
+WHOLE_PATIENCE, WINDOW_PATIENCE = 4, 3  # iterations without progress that end an attempt
 # A run with no budget ends when this much work, within these counts of layouts, has added no item.
-IDLE_WORK, IDLE_LAYOUTS = 6e8, (300, 1500)
+IDLE_WORK, IDLE_LAYOUTS = 4e8, (500, 2000)
 
 
 class Growth:

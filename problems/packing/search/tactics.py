@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tactics:
-    particles: int = 4
+    particles: int = 16
     lattices: bool = True
     blocks: bool = True
     tabu: bool = True
