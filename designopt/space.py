@@ -40,7 +40,7 @@ class DesignSpace:
 
     def decode(self, unit: Floats) -> Floats:
         """The allowed designs at these coordinates, which lie in the unit cube."""
-        designs = unit * self.span
+        designs: Floats = unit * self.span
         designs += self.lower
         np.minimum(designs, self.upper, out=designs)  # the sum may round past the bound
         for column, entries in self.entries.items():

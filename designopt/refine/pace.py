@@ -6,7 +6,7 @@ from ..arrays import Floats
 from .point import Point
 
 # The least change in cost that counts as progress, as a share of the cost's size.
-RELAXED_PROGRESS = 1e-5  # the design will be rounded to stock sizes anyway
+RELAXED_PROGRESS = 3e-5  # the design will be rounded to stock sizes anyway
 RUNNER_UP_PROGRESS = 1e-7
 LIMITED_PROGRESS = 1e-10  # finer changes are lost in the margin kept from the limits
 FULL_PROGRESS = 1e-14

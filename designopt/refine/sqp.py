@@ -218,6 +218,12 @@ class _Sqp:
 
     def _must_land(self, run: Run) -> bool:
         """Iterates lie outside the limits, so the end of a budget is kept for stepping inside them."""
+        if self.chart.relaxed:  # none of its iterates is an answer, so half is kept for the stock sizes
+            evaluations, seconds = self.spent_before
+            return (
+                run.evaluations_left < run.evaluations - evaluations
+                or run.seconds_left < run.seconds - seconds
+            )
         (evaluations, seconds), self.spent_before = self.spent_before, (run.evaluations, run.seconds)
         return bool(self.trial.violation) and (
             run.evaluations_left < run.evaluations - evaluations + LANDING_EVALUATIONS
