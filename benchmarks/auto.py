@@ -59,18 +59,26 @@ def cases(seeds):
     print_table(header, (case_row(name, seeds) for name in names))
 
 
+def expected_evaluations(outcomes):
+    counts, successes = zip(*outcomes, strict=True)
+    return sum(counts) / max(sum(successes), 1)
+
+
 def kuo(seeds):
     runs = {}
     for seed in seeds:
         for name, function in suite("kuo-14", shift=seed).items():
-            result = designopt.solve(function, seed=seed, max_evaluations=30_000, target=function.target)
-            runs.setdefault(name, []).append((result.evaluations, result.objective <= function.target))
+            for stages in ("both", "refinement"):
+                settings = {"max_evaluations": 30_000, "target": function.target, "stages": stages}
+                result = designopt.solve(function, seed=seed, **settings)
+                outcome = (result.evaluations, result.objective <= function.target)
+                runs.setdefault(name, {}).setdefault(stages, []).append(outcome)
     rows, figures = [], []
     for name, outcomes in runs.items():
-        counts, successes = zip(*outcomes, strict=True)
+        counts, successes = zip(*outcomes["both"], strict=True)
         published = PUBLISHED["kuo"]["table4"]["rows"][name]
         figures.append(
-            [sum(counts) / max(sum(successes), 1), published[0], min(c for c in published if c > 0)]
+            [*map(expected_evaluations, outcomes.values()), published[0], min(c for c in published if c > 0)]
         )
         rows.append(
             [name, f"{sum(successes)}/{len(counts)}", max(counts), *(f"{c:.0f}" for c in figures[-1])]
@@ -81,6 +89,7 @@ def kuo(seeds):
         "met",
         "most evaluations",
         "expected evaluations",
+        "with no swarm",
         "Kuo's PSO",
         "best of Kuo's seven",
     ]

@@ -57,10 +57,10 @@ def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None
     designs = designs[~memory.knows(designs)][: 1 if mixed else BATCH]
     if not len(designs):
         return None
-    return _settle(memory, Point.best(designs, memory.evaluate(designs)), best)
+    return _settle(memory, Point.best(designs, memory.evaluate(designs)))
 
 
-def _settle(memory: Memory, point: Point, rival: Point | None = None) -> Point:
+def _settle(memory: Memory, point: Point) -> Point:
     """Optimize the continuous variables, if there are any, with the discrete ones held."""
     free = ~memory.space.discrete & (memory.space.span > 0)
     if not free.any():

@@ -11,6 +11,7 @@ from .point import Point, one_changed
 REACH = 2  # entries on either side
 FREE_REACH = 3  # where sensitivities make further entries cost nothing
 TABLE_REACH = 8  # many entries of a real table are poor buys, to be stepped over
+FINE_RANGE = 100  # entries
 CONTINUOUS_SHARES = (-0.1, -0.02, 0.02, 0.1)  # of the range
 EQUALITY_BAND = 1e-7
 
@@ -86,7 +87,7 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
         if column in space.entries:
             entries = space.entries[column]
             index = int(np.searchsorted(entries, value))
-            near = entries[max(index - reach, 0) : index + reach + 1]
+            near = entries[np.unique(np.clip(index + _offsets(len(entries), reach), 0, len(entries) - 1))]
         else:
             shifted = value + space.span[column] * np.array(CONTINUOUS_SHARES)
             near = np.unique(np.clip(shifted, space.lower[column], space.upper[column]))
@@ -94,6 +95,15 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
         columns += [column] * len(others)
         values += others
     return np.array(columns, np.intp), np.array(values, float)
+
+
+def _offsets(count: int, reach: int) -> Ints:
+    """The nearest entries, and on a fine range ever longer leaps, so that it is crossed in few surveys."""
+    leaps = [
+        reach * 4**power for power in range(1, 10) if count > FINE_RANGE and reach * 4**power < count / 2
+    ]
+    onward = np.array([*range(1, reach + 1), *leaps], np.intp)
+    return np.concatenate([-onward, onward])
 
 
 def _moves(centre: Point, columns: Ints, values: Floats, changes: Floats) -> Moves:

@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints
 from ..problem import Problem
 from ..task import Price
 from .chart import Chart
+from .pace import length
 from .point import Point
 from .slopes import Slopes
 
@@ -52,7 +53,7 @@ def balance(chart: Chart, point: Point, slopes: Slopes, limits: Sequence[tuple[I
             -identity[offsets < chart.lower + ACTIVE],
         ]
     )
-    steepness = float(np.linalg.norm(slopes.cost))
+    steepness = length(slopes.cost)
     unheld = Balance(active, normals, np.zeros(len(normals)), steepness)
     if not len(normals) or not 0 < steepness < np.inf:
         return unheld

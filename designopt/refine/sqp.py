@@ -1,6 +1,5 @@
 """Descent to a local optimum by sequential quadratic programming (SciPy's SLSQP)."""
 
-import warnings
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ FLATTENING = 1e-3  # once the slope has shrunk so much, the curvature learnt so 
 STATIONARY = 1e-3  # the unbalanced slope of an optimum, against the steepest met
 ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
 KINK = 1e-2  # slopes taken this near the end show the sides of a kink in a limit
-WIDE_BATCH = 5
+WIDE_BATCH = 5  # fewer probes gain nothing from going out early
 LANDING_EVALUATIONS = 4
 MOST_TRIALS = 12  # in one line search
 
@@ -54,7 +53,8 @@ def descend(
     start = chart.point(np.zeros(chart.size))
     if start.failed or not chart.size:
         return Descent(start)
-    return _Sqp(chart, start, Pace(start, chart.size, to_beat, chart.relaxed), is_known, step).run()
+    with np.errstate(over="ignore", invalid="ignore"):  # extreme costs end the descent, not the run
+        return _Sqp(chart, start, Pace(start, chart.size, to_beat, chart.relaxed), is_known, step).run()
 
 
 class _Sqp:
@@ -92,8 +92,8 @@ class _Sqp:
         slopes_hold = length(self.chart.offsets(end.design) - self.offsets) < 1e-3
         if end.violation or not self.pace.steepest or not slopes_hold:
             return None
-        # A limit has a kink where two modes coincide or two peaks tie; the slopes on all sides hold it.
         scale = 3 * length(self.slopes.cost) + self.pace.steepest * (0.01 if end.is_limited else 1.0)
+        # A limit has a kink where two modes coincide or two peaks tie; the slopes on all sides hold it.
         own = active_limits(end, self.slopes)
         sides = [(rows, normals) for at, rows, normals in self.trail if length(at - self.offsets) < KINK]
         for limits in ([own], [own, *sides])[: 1 + bool(sides)]:
@@ -114,17 +114,15 @@ class _Sqp:
         self.cost_origin, self.cost_scale = before.cost, self.pass_slope / self.stride
         self.cost_unit = abs(before.cost) if self.chart.by_ratio and before.cost else self.cost_scale
         try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.filterwarnings("ignore", "Values in x were outside bounds")
-                minimize(
-                    self._cost,
-                    self.offsets,
-                    jac=self._cost_slopes,
-                    method="SLSQP",
-                    bounds=Bounds(self.chart.lower, self.chart.upper),
-                    constraints=self._constraints(),
-                    options={"maxiter": self.pace.most_iterations, "ftol": 1e-15},
-                )
+            minimize(
+                self._cost,
+                self.offsets,
+                jac=self._cost_slopes,
+                method="SLSQP",
+                bounds=Bounds(self.chart.lower, self.chart.upper),
+                constraints=self._constraints(),
+                options={"maxiter": self.pace.most_iterations, "ftol": 1e-15},
+            )
         except _Interruption as interruption:
             return interruption.again
         return self.iterate is not before and self.pace.differ(before, self.iterate)
@@ -137,11 +135,7 @@ class _Sqp:
         self.margins = np.where(self.slopes.inequalities[self.rows].any(axis=1), MARGIN, -1e-12)
 
     def _constraints(self) -> list[dict[str, object]]:
-        inequalities: dict[str, object] = {
-            "type": "ineq",
-            "fun": self._room,
-            "jac": self._room_slopes,
-        }
+        inequalities: dict[str, object] = {"type": "ineq", "fun": self._room, "jac": self._room_slopes}
         equalities: dict[str, object] = {
             "type": "eq",
             "fun": lambda offsets: self._sound_point(offsets).equalities,
@@ -201,9 +195,7 @@ class _Sqp:
         run = self.chart.memory.evaluator.run
         run.end_iteration()
         self.abandoned = self.is_known(point)
-        if self.abandoned or not self.pace.goes_on(point, self.trials):
-            raise _Interruption
-        if self._must_land(run):
+        if self.abandoned or not self.pace.goes_on(point, self.trials) or self._must_land(run):
             raise _Interruption
         self.moved, self.trials = length(offsets - self.offsets), 0
         self.trail.append((self.offsets, *active_limits(self.iterate, self.slopes)))

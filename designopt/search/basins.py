@@ -39,6 +39,9 @@ class Basins:
         near = self._distances(self._units, point.design) < FUNNEL
         return bool((near & (self.costs <= point.cost)).any())
 
+    def distance_to_best(self, design: Floats) -> float:
+        return float(self._distances(self._units[:1], design).min(initial=np.inf))
+
     def note_start(self, design: Floats) -> None:
         self.starts = np.vstack([self.starts[-MOST_KEPT:], self.space.encode(design)])
 

@@ -14,7 +14,7 @@ from ..refine.simplex import Simplex
 from ..refine.slopes import COARSE_STEP
 from ..refine.sqp import descend
 from ..task import Price, State
-from .basins import Basins
+from .basins import FUNNEL, Basins
 
 MANY_VARIABLES = 32
 
@@ -74,10 +74,11 @@ class Finisher:
         if self._held is None or best.violation:
             return False
         gap = self._held[0] - best.cost
-        return gap <= 1e-6 * abs(best.cost) or self.basins.clearance(best.design) < 1e-5
+        return gap <= 1e-6 * abs(best.cost) or self.basins.distance_to_best(best.design) < 1e-5
 
     def prices(self, best: Point) -> tuple[Price, ...]:
-        if self._held is None or not self.is_stationary(best):
+        elsewhere = self.basins.distance_to_best(best.design) > FUNNEL  # such as a mirror image
+        if self._held is None or elsewhere or not self.is_stationary(best):
             return ()
         return prices(self.memory.evaluator.problem, self._held[1])
 

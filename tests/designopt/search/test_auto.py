@@ -96,6 +96,14 @@ def test_integer_programs_agree_with_highs(seed, whole):
     assert not (np.array(function.seen)[:, np.array(whole, bool)] % 1).any()
 
 
+def test_a_fine_stepped_range_is_crossed_in_leaps():
+    def misfit(x):
+        return ((x - [31415, 9265, 35897]) ** 2).sum()
+
+    result = designopt.minimize(misfit, [(0, 100_000, 1)] * 3, seed=1, max_evaluations=600, target=0)
+    assert result.fun == 0
+
+
 def test_a_small_space_is_searched_whole():
     def rugged(x):
         return np.sin(12.9898 * x[0] + 78.233 * x[1]) * 43758.5453 % 1
