@@ -27,6 +27,7 @@ class DesignSpace:
         self.upper = np.array([variable.upper for variable in variables], float)
         self.span = self.upper - self.lower
         self.discrete = np.array([bool(variable.values) for variable in variables], bool)
+        self.relaxable = np.array([variable.relaxable for variable in variables], bool)
         self.entries = {
             column: np.array(variable.values) for column, variable in enumerate(variables) if variable.values
         }

@@ -21,6 +21,9 @@ class Chart:
         self.memory, self.origin = memory, origin
         self.columns = np.flatnonzero(free)
         self.relaxed = bool(space.discrete[free].any())
+        # A variable that may not be analysed between its entries takes the nearest one.
+        self.held_to_entries = free & space.discrete & ~space.relaxable
+        self._snaps = bool(self.held_to_entries.any())
         self._least, self._most, self._start = space.lower[free], space.upper[free], origin[free]
         ratio = BY_RATIO if by_ratio else ALWAYS_BY_RATIO
         self._logarithmic = (self._least > 0) & (self._most >= ratio * self._least)
@@ -42,7 +45,11 @@ class Chart:
         values = np.where(moved & (offsets >= self.upper - BOUND_SNAP), self._most, values)
         designs = np.tile(self.origin, (len(offsets), 1))
         designs[:, self.columns] = np.clip(values, self._least, self._most)
-        return designs
+        return (
+            np.where(self.held_to_entries, self.memory.space.snap(designs), designs)
+            if self._snaps
+            else designs
+        )
 
     def offsets(self, design: Floats) -> Floats:
         return self._offsets(design[self.columns])

@@ -70,4 +70,11 @@ def _probe_values(chart: Chart, design: Floats, step: float, factor: float = 1.0
     values, lower, upper, span = (each[columns] for each in (design, space.lower, space.upper, space.span))
     typical = np.where(lower > 0, values, np.maximum(np.abs(values), np.minimum(span, 1.0)))
     size = np.minimum(step * typical, span / 100)
-    return np.clip(values + factor * np.where(values + size <= upper, size, -size), lower, upper)
+    moved = np.clip(values + factor * np.where(values + size <= upper, size, -size), lower, upper)
+    for position in np.flatnonzero(chart.held_to_entries[columns]):
+        entries = space.entries[int(columns[position])]
+        index = int(np.searchsorted(entries, values[position]))
+        moved[position] = entries.take(
+            index + int(factor) * (1 if index + 1 < len(entries) else -1), mode="clip"
+        )
+    return moved

@@ -17,6 +17,7 @@ from ..task import Price, State
 from .basins import FUNNEL, Basins
 
 MANY_VARIABLES = 32
+FINE_RANGE = 50  # with more entries than this, the nearest one stands in well for a value between
 
 
 class Outcome(Enum):
@@ -32,8 +33,8 @@ class Finisher:
         space = self.space
         self.continuous = ~space.discrete & (space.span > 0)
         self.stepped = bool((space.discrete & (space.span > 0)).any())
-        relaxable = np.array([variable.relaxable for variable in space.variables])
-        self.relaxable = self.continuous | (relaxable & (space.span > 0))
+        fine = np.array([len(variable.values) > FINE_RANGE for variable in space.variables], bool)
+        self.relaxable = self.continuous | ((space.relaxable | fine) & (space.span > 0))
         self.relaxed_basins = Basins(space)
         self._descents = 0
         self._held: tuple[float, Balance] | None = None  # of the best optimum, with its cost
