@@ -20,7 +20,7 @@ EQUALITY_BAND = 1e-7
 class Moves:
     """Move k gives variable `columns[k]` the value `values[k]`; the changes of several moves add up.
 
-    `excess` holds the limits that some moves could break, an equality as two. `effects` has a row for each move.
+    `excess` holds the limits that moves could break, an equality as two. `effects` has a row to a move.
     """
 
     centre: Point

@@ -23,12 +23,12 @@ from .finisher import Finisher
 from .scouting import BATCH, fly, hop, spread
 from .starts import starting_designs
 
-STAGES = ("fly", "descend", "fit", "hop", "smooth", "scan")
 CLEARANCE = 0.05  # a start nearer than this to an earlier start or optimum would repeat it
 FEW_DESIGNS = 200  # so few are all analysed
 MOST_BARREN_ROUNDS = 5
 NEAR_BOUND = 0.005
-SHARES = {"descend": 1.0, "fit": 3.0, "hop": 0.5, "smooth": 0.3, "scan": 1.0}
+SHARES = {"descend": 1.0, "fit": 3.0, "hop": 0.5, "smooth": 0.3, "scan": 1.0}  # of each flight's length
+STAGES = ("fly", *SHARES)
 
 
 class Rounds:
@@ -48,11 +48,7 @@ class Rounds:
     def step(self) -> str | None:
         if self.space.count <= min(FEW_DESIGNS, self.run.search_budget):
             return self._try_all()
-        name, best = self.stages[self.stage], self._best()
-        if name == "fly":
-            again = self._fly()
-        else:
-            again = best is not None and self.effort.affords(name) and getattr(self, f"_{name}")(best)
+        again = self._take_turn(self.stages[self.stage])
         self.effort.note_best(*self.evaluator.best_key, self.run.evaluations)
         if not again:
             self.stage, self.effort.turns = (self.stage + 1) % len(self.stages), 0
@@ -80,6 +76,19 @@ class Rounds:
     def _best(self) -> Point | None:
         design, scores = self.evaluator.best_design, self.evaluator.best
         return None if design is None or scores is None else Point.at(design[None, :], scores)
+
+    def _take_turn(self, stage: str) -> bool:
+        if stage == "fly":
+            return self._fly()
+        turns = {
+            "descend": self._descend,
+            "fit": self._fit,
+            "hop": self._hop,
+            "smooth": self._smooth,
+            "scan": self._scan,
+        }
+        best = self._best()
+        return best is not None and self.effort.affords(stage) and turns[stage](best)
 
     def _try_all(self) -> str:
         choices = [variable.values or (variable.lower,) for variable in self.space.variables]
