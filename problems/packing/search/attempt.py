@@ -41,7 +41,7 @@ class Attempt:
         sweeps = int(problem.field.tally[SWEEPS])
         design = self._swarm.ask()[particle]
         if not self._swarm.iterations:
-            design = problem.completed(self.plan.seeds[particle], run.rng)
+            design = problem.completed(self.plan.seeds[particle], run.rng, run.check_limits)
         design = problem.local_step(design, run.rng)
         run.gradients += int(problem.field.tally[SWEEPS]) - sweeps
         violation = float(self._evaluator.evaluate(design[None, :]).violation[0])
@@ -92,14 +92,18 @@ class Attempt:
     def _best_splice(self, own: Floats, mates: list[Floats], rng: np.random.Generator) -> Floats:
         """The least overlapping of several splices, once relaxed, that is not a parent over again."""
         problem = self._problem
-        known = np.array([problem.overlap(parent.reshape(-1, 3)) for parent in (own, *mates)])
-        best, least = own, math.inf
-        for _ in range(SPLICES):
+        known = self._swarm.personal_bests.violation
+        best, least, work = own, math.inf, 2 * problem.work
+        for _ in range(min(SPLICES, len(mates))):
+            self._run.check_limits()
             normal = rng.normal(size=2) * problem.space.span[:2]  # mostly the short way across the region
             layout = problem.relaxed(_spliced(own, mates[rng.integers(len(mates))], normal, rng))
+            work -= problem.last_work
             overlap = problem.overlap(layout)
             if overlap < least and not np.isclose(overlap, known, rtol=1 - PROGRESS, atol=0).any():
                 best, least = problem.design(layout), overlap
+            if work < 0:
+                break
         return best
 
 

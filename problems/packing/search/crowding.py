@@ -1,6 +1,7 @@
 """The problem of one count: place this many items, with their overlap as the constraint."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -17,7 +18,7 @@ from .scene import Scene
 from .tactics import Tactics
 
 # Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
-WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 6_000, 15_000, 1_500_000
+WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 7_000, 15_000, 1_500_000
 COMPLETION_STEPS = 10  # the work of filling up a seed, in local steps
 # The share of local steps that are guided and not hopping, with listed angles and with free rotation.
 GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
@@ -25,7 +26,7 @@ GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
 
 def step_work(scene: Scene, count: int) -> int:
     each = WORK_PER_PIECE_IF_FREE if scene.turns_freely else WORK_PER_PIECE
-    return min(each * count * len(scene.pieces), MOST_WORK)
+    return min(each * count * max(len(scene.pieces), len(scene.corners) // 8), MOST_WORK)
 
 
 class Crowding(Problem):
@@ -47,7 +48,7 @@ class Crowding(Problem):
         self.field = make_field(scene, count, obstacles, neighbours)
         self._angles = np.array(scene.angles)
         self._scratch = np.zeros((SCRATCH_ROWS, count + MEMORY, 3))
-        self._work = step_work(scene, count)
+        self.work = step_work(scene, count)
         places = [Variable(name, *ends) for name, *ends in zip("xy", low, high, strict=True)]
         self.variables = [*places, scene.angle_variable()] * count
 
@@ -59,26 +60,31 @@ class Crowding(Problem):
         """The root of the penalty: a depth, in item sizes."""
         return math.sqrt(self._do(MEASURE, layout.copy()))
 
+    @property
+    def last_work(self) -> int:
+        return int(self.field.tally[WORK])
+
     def inequality(self, column: int) -> Constraint:
         return Constraint("overlap")
 
     def local_step(self, design: Floats, rng: np.random.Generator) -> Floats:
         layout = design.reshape(-1, 3).copy()
         self.field.tally[RANDOM] = rng.integers(2**48)
-        self._do(self._choose_job(rng), layout, self._work)
+        self._do(self._choose_job(rng), layout, self.work)
         return self.design(layout)
 
-    def completed(self, layout: Floats, rng: np.random.Generator) -> Floats:
+    def completed(self, layout: Floats, rng: np.random.Generator, pause: Callable[[], None]) -> Floats:
         """A design from a layout of fewer items: each of the rest goes into a void, and room is made."""
         self.field.tally[RANDOM] = rng.integers(2**48)
         layout = layout[: self._count].copy()
-        work = COMPLETION_STEPS * self._work
+        work = COMPLETION_STEPS * self.work
         while len(layout) < self._count:
+            pause()
             layout = np.vstack([layout, (*self._spots[0], self._angles[0])])
             self._do(INSERT, layout)
             if len(layout) < self._count:  # an easy count takes little, and leaves the rest for a hard one
                 self._do(self._choose_job(rng), layout, work // 2)
-                work -= min(work, int(self.field.tally[WORK]))
+                work -= min(work, self.last_work)
         return self.design(layout)
 
     def relaxed(self, layout: Floats) -> Floats:

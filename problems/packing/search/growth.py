@@ -21,9 +21,9 @@ from .tactics import Tactics
 from .warm_up import warm_up
 
 KEPT_STARTS = 8
-FEWEST_FOR_WINDOWS, MOST_FOR_WHOLE = 24, 120  # items
-WINDOWS = 6  # attempts on a window, between two on the whole layout
-WHOLE_PATIENCE, WINDOW_PATIENCE = 4, 3  # iterations without progress that end an attempt
+FEWEST_FOR_WINDOWS, MOST_FOR_WHOLE = 50, 120  # items
+WINDOWS = 20  # failures in a row, after which the whole layout is attempted
+WHOLE_PATIENCE, WINDOW_PATIENCE = 3, 3  # iterations without progress that end an attempt
 # A run with no budget ends when this much work, within these counts of layouts, has added no item.
 IDLE_WORK, IDLE_LAYOUTS = 4e8, (500, 2000)
 
@@ -38,7 +38,7 @@ class Growth:
         self._is_warm = False
         self._queue = self._starts.opening()
         self._failures = 0  # attempts on the whole layout that came to nothing
-        self._windows_due = 0
+        self._windows_due = WINDOWS
         self._reserve: list[Floats] = []  # the fullest starting layouts
         self._carried: list[Floats] = []  # seeds that earlier swarms have left for the next
         self._attempt: Attempt | None = None
@@ -108,6 +108,7 @@ class Growth:
         found = attempt.step()
         if found is not None and self._incumbent.offer(np.concatenate([kept, found]), self._run.evaluations):
             self._attempt, self._carried = None, [] if len(kept) else attempt.layouts()[1:]
+            self._windows_due = WINDOWS if len(kept) else 0
         elif found is not None or attempt.idle >= (WINDOW_PATIENCE if len(kept) else WHOLE_PATIENCE):
             self._attempt = None
             self._after_failure(attempt)

@@ -144,7 +144,10 @@ def _list_pairs(field: Field, layout: Floats) -> None:
                     _list_near(field, start, start + field.per_item, owner, item)
                 owner = successors[owner]
         successors[item], heads[home % slots] = heads[home % slots], item
-    field.tally[WORK] += 8 * field.tally[PAIRS] + len(layout) * field.per_item * field.still // 4
+    field.tally[WORK] += (
+        2 * field.tally[PAIRS] * len(field.shape) // field.per_item
+        + len(layout) * field.per_item * field.still // 4
+    )
 
 
 @inner
@@ -169,7 +172,7 @@ def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: floa
     weight = field.weights[pairs[row, 2] % MOST_WEIGHTS, item % MOST_WEIGHTS]
     weight = math.sqrt(weight)  # the full weights would make the descent ill-conditioned
     if value < 4 * gap**2 and one >= field.walls:
-        apart, a, b = facing_corners(corners, first, one, two)
+        apart, a, b = facing_corners(corners, first, one, two, edge)
         if apart > 0:  # a gap is a true distance, so it is round at the corners
             short = max(gap - apart, 0.0)
             force = 2 * weight * short / apart
@@ -208,7 +211,7 @@ def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
             shares[pairs[row, 3]] += value / 2
     tally[SWEEPS] += 1
     corners_each = len(field.shape) // field.per_item
-    tally[WORK] += tally[PAIRS] * (4 + corners_each) // 8 + len(layout) * (3 + len(field.shape) // 8)
+    tally[WORK] += tally[PAIRS] * max(1, corners_each // 3) + len(layout) * (3 + len(field.shape) // 8)
     return total
 
 
@@ -231,5 +234,5 @@ def item_penalty(field: Field, item: int, enough: float) -> float:
                 total += weight * (value + SHALLOW * math.sqrt(value))
         if total >= enough:
             break
-    field.tally[WORK] += 4 + len(field.shape) + len(boxes) // 10
+    field.tally[WORK] += 2 * len(field.shape) + len(boxes) // 10
     return total

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tactics:
-    particles: int = 16
+    particles: int = 12
     lattices: bool = True
     blocks: bool = True
     tabu: bool = True
