@@ -7,11 +7,14 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import affinity
-from support.nests import ELL, TRIANGLE, box, geometry, is_sound, stars, task
+from support.nests import ELL, box, geometry, is_sound, stars, task
 
 import designopt
 from designopt.checkpoints import records
 from designopt.problems.packing.search import start_search
+from designopt.problems.packing.search.growth import Growth
+from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.tactics import Tactics
 from designopt.run import Run, Stop
 from designopt.search.methods import resolve_method
 from designopt.settings import Settings
@@ -67,11 +70,15 @@ def test_spacing_is_a_true_distance():
 
 
 def test_a_large_layout_grows_in_windows():
-    case = task(shapely.Point(0, 0).buffer(19, quad_segs=3), TRIANGLE, (0, 180))
-    result = designopt.solve(case, seed=1, max_iterations=40)
-    assert result.history[-1][0] > result.nfev - 40  # the last gain came after the starting layouts
-    assert result.objective > 120
-    assert is_sound(result)
+    run = Run(Settings(resolve_method(), seed=1), maximize=True)
+    incumbent = Incumbent(geometry(box(32, 32), ELL, (0, 180)), run)
+    growth = Growth(incumbent, Tactics(lattices=False, tabu=False, exact=False))
+    for _ in range(20):
+        growth.step()
+    counts = [count for _, count in run.history]
+    assert counts == list(range(256, incumbent.count + 1))  # from the plain grid, one at a time
+    assert incumbent.count > 260
+    assert incumbent.inspector.is_valid(incumbent.best.passed)
 
 
 @settings(max_examples=6, derandomize=True, deadline=None)
