@@ -23,7 +23,7 @@ GROUPS = [
         ("pallet_43x26_7x3", "pallet_127x85_9x8", "wye_10x10", "triangles_in_hexagon"),
     ),
     (
-        ("growth", "hopping", "guiding", "steering", "windows"),
+        ("growth", "hopping", "guiding", "steering"),
         ("squares_17", "squares_26", "deck_20ft", "bracket_remnant"),
     ),
 ]

@@ -124,7 +124,7 @@ class Growth:
 
     def _next_plan(self) -> Plan:
         best, rng, tactics = self._incumbent.best.layout, self._run.rng, self._tactics
-        due = tactics.windows and self._windows_due > 0 and len(best) >= FEWEST_FOR_WINDOWS
+        due = self._windows_due > 0 and len(best) >= FEWEST_FOR_WINDOWS
         if due or len(best) >= MOST_FOR_WHOLE:
             return window_plan(self._area, best, rng)
         if not tactics.growth:

@@ -13,5 +13,4 @@ class Tactics:
     growth: bool = True  # begin a count from the layouts of the count before, and not from nothing
     hopping: bool = True
     guiding: bool = True
-    steering: bool = True  # the swarm splices each particle's best layout with a better one
-    windows: bool = True  # also in layouts small enough to be moved as a whole
+    steering: bool = True  # the swarm splices each particle's best layout with another's
