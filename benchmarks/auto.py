@@ -18,6 +18,7 @@ HERE = Path(__file__).parent
 GOALS = tomllib.loads((HERE / "goals.toml").read_text())
 PUBLISHED = tomllib.loads((HERE / "papers.toml").read_text())
 NEAR = 1e-4  # a design this near the best known one meets its goal
+NOT_CREDIBLE = ("Z10", 100)  # printed for CHA, which needs 950 in five variables
 
 
 def reference_case(name):
@@ -77,9 +78,8 @@ def kuo(seeds):
     for name, outcomes in runs.items():
         counts, successes = zip(*outcomes["both"], strict=True)
         published = PUBLISHED["kuo"]["table4"]["rows"][name]
-        figures.append(
-            [*map(expected_evaluations, outcomes.values()), published[0], min(c for c in published if c > 0)]
-        )
+        credible = [count for count in published if count > 0 and (name, count) != NOT_CREDIBLE]
+        figures.append([*map(expected_evaluations, outcomes.values()), published[0], min(credible)])
         rows.append(
             [name, f"{sum(successes)}/{len(counts)}", max(counts), *(f"{c:.0f}" for c in figures[-1])]
         )

@@ -18,6 +18,7 @@ MOST_REPORTED = 5
 class Basins:
     def __init__(self, space: DesignSpace) -> None:
         self.space = space
+        self._sizes = ~space.discrete & (space.lower > 0) & (space.upper > 2 * space.lower)
         self.designs = np.empty((0, space.size))
         self.costs = np.empty(0)
         self.starts = np.empty((0, space.size))
@@ -43,7 +44,7 @@ class Basins:
         return float(self._distances(self._units[:1], design).min(initial=np.inf))
 
     def note_start(self, design: Floats) -> None:
-        self.starts = np.vstack([self.starts[-MOST_KEPT:], self.space.encode(design)])
+        self.starts = np.vstack([self.starts[-MOST_KEPT:], self._place(design)])
 
     def clearance(self, design: Floats) -> float:
         """The distance to the nearest known optimum or earlier start."""
@@ -51,13 +52,13 @@ class Basins:
 
     def others(self, best: Point, sign: float) -> tuple[Optimum, ...]:
         """The best optima that differ from `best` and from each other."""
-        found, seen, costs = [], self.space.encode(best.design)[None, :], [best.cost]
+        found, seen, costs = [], self._place(best.design)[None, :], [best.cost]
         for design, cost in zip(self.designs, self.costs.tolist(), strict=True):
             gaps = self._distances(seen, design)
             tied = np.isclose(costs, cost, rtol=SAME_COST, atol=0)
             if (gaps > np.where(tied, 5 * FUNNEL, SAME_OPTIMUM)).all():
                 found.append(Optimum(sign * cost, self.space.name(design)))
-                seen, costs = np.vstack([seen, self.space.encode(design)]), [*costs, cost]
+                seen, costs = np.vstack([seen, self._place(design)]), [*costs, cost]
         return tuple(found[:MOST_REPORTED])
 
     def state(self) -> State:
@@ -67,9 +68,18 @@ class Basins:
         self._hold(state["designs"], state["costs"])
         self.starts = state["starts"]
 
+    def _place(self, designs: Floats) -> Floats:
+        """Unit coordinates, half by ratio for sizes: generous bounds must not make all light designs alike."""
+        units, sizes = self.space.encode(designs), self._sizes
+        lower, upper = self.space.lower[sizes], self.space.upper[sizes]
+        units[..., sizes] = (
+            units[..., sizes] + np.log(designs[..., sizes] / lower) / np.log(upper / lower)
+        ) / 2
+        return units
+
     def _hold(self, designs: Floats, costs: Floats) -> None:
-        self.designs, self.costs, self._units = designs, costs, self.space.encode(designs)
+        self.designs, self.costs, self._units = designs, costs, self._place(designs)
 
     def _distances(self, units: Floats, design: Floats) -> Floats:
-        distances: Floats = np.sqrt(((units - self.space.encode(design)) ** 2).mean(axis=1))
+        distances: Floats = np.sqrt(((units - self._place(design)) ** 2).mean(axis=1))
         return distances

@@ -67,7 +67,7 @@ class Finisher:
             if step % chart.size == 0:
                 run.end_iteration()
 
-    def is_rough(self, best: Point) -> bool:
+    def is_unfinished(self, best: Point) -> bool:
         return not self.stepped and not self.is_stationary(best)
 
     def is_stationary(self, best: Point) -> bool:

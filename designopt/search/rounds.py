@@ -132,15 +132,18 @@ class Rounds:
         return True
 
     def _smooth(self, best: Point) -> bool:
-        if self.effort.dead_ends and self.finisher.is_rough(best):
+        """Finish a best design that no descent has: by another descent, until they have often failed."""
+        if self._is_rough(best):
             began = self.run.evaluations
             self.finisher.smooth_over(best, int(30 * self.space.size + self.effort.flight_length))
             self.effort.spend("smooth", self.run.evaluations - began)
+        elif self.finisher.is_unfinished(best):
+            self._finish("smooth", best.design)
         return False
 
     def _scan(self, best: Point) -> bool:
         """Scan each axis, to full depth where no descent can finish the job. Limits would block the way."""
-        rough, began = self.finisher.is_rough(best), self.run.evaluations
+        rough, began = self._is_rough(best), self.run.evaluations
         if best.is_limited and not rough:
             return False
         per_axis = self.effort.flight_length / self.space.size / BATCH
@@ -150,6 +153,9 @@ class Rounds:
             self.finisher.finish(found.design)
         self.effort.spend("scan", self.run.evaluations - began)
         return False
+
+    def _is_rough(self, best: Point) -> bool:
+        return self.effort.dead_ends >= 2 and self.finisher.is_unfinished(best)
 
     def _finish(self, stage: str, design: Floats, relax: bool = True) -> None:
         began = self.run.evaluations

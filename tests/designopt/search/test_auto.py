@@ -176,6 +176,15 @@ def test_the_other_optima_are_the_papers():
     assert found == pytest.approx([3206.98, 3582.84, 3621.62], abs=0.01)
 
 
+def test_optima_stay_distinct_within_very_generous_bounds():
+    def two_dips(x):
+        return (np.log(x[0] / 2) * np.log(x[0] / 6)) ** 2 + 0.01 * x[0]
+
+    result = designopt.minimize(two_dips, [(1, 5000)], seed=1, max_evaluations=600)
+    assert result.x[0] == pytest.approx(2, rel=0.05)
+    assert [round(next(iter(optimum.design.values()))) for optimum in result.optima] == [6]
+
+
 def test_a_section_table_with_jagged_inertia_comes_near_its_relaxed_optimum():
     tubes = {
         f"{outer}x{wall}": {
