@@ -4,7 +4,7 @@ import argparse
 import time
 from contextlib import suppress
 
-from packing_cases import further_cases, reference_cases
+from packing_cases import bracket_plate, further_cases, reference_cases
 from papers_runs import print_table
 
 from designopt.problems.packing.search.counting import CountingSearch
@@ -20,10 +20,10 @@ from designopt.settings import Settings
 GROUPS = [
     (
         ("blocks", "tabu", "exact", "lattices"),
-        ("pallet_43x26_7x3", "pallet_127x85_9x8", "wye_10x10", "triangles_in_hexagon"),
+        ("pallet_43x26_7x3", "pallet_127x85_9x8", "pallet_87x47_7x6", "1000_brackets"),
     ),
     (
-        ("growth", "hopping", "guiding", "steering"),
+        ("growth", "hopping", "steering"),
         ("squares_17", "squares_26", "deck_20ft", "bracket_remnant"),
     ),
 ]
@@ -49,11 +49,11 @@ def cell(task, best, tactics, seconds, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=5, help="CPU time for one run")
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seconds", type=float, default=6, help="CPU time for one run")
+    parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     warm_up(new_run(1))
-    cases = reference_cases() | further_cases()
+    cases = reference_cases() | further_cases() | {"1000_brackets": (bracket_plate(12_000, 6_000), 1000)}
     for ingredients, names in GROUPS:
         variants = {"nothing": Tactics()} | {name: Tactics(**{name: False}) for name in ingredients}
         rows = [

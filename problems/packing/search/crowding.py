@@ -13,15 +13,13 @@ from designopt.variables import Variable
 from .convex import rotated
 from .descent import SCRATCH_ROWS, SOLVED
 from .field import MEMORY, NEVER_LISTED, RANDOM, WORK, make_field
-from .hopping import DESCEND, GUIDE, HOP, INSERT, MEASURE, improve
+from .hopping import HOP, INSERT, MEASURE, improve
 from .scene import Scene
 from .tactics import Tactics
 
 # Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
 WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 7_000, 15_000, 1_500_000
 COMPLETION_STEPS = 10  # the work of filling up a seed, in local steps
-# The share of local steps that are guided and not hopping, with listed angles and with free rotation.
-GUIDED_SHARE, GUIDED_SHARE_IF_FREE = 0.7, 0.2
 
 
 def step_work(scene: Scene, count: int) -> int:
@@ -38,7 +36,7 @@ class Crowding(Problem):
     reanalysable = True
 
     def __init__(self, scene: Scene, count: int, spots: Floats, kept: Floats, tactics: Tactics) -> None:
-        self._scene, self._count, self._spots, self._tactics = scene, count, spots, tactics
+        self._scene, self._count, self._spots, self._hops = scene, count, spots, tactics.hopping
         reach = 3 * scene.radius + scene.margin + scene.spacing
         low, high = spots.min(axis=0) - reach, spots.max(axis=0) + reach
         area = shapely.box(*low, *high)
@@ -70,7 +68,7 @@ class Crowding(Problem):
     def local_step(self, design: Floats, rng: np.random.Generator) -> Floats:
         layout = design.reshape(-1, 3).copy()
         self.field.tally[RANDOM] = rng.integers(2**48)
-        self._do(self._choose_job(rng), layout, self.work)
+        self._do(HOP, layout, self.work)
         return self.design(layout)
 
     def completed(self, layout: Floats, rng: np.random.Generator, pause: Callable[[], None]) -> Floats:
@@ -83,21 +81,15 @@ class Crowding(Problem):
             layout = np.vstack([layout, (*self._spots[0], self._angles[0])])
             self._do(INSERT, layout)
             if len(layout) < self._count:  # an easy count takes little, and leaves the rest for a hard one
-                self._do(self._choose_job(rng), layout, work // 2)
+                self._do(HOP, layout, work // 2)
                 work -= min(work, self.last_work)
         return self.design(layout)
 
     def relaxed(self, layout: Floats) -> Floats:
         """The layout at the bottom of this one's basin."""
         layout = layout.copy()
-        self._do(DESCEND, layout)
+        self._do(HOP, layout)
         return layout
-
-    def _choose_job(self, rng: np.random.Generator) -> int:
-        guided = rng.random() < (GUIDED_SHARE_IF_FREE if self._scene.turns_freely else GUIDED_SHARE)
-        if self._tactics.guiding and (guided or not self._tactics.hopping):
-            return GUIDE
-        return HOP if self._tactics.hopping else DESCEND
 
     def design(self, layout: Floats) -> Floats:
         if self._scene.turns_freely:
@@ -110,6 +102,5 @@ class Crowding(Problem):
         pieces = field.still + len(layout) * field.per_item
         field = field._replace(boxes=field.boxes[:pieces], shares=field.shares[: len(layout)])
         field.listed_at.fill(NEVER_LISTED)
-        field.weights.fill(1.0)
         rows = scratch.reshape(SCRATCH_ROWS, -1)
-        return improve(field, layout, rows, scratch, self._angles, self._spots, job, work)
+        return improve(field, layout, rows, scratch, self._angles, self._spots, job, work * self._hops)

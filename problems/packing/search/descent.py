@@ -8,7 +8,9 @@ from .penalty import penalty
 
 SOLVED = 1e-18  # depths below 1e-9 of the item's size: well within what counts as touching
 LONGEST_MOVE = 0.4  # item sizes
-PATIENCE = 6  # steps between looks at the progress
+MOST_STEPS = 300
+PATIENCE, LEAST_GAIN = 6, 0.003  # a descent has stalled when so many steps gain less than this share
+HOPE = 8  # it is hopeless when so many such gains would not bring it below its rival
 # Rows of the scratch array, each as long as a layout. The last holds the scalars of the recursion.
 GRADIENT, TRIAL, TRIAL_GRADIENT, DIRECTION, SCALES, CURRENT, CANDIDATE, STEPS = range(8)
 CHANGES = STEPS + MEMORY
@@ -56,12 +58,9 @@ def _direction(rows: Floats, size: int, oldest: int, newest: int, stretch: float
 
 
 @inner
-def descend(
-    field: Field, layout: Floats, rows: Floats, cube: Floats, rival: float, steps: int, least_gain: float
-) -> float:
+def descend(field: Field, layout: Floats, rows: Floats, cube: Floats, rival: float) -> float:
     """Move a layout downhill, until it is solved, stalls, or has no hope of a penalty below `rival`.
 
-    It has stalled when `PATIENCE` steps take off less than the share `least_gain` of the penalty.
     `rows` and `cube` are the same scratch memory, as vectors and as layouts.
     """
     count, size = len(layout), 3 * len(layout)
@@ -71,7 +70,7 @@ def descend(
     value = earlier = penalty(field, layout, cube[GRADIENT])
     oldest = newest = 0
     stretch = 0.1
-    for step in range(1, steps + 1):
+    for step in range(1, MOST_STEPS + 1):
         if value < SOLVED:
             break
         _direction(rows, size, oldest, newest, stretch)
@@ -107,6 +106,6 @@ def descend(
             newest += 1
         if step % PATIENCE == 0:
             gain, earlier = earlier - value, value
-            if gain < least_gain * value or 8 * gain < value - rival:
+            if gain < LEAST_GAIN * value or HOPE * gain < value - rival:
                 break
     return value

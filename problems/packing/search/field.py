@@ -15,7 +15,6 @@ X, Y, NORMAL_X, NORMAL_Y, OFFSET = range(5)  # columns of a corner, with the edg
 LEFT, BOTTOM, RIGHT, TOP, GAP = range(5)  # columns of a piece: its box, and the gap that items keep from it
 PAIRS, SWEEPS, WORK, RANDOM = range(4)  # entries of the tally
 MEMORY = 6  # steps that L-BFGS remembers
-MOST_WEIGHTS = 256  # beyond this many items, pairs share weights
 MOST_PAIRS = 4_000_000
 NEVER_LISTED = 1e30  # a place so far off that the pairs are listed anew
 
@@ -37,8 +36,7 @@ class Field(NamedTuple):
     pairs: Indices  # near pieces: both, their items (the second twice if one is still), and the parting edge
     listed_at: Floats  # the layout for which `pairs` was drawn up
     grid: Ints  # the first item in each cell, and then each item's successor in its cell
-    weights: Floats  # on the penalty of each pair of items; on the diagonal, of an item and what is still
-    shares: Floats  # each item's part of the penalty, unweighted
+    shares: Floats  # each item's part of the penalty
     tally: Ints
 
 
@@ -55,7 +53,6 @@ def make_field(
     boxes[: len(walls) + len(obstacles), GAP] = scene.margin
     boxes[: len(fixed), :GAP] = [(*piece[:, :2].min(axis=0), *piece[:, :2].max(axis=0)) for piece in fixed]
     pieces = count * len(moving)
-    weighted = min(count, MOST_WEIGHTS)
     return Field(
         walls=len(walls),
         still=len(fixed),
@@ -69,7 +66,6 @@ def make_field(
         pairs=np.empty((min(pieces * len(sizes), MOST_PAIRS), 5), dtype=np.uint32),
         listed_at=np.full((count, 3), NEVER_LISTED),
         grid=np.empty((2, count + 4), dtype=np.intp),
-        weights=np.ones((weighted, weighted)),
         shares=np.zeros(count),
         tally=np.zeros(4, dtype=np.intp),
     )

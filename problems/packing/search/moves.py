@@ -32,7 +32,7 @@ def pick(state: Ints, count: int) -> int:
 
 
 @inner
-def crowded_item(field: Field) -> int:
+def _crowded_item(field: Field) -> int:
     """An item chosen in proportion to its share of the penalty."""
     total, chosen = 0.0, 0
     for item in range(len(field.shares)):
@@ -77,16 +77,14 @@ def _eased(field: Field, item: int, x: float, y: float, angle: float, value: flo
 
 
 @inner
-def relocate(
-    field: Field, layout: Floats, item: int, angles: Floats, spots: Floats, least: float, batches: int
-) -> None:
-    """Move an item to the emptiest void that sampling finds, if its penalty there is below `least`.
+def relocate(field: Field, layout: Floats, item: int, angles: Floats, spots: Floats, batches: int) -> None:
+    """Move an item to the emptiest void that sampling finds, other than its own place.
 
-    With no such limit it must leave its place. Every item must be posed and boxed.
+    Every item must be posed and boxed.
     """
     state = field.tally
     old_x, old_y, old_angle = layout[item, 0], layout[item, 1], layout[item, 2]
-    chosen = (old_x, old_y, old_angle, least)
+    chosen = (old_x, old_y, old_angle, HUGE)
     for batch in range(batches):
         best = (old_x, old_y, old_angle, HUGE)
         for _ in range(SAMPLES):
@@ -102,7 +100,7 @@ def relocate(
                 best = (x, y, angle, value)
         best = _eased(field, item, best[0], best[1], best[2], best[3])
         moved = abs(best[0] - old_x) + abs(best[1] - old_y) + abs(best[2] - old_angle)
-        if best[3] < chosen[3] and (moved > 0.3 or least < HUGE):
+        if best[3] < chosen[3] and moved > 0.3:
             chosen = best
     _put(field, layout, item, chosen[0], chosen[1], chosen[2])
 
@@ -133,10 +131,10 @@ def _swirl(layout: Floats, x: float, y: float, reach: float, angle: float) -> No
 def unsettle(field: Field, layout: Floats, angles: Floats, spots: Floats) -> None:
     """Make one of the moves above, most often at a crowded item."""
     state = field.tally
-    item = crowded_item(field) if uniform(state) < 0.7 else pick(state, len(layout))
+    item = _crowded_item(field) if uniform(state) < 0.7 else pick(state, len(layout))
     x, y, move = layout[item, 0], layout[item, 1], uniform(state)
     if move < (0.25 if field.turning else 0.8):
-        relocate(field, layout, item, angles, spots, HUGE, 2)
+        relocate(field, layout, item, angles, spots, 2)
     elif move < 0.5 or not field.turning:
         if not field.turning:
             layout[item, 2] = _any_angle(field, layout, angles)

@@ -9,7 +9,6 @@ from .field import (
     BOTTOM,
     GAP,
     LEFT,
-    MOST_WEIGHTS,
     NORMAL_X,
     NORMAL_Y,
     OFFSET,
@@ -163,39 +162,37 @@ def _pose_all(field: Field, layout: Floats) -> None:
 
 
 @inlined
-def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: float) -> tuple[float, float]:
-    """Add the gradient of a listed pair whose edge has this penalty. Gives its true penalty and weight."""
+def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: float) -> float:
+    """Add the gradient of a listed pair whose edge has this penalty. Gives its true penalty."""
     corners, first, pairs = field.corners, field.first, field.pairs
     one, two, edge = pairs[row, 0], pairs[row, 1], pairs[row, 4]
     gap, item = field.boxes[one, GAP], pairs[row, 3] + 0  # the sum makes it signed
     owner = pairs[row, 2] + 0 if one >= field.still else -1
-    weight = field.weights[pairs[row, 2] % MOST_WEIGHTS, item % MOST_WEIGHTS]
-    weight = math.sqrt(weight)  # the full weights would make the descent ill-conditioned
     if value < 4 * gap**2 and one >= field.walls:
         apart, a, b = facing_corners(corners, first, one, two, edge)
         if apart > 0:  # a gap is a true distance, so it is round at the corners
             short = max(gap - apart, 0.0)
-            force = 2 * weight * short / apart
+            force = 2 * short / apart
             along_x, along_y = (
                 force * (corners[b, X] - corners[a, X]),
                 force * (corners[b, Y] - corners[a, Y]),
             )
             _push(layout, gradient, owner, corners[a, X], corners[a, Y], along_x, along_y)
             _push(layout, gradient, item, corners[b, X], corners[b, Y], -along_x, -along_y)
-            return short**2, weight
+            return short**2
     facing, pusher, pushed = (two, owner, item) if edge < first[one + 1] else (one, item, owner)
     for k in range(first[facing], first[facing + 1]):
-        force = 2 * weight * depth(corners, edge, k, gap)
+        force = 2 * depth(corners, edge, k, gap)
         if force > 0:
             along_x, along_y = force * corners[edge, NORMAL_X], force * corners[edge, NORMAL_Y]
             _push(layout, gradient, pusher, corners[k, X], corners[k, Y], along_x, along_y)
             _push(layout, gradient, pushed, corners[k, X], corners[k, Y], -along_x, -along_y)
-    return value, weight
+    return value
 
 
 @inner
 def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
-    """The weighted penalty of a layout. Fills in its gradient, and each item's share."""
+    """The penalty of a layout. Fills in its gradient, and each item's share."""
     corners, first, pairs, shares, tally = field.corners, field.first, field.pairs, field.shares, field.tally
     _pose_all(field, layout)
     for item in range(len(layout)):
@@ -205,8 +202,8 @@ def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
         one, two = pairs[row, 0], pairs[row, 1]
         value, pairs[row, 4] = pair_penalty(corners, first, one, two, field.boxes[one, GAP], pairs[row, 4])
         if value > 0:
-            value, weight = _repel(field, layout, gradient, row, value)
-            total += weight * value
+            value = _repel(field, layout, gradient, row, value)
+            total += value
             shares[pairs[row, 2]] += value / 2
             shares[pairs[row, 3]] += value / 2
     tally[SWEEPS] += 1
@@ -217,7 +214,7 @@ def penalty(field: Field, layout: Floats, gradient: Floats) -> float:
 
 @inner
 def item_penalty(field: Field, item: int, enough: float) -> float:
-    """What one posed item's overlaps weigh, given up once that passes `enough`."""
+    """How badly one posed item overlaps the rest, given up once that passes `enough`."""
     corners, first, boxes = field.corners, field.first, field.boxes
     box(field, item)
     own, extent = field.still + item * field.per_item, _extent(field, item)
@@ -225,13 +222,11 @@ def item_penalty(field: Field, item: int, enough: float) -> float:
     for other in range(len(boxes)):
         if not _reaches(field, other, extent, 0.0) or own <= other < own + field.per_item:
             continue
-        owner = item if other < field.still else (other - field.still) // field.per_item
-        weight = field.weights[owner % MOST_WEIGHTS, item % MOST_WEIGHTS]
         for piece in range(own, own + field.per_item):
             if _reaches(field, other, _piece_box(boxes, piece), 0.0):
                 one, two = min(other, piece), max(other, piece)
                 value, _ = pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])
-                total += weight * (value + SHALLOW * math.sqrt(value))
+                total += value + SHALLOW * math.sqrt(value)
         if total >= enough:
             break
     field.tally[WORK] += 2 * len(field.shape) + len(boxes) // 10

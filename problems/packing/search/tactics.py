@@ -11,6 +11,5 @@ class Tactics:
     tabu: bool = True
     exact: bool = True
     growth: bool = True  # begin a count from the layouts of the count before, and not from nothing
-    hopping: bool = True
-    guiding: bool = True
+    hopping: bool = True  # else the local step is one descent
     steering: bool = True  # the swarm splices each particle's best layout with another's
