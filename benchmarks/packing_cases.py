@@ -16,7 +16,7 @@ QUARTERS = [0, 90, 180, 270]
 HEIGHT = math.sqrt(3) / 2
 # Sides of the least known square that holds so many unit squares (Friedman, Packing Unit Squares in Squares).
 SQUARES = {10: 3.7072, 18: 4.8229, 19: 4.8857, 28: 5.8285, 29: 5.9344}
-# Length, width, the box's sides and the count. Each count meets the bound of designopt.
+# Length, width, the sides of the box, and a count that equals the proven bound.
 PALLETS = [
     (57, 44, 12, 5, 41),
     (124, 81, 21, 10, 47),

@@ -53,7 +53,7 @@ def overruns():
     tasks = {
         "1,000 brackets": bracket_plate(*PLATE),
         "deck": reference_cases()["deck_20ft"][0],
-        "pallet 61 x 38, in the exact model": packing({"rectangle": [61, 38]}, box(0, 0, 10, 3), [0, 90]),
+        "pallet 49 x 28, in the exact model": packing({"rectangle": [49, 28]}, box(0, 0, 8, 3), [0, 90]),
     }
     limits = (0.2, 0.5, 1, 2, 3)
     rows = [

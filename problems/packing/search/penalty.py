@@ -179,7 +179,7 @@ def _repel(field: Field, layout: Floats, gradient: Floats, row: int, value: floa
             )
             _push(layout, gradient, owner, corners[a, X], corners[a, Y], along_x, along_y)
             _push(layout, gradient, item, corners[b, X], corners[b, Y], -along_x, -along_y)
-            return short**2
+            return float(short**2)
     facing, pusher, pushed = (two, owner, item) if edge < first[one + 1] else (one, item, owner)
     for k in range(first[facing], first[facing + 1]):
         force = 2 * depth(corners, edge, k, gap)
