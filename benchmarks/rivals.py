@@ -206,7 +206,8 @@ def cells(run, name, seeds):
         outcomes.append((*run(problem, name, seed), time.process_time() - began))
     cost, evaluations, seconds = map(statistics.median, zip(*outcomes, strict=True))
     met = sum(outcome[0] <= target(name) for outcome in outcomes)
-    reached = f"{evaluations:,.0f}" if cost <= target(name) else f"+{cost / GOALS[name]['best'] - 1:.2%}"
+    gap = f"+{cost / GOALS[name]['best'] - 1:.2%}" if cost < np.inf else "none"
+    reached = f"{evaluations:,.0f}" if cost <= target(name) else gap
     return f"{reached} ({met})", f"{seconds:.2f}"
 
 

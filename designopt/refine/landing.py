@@ -45,7 +45,7 @@ def _linear_limits(
 
 
 def _shortest_step(rows: Floats, room: Floats) -> Floats | None:
-    """Least-distance programming through non-negative least squares (Lawson and Hanson, chapter 23)."""
+    """Least-distance programming through non-negative least squares."""
     from scipy.optimize import nnls
 
     if not len(room) or room.min() >= 0:

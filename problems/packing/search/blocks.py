@@ -1,4 +1,4 @@
-"""Block patterns for rectangles in a rectangle, compiled (Morabito and Morales 1998).
+"""Block patterns for rectangles in a rectangle, compiled.
 
 A rectangle is filled with one block, cut in two, or cut into a pinwheel of four about a fifth, and each part
 likewise. Lengths are indices into the sorted sums of the item's sides.

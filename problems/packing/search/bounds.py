@@ -176,7 +176,7 @@ def _sums(steps: Floats, length: float) -> Floats | None:
 
 
 def _bar_bound(rectangle: Floats, extent: Floats) -> Iterator[Bound]:
-    """Barnes (1979): a rectangle of whole sides is a stack of bars, and bars leave a known waste."""
+    """The bound of Barnes: a rectangle of whole sides is a stack of bars, and bars leave a known waste."""
     ratio = Fraction(float(rectangle[0] / rectangle[1])).limit_denominator(200)
     a, b = ratio.numerator, ratio.denominator
     if not a or extent.min() <= 0:
