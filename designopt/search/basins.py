@@ -69,7 +69,7 @@ class Basins:
         self.starts = state["starts"]
 
     def _place(self, designs: Floats) -> Floats:
-        """Unit coordinates, half by ratio for sizes: generous bounds must not make all light designs alike."""
+        """Unit coordinates, half by ratio for sizes: wide bounds must not make all light designs alike."""
         units, sizes = self.space.encode(designs), self._sizes
         lower, upper = self.space.lower[sizes], self.space.upper[sizes]
         units[..., sizes] = (
