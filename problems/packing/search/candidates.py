@@ -1,6 +1,7 @@
 """Packing as a choice among candidate positions, of which no two may cover the same sample point."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,8 @@ MOST_POSITIONS = 400  # along one axis
 MOST_CANDIDATES = 12_000
 MOST_CLASHES = 12_000_000
 MOST_EXACT = 1200  # candidates; beyond this the solver takes many seconds over its first node
+ROWS_BETWEEN_PAUSES = 200
+MOST_EXACT_ENTRIES = 50_000  # the solver's presolve ignores the time limit, and takes seconds on more
 EXACT_NODES = 200
 TABU_WORK = 1.5e8  # candidates looked at, in one search
 STEPS_PER_CANDIDATE = 150
@@ -31,15 +34,19 @@ QUARTERS = np.array([(0.513, 0.207), (0.791, 0.517), (0.483, 0.797), (0.211, 0.4
 class Candidates:
     """`layout` holds every candidate, and `cover` has a row of the sample points that each one covers."""
 
-    def __init__(self, layout: Floats, cover: Any) -> None:
-        self.layout, self.cover = layout, cover
+    def __init__(self, layout: Floats, cover: Any, pause: Callable[[], None]) -> None:
+        self.layout, self.cover, self._pause = layout, cover, pause
 
     @cached_property
     def _clashes(self) -> Any:
-        clashes = self.cover @ self.cover.T
+        covering, blocks = self.cover.T.tocsr(), []
+        for first in range(0, len(self.layout), ROWS_BETWEEN_PAUSES):
+            self._pause()
+            blocks.append((self.cover[first : first + ROWS_BETWEEN_PAUSES] @ covering).sorted_indices())
+        clashes = sparse.vstack(blocks, format="csr")
         clashes.setdiag(0)
         clashes.eliminate_zeros()
-        clashes.sort_indices()
+        self._pause()
         return clashes.indptr.astype(np.uint32), clashes.indices.astype(np.uint32)
 
     def by_tabu_search(self, enough: int, rng: np.random.Generator) -> Floats:
@@ -53,7 +60,7 @@ class Candidates:
 
     def exactly(self, least: int, most: int, seconds: float) -> Floats:
         """The most candidates, by mixed-integer programming; none where `least` is not found."""
-        if len(self.layout) > MOST_EXACT:
+        if len(self.layout) > MOST_EXACT or self.cover.nnz > MOST_EXACT_ENTRIES:
             return no_items()
         from scipy.optimize import LinearConstraint, milp
 
@@ -64,7 +71,7 @@ class Candidates:
         return no_items() if chosen is None else self.layout[chosen > 0.5]
 
 
-def find_candidates(frame: Frame, nofit: NoFit) -> Candidates | None:
+def find_candidates(frame: Frame, nofit: NoFit, pause: Callable[[], None]) -> Candidates | None:
     """The candidates of a frame; None where the item is not grid-like enough for them to be few."""
     square = all(map(is_square_cornered, frame.tiles))
     along, up = (_positions(frame, axis, square and is_square_cornered(frame.region)) for axis in (0, 1))
@@ -77,8 +84,8 @@ def find_candidates(frame: Frame, nofit: NoFit) -> Candidates | None:
     fits = shapely.contains_xy(rooms[tiles], layout[:, 0], layout[:, 1])
     if not 0 < fits.sum() <= MOST_CANDIDATES:
         return None
-    cover = _cover(frame, tiles[fits], corners[fits], square)
-    return None if cover is None else Candidates(layout[fits], cover)
+    cover = _cover(frame, tiles[fits], corners[fits], square, pause)
+    return None if cover is None else Candidates(layout[fits], cover, pause)
 
 
 def _positions(frame: Frame, axis: int, reduce: bool) -> Floats | None:
@@ -88,12 +95,12 @@ def _positions(frame: Frame, axis: int, reduce: bool) -> Floats | None:
     backward = sums(frame.stops(axis, -1), frame.steps(axis), -low, MOST_POSITIONS) if reduce else None
     if forward is None or backward is None:
         return forward
-    # Push a layout forward, then round each position down to a sum: it stays valid (Scheithauer and Terno).
+    # Push a layout forward, then round each position down to a sum: it stays valid.
     below = np.searchsorted(forward, 2 * ROUNDING - backward) - 1
     return np.unique(forward.take(below, mode="clip"))
 
 
-def _cover(frame: Frame, tiles: Ints, corners: Floats, square: bool) -> Any:
+def _cover(frame: Frame, tiles: Ints, corners: Floats, square: bool, pause: Callable[[], None]) -> Any:
     shifts = corners - frame.boxes[tiles, 0]
     lines = [_lines(frame, tiles, shifts, axis, square) for axis in (0, 1)]
     low = [np.searchsorted(lines[axis], corners[:, axis] - 3 * ROUNDING) for axis in (0, 1)]
@@ -112,10 +119,13 @@ def _cover(frame: Frame, tiles: Ints, corners: Floats, square: bool) -> Any:
     sizes = np.column_stack([widths[0][column], widths[1][row]])
     points = origins + (np.full((1, 1, 2), 4 * ROUNDING) if square else QUARTERS[:, None] * sizes)
     shapely.prepare(frame.tiles)
-    part, entry = np.nonzero(
-        shapely.contains_xy(np.array(frame.tiles)[tiles[owners]], points[..., 0], points[..., 1])
-    )
+    shapes, covered = np.array(frame.tiles)[tiles[owners]], []
+    for quarter in points:  # millions of points in all, so the time limit is heeded between them
+        pause()
+        covered.append(shapely.contains_xy(shapes, quarter[:, 0], quarter[:, 1]))
+    part, entry = np.nonzero(covered)
     names = np.unique((column[entry] * len(lines[1]) + row[entry]) * 4 + part, return_inverse=True)[1]
+    pause()
     cover = sparse.csr_array(
         (np.ones(len(entry), dtype=np.int32), (owners[entry], names)), (len(tiles), names.max(initial=0) + 1)
     )

@@ -87,7 +87,7 @@ class Starts:
 
     def _candidates(self, frame: int) -> Candidates | None:
         if frame not in self._found:
-            self._found[frame] = find_candidates(self._frames[frame], self._lenient)
+            self._found[frame] = find_candidates(self._frames[frame], self._lenient, self._pause)
             self._pause()
         return self._found[frame]
 

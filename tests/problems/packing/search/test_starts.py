@@ -3,16 +3,18 @@
 import numpy as np
 import pytest
 import shapely
+from scipy import sparse
 from shapely import affinity
 from support.nests import ELL, QUARTERS, TEE, TRIANGLE, box, geometry
 
+from designopt.problems.packing.search.candidates import Candidates
 from designopt.problems.packing.search.incumbent import Incumbent
 from designopt.problems.packing.search.lattices import dense_lattices
 from designopt.problems.packing.search.nofit import NoFit
 from designopt.problems.packing.search.scene import Scene
 from designopt.problems.packing.search.starts import Starts
 from designopt.problems.packing.search.tactics import Tactics
-from designopt.run import Run
+from designopt.run import Run, Stop
 from designopt.search.methods import resolve_method
 from designopt.settings import Settings
 
@@ -65,3 +67,13 @@ def test_only_what_shapely_passes_becomes_the_best():
     assert incumbent.offer(row, 1)
     assert [placement["x"] for placement in incumbent.answer().extras["placements"]] == [0, 1]
     assert not incumbent.offer(row[1:], 2)
+
+
+def test_a_dense_exact_model_is_not_begun_and_clashes_heed_the_time_limit():
+    def out_of_time():
+        raise Stop("time")
+
+    candidates = Candidates(np.zeros((300, 3)), sparse.csr_array(np.ones((300, 300), int)), out_of_time)
+    assert len(candidates.exactly(1, 5, seconds=10)) == 0  # the solver would have found one
+    with pytest.raises(Stop):
+        candidates.by_tabu_search(5, np.random.default_rng(1))
