@@ -27,6 +27,11 @@ class Scores:
     def __getitem__(self, rows: slice | Ints | Flags | list[int]) -> "Scores":
         return Scores(self.cost[rows], self.violation[rows], self.inequalities[rows], self.equalities[rows])
 
+    @property
+    def outputs(self) -> Floats:
+        """The cost, inequalities and equalities side by side."""
+        return np.column_stack([self.cost, self.inequalities, self.equalities])
+
     def best(self) -> int:
         """The row of the cheapest feasible design, or else of the least violating."""
         cheapest = int(self.cost.argmin())

@@ -178,3 +178,8 @@ def _in_words(error: ErrorDetails) -> InputError:
 
 def _joined(outer: str, inner: str) -> str:
     return ".".join(part for part in (outer, inner) if part).replace(".[", "[")
+
+
+def as_list(value: object) -> object:
+    """For a field that takes one value in place of a list of one."""
+    return value if isinstance(value, list) else [value]

@@ -45,9 +45,8 @@ def promising_exchanges(moves: Moves, saving: float, rng: np.random.Generator, c
     options, limits = moves.effects.shape
     width = int(np.clip(BEAM_CELLS // (options * max(limits, 1)), 8, WIDEST_BEAM))
     weight = _exchange_rate(moves) * 10 ** rng.uniform(-0.7, 0.5)
-    tags: Ints = rng.integers(
-        2**40, size=(options,), dtype=np.intp
-    )  # their sum names a set of moves, in whatever order
+    # A sum of tags names a set of moves, in whatever order.
+    tags: Ints = rng.integers(2**40, size=(options,), dtype=np.intp)
     chosen: Ints = np.empty((1, 0), np.intp)
     found: list[tuple[float, float, Ints]] = []
     for _ in range(np.clip(len(moves.centre.design) // 3, FEWEST_LEVELS, MOST_LEVELS)):

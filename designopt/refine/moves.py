@@ -11,7 +11,7 @@ from .point import Point, one_changed
 REACH = 2  # entries on either side
 FREE_REACH = 3  # where sensitivities make further entries cost nothing
 TABLE_REACH = 8  # many entries of a real table are poor buys, to be stepped over
-FINE_RANGE = 100  # entries
+MANY_ENTRIES = 100
 CONTINUOUS_SHARES = (-0.1, -0.02, 0.02, 0.1)  # of the range
 EQUALITY_BAND = 1e-7
 
@@ -48,8 +48,7 @@ def survey(memory: Memory, centre: Point) -> tuple[Moves, Point]:
     best = Point.best(probes, scores)
     if best.failed:
         return _moves(centre, columns[:0], values[:0], np.empty((0, len(centre.outputs)))), centre
-    found = np.column_stack([scores.cost, scores.inequalities, scores.equalities])
-    return _moves(centre, columns, values, found - centre.outputs), best
+    return _moves(centre, columns, values, scores.outputs - centre.outputs), best
 
 
 def _estimated(memory: Memory, centre: Point) -> Moves | None:
@@ -100,7 +99,7 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
 def _offsets(count: int, reach: int) -> Ints:
     """The nearest entries, and on a fine range ever longer leaps, so that it is crossed in few surveys."""
     leaps = [
-        reach * 4**power for power in range(1, 10) if count > FINE_RANGE and reach * 4**power < count / 2
+        reach * 4**power for power in range(1, 10) if count > MANY_ENTRIES and reach * 4**power < count / 2
     ]
     onward = np.array([*range(1, reach + 1), *leaps], np.intp)
     return np.concatenate([-onward, onward])

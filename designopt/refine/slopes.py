@@ -56,9 +56,8 @@ def _differences(chart: Chart, point: Point, step: float) -> Floats:
         strides = values - point.design[columns]
         sound = np.isfinite(scores.cost) & (strides != 0)
         if sound.any():
-            found = np.column_stack([scores.cost, scores.inequalities, scores.equalities])[sound]
             with np.errstate(over="ignore"):
-                table[:, missing[sound]] = (found - point.outputs).T / strides[sound]
+                table[:, missing[sound]] = (scores.outputs[sound] - point.outputs).T / strides[sound]
         missing = missing[~sound]
         if not len(missing):
             break

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from designopt.arrays import Flags, Floats, Ints
 
-from .layout import cross
+from ..plane import cross
 from .mesh import Mesh, link
 
 WIDEST_KINK = 0.01  # radians: beams that meet at a larger angle are never taken to be in line

@@ -83,10 +83,6 @@ class Layout:
         return members
 
 
-def cross(first: Floats, second: Floats) -> Floats:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-
-
 def normal(direction: Floats) -> Floats:
     """A quarter turn anticlockwise."""
     return np.stack([-direction[..., 1], direction[..., 0]], axis=-1)

@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from designopt.arrays import Floats, Ints
 from designopt.errors import InputError
 
-from .layout import Layout, cross, point_text
+from ..plane import cross
+from .layout import Layout, point_text
 
 MOST_JOINTS = 20_000
 SHORTEST_BEAM = 10  # tolerances

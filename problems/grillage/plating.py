@@ -11,7 +11,8 @@ from designopt.inputs.reading import Reading
 from designopt.inputs.slips import warn_outside
 from designopt.inputs.units import STRESS
 
-from .layout import Layout, Point, cross, point_text
+from ..plane import cross
+from .layout import Layout, Point, point_text
 from .loads import LoadCase
 from .pressure import Pressure, carry, varying_pressure
 from .schema import DeckTable, PressureTable

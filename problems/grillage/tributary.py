@@ -15,7 +15,8 @@ import shapely
 from designopt.arrays import Flags, Floats, Ints
 from designopt.errors import InputError
 
-from .layout import Layout, cross, normal
+from ..plane import cross
+from .layout import Layout, normal
 
 WIDEST_FAN = 30  # degrees from the family's mean direction
 SAME_PLACE = 1e-10  # of the structure's extent

@@ -9,7 +9,7 @@ from designopt.inputs.common import Case
 from designopt.inputs.names import fold, fold_keys, shown
 from designopt.inputs.quantities import Angle, Count, Length, Name, NotNegative, Positive, Text
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema
+from designopt.inputs.schema import Schema, as_list
 
 from .drawing.shape import MOST_CONTOURS, MOST_EDGES, Shape
 from .vertices import file_named, read_outline
@@ -22,10 +22,6 @@ def _outline(value: object, info: ValidationInfo) -> Shape:
     return read_outline(value, Reading.of(info))
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
 def _rotations(value: object) -> object:
     if isinstance(value, str) and not any(character.isdigit() for character in value):
         if fold(value) != FREE:
@@ -33,7 +29,7 @@ def _rotations(value: object) -> object:
                 f"{shown(value)} is not known", 'List the degrees, as in [0, 90], or write "free".'
             )
         return None
-    return _listed(value)
+    return as_list(value)
 
 
 def _holes(value: object) -> object:
@@ -60,7 +56,7 @@ class ShapeTable(Schema):
     holes: Annotated[list[Outline], Field(max_length=MOST_CONTOURS), BeforeValidator(_holes)] = Field(
         default=[]
     )
-    layer: Annotated[list[Name], Field(max_length=100), BeforeValidator(_listed)] = Field(default=[])
+    layer: Annotated[list[Name], Field(max_length=100), BeforeValidator(as_list)] = Field(default=[])
     drawing_unit: Text = ""
     pick: Positive[Count] | None = None
     gap: NotNegative[Length] | None = None

@@ -24,7 +24,7 @@ from designopt.inputs.quantities import (
     Text,
 )
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema
+from designopt.inputs.schema import Schema, as_list
 
 from .sheets import with_sheets
 
@@ -37,10 +37,6 @@ MOST_MODES = 50
 Value = TypeVar("Value")
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
 def _letters(value: object) -> object:
     return "".join(value) if isinstance(value, list) and all(isinstance(v, str) for v in value) else value
 
@@ -50,7 +46,7 @@ def _waived(value: object) -> object:
     return False if isinstance(value, str) and fold(value) == "none" else value
 
 
-OneOrMore = Annotated[list[Value], BeforeValidator(_listed), Field(min_length=1)]
+OneOrMore = Annotated[list[Value], BeforeValidator(as_list), Field(min_length=1)]
 Directions = Annotated[Text, BeforeValidator(_letters)]
 Waived = Annotated[bool, Field(strict=True), BeforeValidator(_waived)]
 ByGroup: TypeAlias = Value | dict[Name, Value | Waived]

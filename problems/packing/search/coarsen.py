@@ -8,7 +8,8 @@ import shapely
 
 from designopt.arrays import Floats
 
-from .convex import cross, polygons, rings, sides
+from ...plane import cross
+from .convex import polygons, rings, sides
 
 ITEM_CORNERS = 16  # an outline with no more than this is left alone
 MOST_ITEM_CORNERS = 64

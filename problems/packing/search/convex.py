@@ -5,13 +5,10 @@ import shapely
 
 from designopt.arrays import Floats
 
+from ...plane import cross
+
 # Corners closer than this are one, and a turn smaller than this is none. Lengths are in item sizes.
 NEGLIGIBLE = 1e-11
-
-
-def cross(first: Floats, second: Floats) -> Floats:
-    product: Floats = first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
-    return product
 
 
 def rotated(points: Floats, angle: float) -> Floats:

@@ -10,7 +10,8 @@ import shapely
 
 from designopt.arrays import Floats
 
-from .convex import cross, half_planes, hull, polygons, rings, rotated, sides
+from ...plane import cross
+from .convex import half_planes, hull, polygons, rings, rotated, sides
 from .nofit import NoFit, shifted
 from .scene import edge_directions, same_angle
 
