@@ -1,25 +1,22 @@
 """A DXF drawing of lines, outlines and text, for any kind that exports one."""
 
 import io
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-# $INSUNITS by its length in metres. A drawing in any other unit is written in millimetres.
-UNIT_CODES = {0.0254: 1, 0.3048: 2, 1e-3: 4, 1e-2: 5, 1.0: 6}
+from .dxf_units import COMMON_UNITS, written_unit
+
+if TYPE_CHECKING:
+    from ezdxf.document import Drawing
 
 
 class DxfSheet:
     """`metres` is the case's unit of length. `layers` gives colour indices. Points are 2D or 3D."""
 
     def __init__(self, metres: float, layers: Mapping[str, int]) -> None:
-        from ezdxf.filemanagement import new
-
-        code = next((code for size, code in UNIT_CODES.items() if math.isclose(size, metres)), None)
-        self._scale = 1.0 if code else metres * 1e3
-        self._document = new("R2010", units=code or UNIT_CODES[1e-3])
-        for name, colour in layers.items():
-            self._document.layers.add(name, color=colour)
+        code, self._scale = written_unit(metres, COMMON_UNITS)
+        self._document = new_drawing("R2010", code, layers)
         self._space = self._document.modelspace()
         self._drawn: list[tuple[float, ...]] = []
 
@@ -40,18 +37,32 @@ class DxfSheet:
 
     def as_bytes(self) -> bytes:
         """The file, which opens on a view of all that was drawn."""
-        if self._drawn:
-            low, high = ([pick(axis) for axis in zip(*self._drawn, strict=True)] for pick in (min, max))
-            self._space.reset_extents(low, high)
-            height = 1.1 * max(high[1] - low[1], (high[0] - low[0]) / 1.3) or 1.0
-            self._document.set_modelspace_vport(height, ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2))
-        stream = io.StringIO()
-        self._document.write(stream)
-        return self._document.encode(stream.getvalue())
+        return drawing_bytes(self._document, self._drawn)
 
     def _point(self, point: Iterable[float]) -> tuple[float, ...]:
         self._drawn.append((*(float(value) * self._scale for value in point), 0.0)[:3])
         return self._drawn[-1]
+
+
+def new_drawing(version: str, unit_code: int, layers: Mapping[str, int]) -> "Drawing":
+    from ezdxf.filemanagement import new
+
+    document = new(version, units=unit_code)
+    for name, colour in layers.items():
+        document.layers.add(name, color=colour)
+    return document
+
+
+def drawing_bytes(document: "Drawing", in_view: Sequence[tuple[float, ...]]) -> bytes:
+    """The file, which opens on a view that holds these points of three coordinates."""
+    if in_view:
+        low, high = ([pick(axis) for axis in zip(*in_view, strict=True)] for pick in (min, max))
+        document.modelspace().reset_extents(low, high)
+        height = 1.1 * max(high[1] - low[1], (high[0] - low[0]) / 1.3) or 1.0
+        document.set_modelspace_vport(height, ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2))
+    stream = io.StringIO()
+    document.write(stream)
+    return document.encode(stream.getvalue())
 
 
 def literal_text(text: str) -> str:

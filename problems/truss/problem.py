@@ -33,7 +33,7 @@ from .model.removal import RemovalSpace, with_removal
 from .model.schema import TrussCase
 from .model.sizing import Inertias
 from .model.structure import TrussModel
-from .search.designs import MECHANISM, TrussDesigns
+from .search.designs import MECHANISM, TrussDesigns, has_layout_choices
 
 if TYPE_CHECKING:
     from designopt.evaluation.ledger import Run
@@ -209,9 +209,7 @@ class Truss(Kind[TrussCase], TradeableStructure):
         return DesignSpace(self._present)
 
     def own_searches(self) -> int:
-        space = self.smooth_space()
-        stock_and_shape = self._model.shape.varies and (space.discrete & (space.span > 0)).any()
-        wanted = (stock_and_shape or self._model.sizes.removable.any()) and self.space.count > FEW_DESIGNS
+        wanted = has_layout_choices(self._model, self.smooth_space()) and self.space.count > FEW_DESIGNS
         return 8 if wanted else 0
 
     def bound(self) -> float | None:

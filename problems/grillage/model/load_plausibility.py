@@ -1,10 +1,11 @@
 """Cross-checks of the loads: their extent against what they act on, and their size against its weight."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import warn_on_radians, warn_outside
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, STRESS
 from designopt.model.arrays import Floats
@@ -23,6 +24,8 @@ HEADS = (5e3, 5e4)  # N/m³: the gradients of liquids and bulk cargoes
 STEEL = 7.7e4  # N/m³
 LEAST_LOAD = 0.03  # of the weight of the lightest design
 NEAR_ZERO = 1 / 400  # of the extent: where metres land among millimetres
+# In N, N/m and Pa: where kN, kN/m and kPa land, if they are taken for these.
+SLIGHT_FORCE, SLIGHT_LINE_LOAD, SLIGHT_PRESSURE = 500.0, 100.0, 500.0
 HINT = 'Check the units; a value may carry its own, as in "4 m".'
 
 
@@ -67,6 +70,54 @@ def warn_of_implausible_loads(model: GrillageModel, reading: Reading) -> None:
                 f"{field} puts only {total} on the beams, which is slight beside their own weight. "
                 "Check its units, and where it acts."
             )
+    _warn_of_slight_loads(model, weight, reading)
+    _warn_of_vehicles(model, reading)
+
+
+def _warn_of_slight_loads(model: GrillageModel, weight: float, reading: Reading) -> None:
+    """Loads in too large a unit, which their load case's other loads or its self weight would hide."""
+    units, layout = reading.units, model.layout
+    slight = LEAST_LOAD * weight / units.in_si(FORCE)
+    force, line_load = SLIGHT_FORCE / units.in_si(FORCE), SLIGHT_LINE_LOAD / units.in_si(FORCE_PER_LENGTH)
+    tables = model.tables.loads.values()
+    pressure = max(
+        (abs(end) for table in tables for each in table.pressures for end in each.pressure), default=0
+    )
+    if 0 < pressure * units.in_si(STRESS) < SLIGHT_PRESSURE and not any(
+        table.points or table.lines or table.wheels or table.vehicle for table in tables
+    ):
+        reading.warn(
+            f"The greatest pressure in any load case is {quantity(pressure, units.label(STRESS))}. "
+            'Check its unit, or write it as in "160 kPa".'
+        )
+    for name, table in model.tables.loads.items():
+        field = f"loads.{name}"
+        if any(re.search(rf"{re.escape(field)}[. ]", warning) for warning in reading.warnings):
+            continue
+        peaks = {beams: max(map(abs, line.load)) for beams, line in table.lines.items()}
+        totals = {
+            f"lines.{beams}": peak * layout.lengths[layout.named(beams, field)].sum()
+            for beams, peak in peaks.items()
+            if peak < line_load
+        }
+        totals["points"] = sum(abs(point.force) for point in table.points if abs(point.force) < force)
+        for key, total in totals.items():
+            if 0 < total < slight:
+                reading.warn(
+                    f"{field}.{key} has loads of only {quantity(total, units.force, 3)} in all, which is "
+                    'slight beside the beams\' own weight. Check their unit, or write it as in "30 kN".'
+                )
+
+
+def _warn_of_vehicles(model: GrillageModel, reading: Reading) -> None:
+    for name, table in model.tables.loads.items():
+        if vehicle := table.vehicle:
+            warn_on_radians(reading, f"loads.{name}.vehicle.headings", vehicle.headings)
+            if vehicle.step and vehicle.step > model.mesh.element_length.max() / 2:
+                reading.warn(
+                    f"loads.{name}.vehicle.step is {length_text(vehicle.step, reading)}, so the wheels may "
+                    "pass over the middle of every bay. Check its unit, or leave it out."
+                )
 
 
 def _warn_of_outline(model: GrillageModel, corners: Floats, reading: Reading) -> None:

@@ -1,21 +1,18 @@
 """Cross-checks of sections, beams and supports, whose values may each be valid and yet not agree."""
 
-import re
-
 import numpy as np
 
 from designopt.errors import InputError
 from designopt.inputs.names import fold
-from designopt.inputs.plausibility import warn_on_radians, warn_outside
+from designopt.inputs.plausibility import warn_outside
 from designopt.inputs.reading import Reading
-from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, STRESS
+from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats
-from designopt.report.digits import quantity
 
 from ...structural.keys import by_name, listing
 from ...structural.profiles import Profile
 from .geometry import point_text
-from .load_plausibility import HINT, LEAST_LOAD, NEAR_ZERO, STEEL, length_text, warn_of_implausible_loads
+from .load_plausibility import HINT, NEAR_ZERO, length_text, warn_of_implausible_loads
 from .spacing import beams_beside, edges_beside
 from .structure import GrillageModel
 
@@ -25,8 +22,6 @@ USUAL_CORROSION = (5e-5, 0.02)  # m
 USUAL_DEPTHS = (1e-3, 0.5)  # from the neutral axis to the furthest fibre, over the beam's length
 USUAL_SPRINGS = (1e-3, 1e4)  # times the beam's own EI / L
 IMPOSSIBLE_DEPTH = 5  # times the extent of the whole structure
-# In N, N/m and Pa: where kN, kN/m and kPa land, if they are taken for these.
-SLIGHT_FORCE, SLIGHT_LINE_LOAD, SLIGHT_PRESSURE = 500.0, 100.0, 500.0
 SPARE_BREADTH = 1.1  # a breadth is often rounded, or the mean of uneven spacings
 
 
@@ -76,8 +71,6 @@ def warn_of_implausible(model: GrillageModel, reading: Reading) -> None:
     _warn_of_waived_bending(model, reading)
     _warn_of_skew(model, reading)
     warn_of_implausible_loads(model, reading)
-    _warn_of_slight_loads(model, reading)
-    _warn_of_vehicles(model, reading)
 
 
 def _warn_of_waived_bending(model: GrillageModel, reading: Reading) -> None:
@@ -101,53 +94,6 @@ def _warn_of_skew(model: GrillageModel, reading: Reading) -> None:
         reading.warn(
             f"{layout.beams[beam].field} runs askew to {point}, in a structure {across} across. {HINT}"
         )
-
-
-def _warn_of_slight_loads(model: GrillageModel, reading: Reading) -> None:
-    """Loads in too large a unit, which their load case's other loads or its self weight would hide."""
-    units, layout = reading.units, model.layout
-    volume = model.scantlings.smallest.area[0] @ model.section_lengths * units.in_si(LENGTH) ** 3
-    slight = LEAST_LOAD * STEEL * volume / units.in_si(FORCE)
-    force, line_load = SLIGHT_FORCE / units.in_si(FORCE), SLIGHT_LINE_LOAD / units.in_si(FORCE_PER_LENGTH)
-    tables = model.tables.loads.values()
-    pressure = max(
-        (abs(end) for table in tables for each in table.pressures for end in each.pressure), default=0
-    )
-    if 0 < pressure * units.in_si(STRESS) < SLIGHT_PRESSURE and not any(
-        table.points or table.lines or table.wheels or table.vehicle for table in tables
-    ):
-        reading.warn(
-            f"The greatest pressure in any load case is {quantity(pressure, units.label(STRESS))}. "
-            'Check its unit, or write it as in "160 kPa".'
-        )
-    for name, table in model.tables.loads.items():
-        field = f"loads.{name}"
-        if any(re.search(rf"{re.escape(field)}[. ]", warning) for warning in reading.warnings):
-            continue
-        peaks = {beams: max(map(abs, line.load)) for beams, line in table.lines.items()}
-        totals = {
-            f"lines.{beams}": peak * layout.lengths[layout.named(beams, field)].sum()
-            for beams, peak in peaks.items()
-            if peak < line_load
-        }
-        totals["points"] = sum(abs(point.force) for point in table.points if abs(point.force) < force)
-        for key, total in totals.items():
-            if 0 < total < slight:
-                reading.warn(
-                    f"{field}.{key} has loads of only {quantity(total, units.force, 3)} in all, which is "
-                    'slight beside the beams\' own weight. Check their unit, or write it as in "30 kN".'
-                )
-
-
-def _warn_of_vehicles(model: GrillageModel, reading: Reading) -> None:
-    for name, table in model.tables.loads.items():
-        if vehicle := table.vehicle:
-            warn_on_radians(reading, f"loads.{name}.vehicle.headings", vehicle.headings)
-            if vehicle.step and vehicle.step > model.mesh.element_length.max() / 2:
-                reading.warn(
-                    f"loads.{name}.vehicle.step is {length_text(vehicle.step, reading)}, so the wheels may "
-                    "pass over the middle of every bay. Check its unit, or leave it out."
-                )
 
 
 def _check_depth(model: GrillageModel, index: int, reading: Reading) -> None:

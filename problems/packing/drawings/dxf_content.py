@@ -12,9 +12,9 @@ from ezdxf.math import Matrix44
 
 from designopt.errors import InputError
 
+from ...dxf_units import DXF_UNITS
 from .dxf_entities import Entity, edges_of, is_curve, lettering_of
 from .dxf_file import open_dxf
-from .dxf_units import DXF_UNITS
 from .layers import DrawingContent, DrawnCurve
 
 MOST_ENTITIES = 100_000  # once blocks are expanded

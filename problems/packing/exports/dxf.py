@@ -1,17 +1,15 @@
 """A layout as DXF for a cutting table: plain entities in model space, with each item's own curves."""
 
 import cmath
-import io
 import math
 import re
 from itertools import groupby
 
 from ezdxf.enums import TextEntityAlignment
-from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
-from ...dxf_sheet import literal_text
-from ..drawings.dxf_units import DXF_UNITS, MILLIMETRES, unit_code
+from ...dxf_sheet import drawing_bytes, literal_text, new_drawing
+from ...dxf_units import written_unit
 from ..geometry.curves import Affine, Arc, Bezier, Contour, Edge, Line, is_circle
 from ..geometry.marks import PartMark, Stroke
 from ..geometry.shape import TrueShape
@@ -23,11 +21,9 @@ MARK_COLOUR, REMNANT_COLOUR = 2, 4
 
 def dxf_bytes(sheet: CutSheet) -> bytes:
     """In the case's unit, or in millimetres where DXF has no code for that."""
-    code, scale = _unit(sheet.unit)
+    code, scale = written_unit(sheet.unit)
     to_file = Affine(0j, scale, scale * 1j)
-    document = new("R2000", units=code)
-    for name, colour in LAYER_COLOURS.items():
-        document.layers.add(name, color=colour)
+    document = new_drawing("R2000", code, LAYER_COLOURS)
     document.layers.get("NUMBERS").dxf.plot = 0
     space, region = document.modelspace(), sheet.region.mapped(to_file)
     _add_shape(space, region, "REGION", "REGION")
@@ -53,18 +49,7 @@ def dxf_bytes(sheet: CutSheet) -> bytes:
         height = (right - left) / len(sheet.notice)
         above = (top - bottom) / 2 + height if items else 0.0
         _add_text(space, sheet.notice, centre + 1j * above, height)
-    space.reset_extents((left, bottom, 0), (right, top, 0))
-    document.set_modelspace_vport(1.1 * max(top - bottom, (right - left) / 1.3), _xy(centre))
-    stream = io.StringIO()
-    document.write(stream)
-    return document.encode(stream.getvalue())
-
-
-def _unit(metres: float | None) -> tuple[int, float]:
-    if metres is None:
-        return 0, 1.0
-    code = unit_code(metres)
-    return (code, 1.0) if code else (MILLIMETRES, metres / DXF_UNITS[MILLIMETRES][1])
+    return drawing_bytes(document, [(left, bottom, 0), (right, top, 0)])
 
 
 def _xy(point: complex) -> tuple[float, float]:

@@ -16,10 +16,17 @@ from designopt.search.local.sqp import Descent, descend
 from ..analysis.solver import TrussAnalysis
 from ..limits.given import TrussLimits
 from ..model.sizing import Inertias
+from ..model.structure import TrussModel
 from .trust_region import descend_in_trust_region
 
 MECHANISM = 1e6  # by which one breaks each limit
 MANY_LIMITS = 1000  # with more, and a free shape, SLSQP loses its way
+
+
+def has_layout_choices(model: TrussModel, space: DesignSpace) -> bool:
+    """May groups be removed, or does the shape vary along with stock sizes?"""
+    stock_and_shape = model.shape.varies and (space.discrete & (space.span > 0)).any()
+    return bool(stock_and_shape or model.sizes.removable.any())
 
 
 class TrussDesigns:
@@ -44,8 +51,7 @@ class TrussDesigns:
     @property
     def need_layout_search(self) -> bool:
         """The general search serves sizes alone, and a small truss's shape with continuous sizes."""
-        stock_and_shape = self.model.shape.varies and (self.space.discrete & (self.space.span > 0)).any()
-        return bool(self.large or stock_and_shape or self.model.sizes.removable.any())
+        return self.large or has_layout_choices(self.model, self.space)
 
     def point(self, design: Floats) -> Point:
         return Point.at(design[None], self.memory.evaluate(design[None], relaxed=True))

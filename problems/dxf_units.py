@@ -1,6 +1,7 @@
 """The units of length that a DXF file can declare."""
 
 import math
+from collections.abc import Container
 
 # $INSUNITS: its name, and its length in metres.
 DXF_UNITS = {
@@ -22,7 +23,16 @@ DXF_UNITS = {
     21: ("US survey ft", 1200 / 3937),
 }
 MILLIMETRES = 4
+COMMON_UNITS = (1, 2, 4, 5, 6)
 
 
 def unit_code(metres: float) -> int | None:
     return next((code for code, (_, size) in DXF_UNITS.items() if math.isclose(size, metres)), None)
+
+
+def written_unit(metres: float | None, codes: Container[int] = DXF_UNITS) -> tuple[int, float]:
+    """The code for a case's unit, and the factor on its lengths: to millimetres, if not among `codes`."""
+    if metres is None:
+        return 0, 1.0
+    code = unit_code(metres)
+    return (code, 1.0) if code and code in codes else (MILLIMETRES, metres / DXF_UNITS[MILLIMETRES][1])
