@@ -11,6 +11,7 @@ from ...model.task import State
 from ..local.point import Point
 from ..swarm.assembly import undamped
 from ..swarm.covariance import CovarianceRule
+from ..swarm.lattice import LatticeRule
 from ..swarm.loop import SwarmLoop
 from ..swarm.presets import Preset
 from ..swarm.velocity import Draws
@@ -96,7 +97,10 @@ class Evolution:
 
     def _begin(self, centre: Floats, step: float, count: int) -> SwarmLoop:
         cells = np.array([1 / len(each.values) if each.values else 0.0 for each in self.space.variables])
-        self._rule = CovarianceRule(Draws(self.run.rng, (count, len(cells)), False), centre, step, cells)
+        draws = Draws(self.run.rng, (count, len(cells)), False)
+        self._rule = (
+            LatticeRule(draws, centre, step, cells) if cells.any() else CovarianceRule(draws, centre, step)
+        )
         preset = Preset("covariance", "", "", (), undamped, lambda *_: self._rule)
         recipe = preset.choose({"particles": count, "boundary": "clamp"})
         self._loop = SwarmLoop(self.space, recipe, self.run.rng, np.empty((0, len(cells))), 1)
@@ -114,8 +118,7 @@ class Evolution:
 
     def _tell(self, loop: SwarmLoop, merits: Floats) -> None:
         """A particle drawn beyond a bound was analysed on it, and pays for the distance."""
-        rule = self._rule
-        beyond = (rule.drawn - rule.drawn.clip(0.0, 1.0)) / rule.deviations
+        beyond = self._rule.overshoot() / self._rule.deviations
         if beyond.any() and len(sound := np.sort(merits[np.isfinite(merits)])):
             spread = float(sound[3 * len(sound) // 4] - sound[len(sound) // 4]) or 1e-9 * abs(sound[0]) or 1.0
             merits = merits + spread * (beyond**2).mean(axis=1)

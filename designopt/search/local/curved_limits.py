@@ -1,7 +1,8 @@
 """SQP with its line search on the Lagrangian, for following limits that curve.
 
 SLSQP charges a step for every departure from an active limit. Where the limits curve and the cost falls only
-slowly along them, that charge outweighs the gain, and it crawls (the Maratos effect).
+slowly along them, that charge outweighs the gain, and it crawls (the Maratos effect). Here each trial is bent
+back onto the limits, which costs far fewer analyses than another gradient.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from .termination import HOPELESS
 LONGEST_MOVE = 0.2  # in offsets
 NEWTON_STEPS = 4
 FIRST_CURVATURE = 0.01  # of the cost's gradient; too low is sooner unlearnt than too high
-MOST_TRIALS = 8
+MOST_TRIALS, MOST_CORRECTIONS = 8, 4
 KEPT_BACK = 10  # evaluations, for stepping inside the limits
 
 
@@ -104,12 +105,44 @@ def _line_search(
         if trial.failed:
             share /= 4
             continue
+        trial = _bent_back(scaling, point, trial, gradients, weights, share * gain)
         rise = float(weights @ (trial.outputs - point.outputs))
         strayed = _excess(trial) > _excess(point) + share * length * normals
         if rise <= -1e-4 * share * gain + _rounding(point, gradients) and not strayed.any():
             return trial
         share *= float(np.clip(share * gain / (2 * (rise + share * gain)), 0.03, 0.5)) if rise > 0 else 0.4
     return None
+
+
+def _bent_back(
+    scaling: Scaling, point: Point, trial: Point, gradients: Gradients, weights: Floats, gain: float
+) -> Point:
+    """Second-order corrections: Broyden steps to where the holding limits have the values that were meant."""
+    offsets, held = scaling.offsets(trial.design), 1 + np.flatnonzero(weights[1:])
+    normals = _jacobian(gradients)[held]
+    meant = point.outputs[held] + normals @ (offsets - scaling.offsets(point.design))
+    normals = normals * ((offsets > scaling.lower) & (offsets < scaling.upper))
+    lengths = np.linalg.norm(normals, axis=1)
+    if not len(held) or not lengths.all():
+        return trial
+    normals /= lengths[:, None]
+    errors = (trial.outputs[held] - meant) / lengths
+    for _ in range(MOST_CORRECTIONS):
+        move = -np.linalg.lstsq(normals, errors, rcond=1e-6)[0]
+        if not move.any():
+            break
+        nearer = scaling.point(offsets + move)
+        if nearer.failed:
+            break
+        left = (nearer.outputs[held] - meant) / lengths
+        change = abs(float(weights @ (nearer.outputs - trial.outputs)))
+        if np.linalg.norm(left) >= np.linalg.norm(errors):
+            break
+        normals += np.outer(left - errors - normals @ move, move) / (move @ move)
+        trial, offsets, errors = nearer, scaling.offsets(nearer.design), left
+        if change < 0.1 * gain:
+            break
+    return trial
 
 
 def _rounding(point: Point, gradients: Gradients) -> float:

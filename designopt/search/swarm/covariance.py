@@ -11,20 +11,18 @@ from .population import Turn
 from .velocity import Draws, Rule
 
 SAVED = ("mean", "step", "covariance", "stretch", "axes", "lengths", "paths", "drawn", "generations")
+WIDEST = 0.5  # of the deviations
 
 
 class CovarianceRule(Rule):
-    """Particles lie at `mean + step * stretch * N(0, covariance)`, in the unit cube.
+    """Particles lie at `mean + step * stretch * N(0, covariance)`, in the unit cube."""
 
-    `cells` is the width of an entry of each stepped variable, and zero for a continuous one.
-    """
-
-    def __init__(self, draws: Draws, mean: Floats, step: float, cells: Floats) -> None:
+    def __init__(self, draws: Draws, mean: Floats, step: float) -> None:
         super().__init__(draws, 0.0, 0.0)
         count, size = draws.turn
-        self.mean, self.step, self.cells = mean, step, cells
+        self.mean, self.step = mean, step
         self.covariance, self.axes, self.lengths = np.eye(size), np.eye(size), np.ones(size)
-        self.stretch = np.ones(size)  # keeps stepped variables from settling on one entry
+        self.stretch: Floats = np.ones(size)  # holds the deviations within their limits
         self.paths = np.zeros((2, size))  # of the step size, and of the covariance
         self.drawn = np.tile(mean, (count, 1))  # before the bounds move them
         self.generations = 0
@@ -53,10 +51,10 @@ class CovarianceRule(Rule):
 
     def whiten(self, points: Floats) -> Floats:
         """Coordinates in which the distribution is the standard normal one."""
-        return (points - self.mean) / (self.step * self.stretch) @ self.axes / self.lengths
+        return self._unstretched(points - self.mean) @ self.axes / self.lengths
 
     def unwhiten(self, normal: Floats) -> Floats:
-        return self.mean + (normal * self.lengths) @ self.axes.T * (self.step * self.stretch)
+        return self.mean + self._stretched((normal * self.lengths) @ self.axes.T)
 
     def draw(self) -> Floats:
         normal = self.draws.rng.standard_normal(self.drawn.shape)
@@ -64,19 +62,23 @@ class CovarianceRule(Rule):
             normal[0], self.proposal = self.whiten(self.proposal), None
             normal[0] *= min(1.0, (self._usual_length + 2) / (float(np.linalg.norm(normal[0])) or 1.0))
         self.drawn = self.unwhiten(normal)
-        return self.drawn
+        return self._placed(self.drawn)
+
+    def overshoot(self) -> Floats:
+        """How far beyond the unit cube each particle was drawn."""
+        return self.drawn - self.drawn.clip(0.0, 1.0)
 
     def accelerate(self, turn: Turn, inertia: float) -> None:
         turn.position[:], turn.velocity[:] = self.draw(), 0.0
 
     def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
-        points = self._centred(self.drawn[np.lexsort((cost, violation))])
+        points = self.drawn[np.lexsort((cost, violation))]
         size, weights, rates = len(self.mean), self._weights, self._rates
-        moves, normal = (points - self.mean) / (self.step * self.stretch), self.whiten(points)
+        moves, normal = self._unstretched(points - self.mean), self.whiten(points)
         squares = np.einsum("ij,ij->i", normal, normal) + 1e-300
-        shortening = np.minimum(1.0, (self._usual_length + 3) / np.sqrt(squares))  # of points that were moved
+        shortening = np.minimum(1.0, (self._usual_length + 3) / np.sqrt(squares))  # of rare, very long draws
         moves *= shortening[:, None]
-        self.mean = self.mean + weights @ moves * (self.step * self.stretch)
+        self.mean = self.mean + self._stretched(weights @ moves)
         self.generations += 1
         gains = np.sqrt(rates * (2 - rates) * self._mass)
         self.paths *= 1 - rates[:, None]
@@ -91,13 +93,10 @@ class CovarianceRule(Rule):
             + self._rank_many * (moves.T * signed) @ moves
         )
         self.step *= float(np.exp(min(rates[0] / self._damping * (length - 1), 1.0)))
-        if self.generations % (1 + size // 16) == 0:
+        if self._axes_are_fresh:
             variances, self.axes = np.linalg.eigh(self.covariance)
             self.lengths = np.sqrt(variances.clip(min=1e-16 * variances[-1]))
-        deviations = self.deviations
-        self.stretch = (
-            self.stretch * deviations.clip(min(0.2, self._mass / size) * self.cells, 0.5) / deviations
-        )
+        self._limit_deviations()
 
     def state(self) -> State:
         return {name: np.array(getattr(self, name)) for name in SAVED} | {"proposal": self.proposal}
@@ -106,12 +105,19 @@ class CovarianceRule(Rule):
         vars(self).update({name: np.array(state[name])[()] for name in SAVED})
         self.proposal = state["proposal"]
 
-    def _centred(self, points: Floats) -> Floats:
-        """A good point on another entry than the mean's counts as at that entry's middle."""
-        stepped, good = np.flatnonzero(self.cells), len(points) // 2
-        if len(stepped):
-            cells, values = self.cells[stepped], points[:good, stepped]
-            entries = values.clip(0, 1 - 1e-12) // cells
-            moved = entries != self.mean[stepped].clip(0, 1 - 1e-12) // cells
-            points[:good, stepped] = np.where(moved, (entries + 0.5) * cells, values)
-        return points
+    @property
+    def _axes_are_fresh(self) -> bool:
+        """With many variables the covariance changes slowly, and is not decomposed in every generation."""
+        return self.generations % (1 + len(self.mean) // 16) == 0
+
+    def _placed(self, drawn: Floats) -> Floats:
+        return drawn
+
+    def _unstretched(self, moves: Floats) -> Floats:
+        return moves / (self.step * self.stretch)
+
+    def _stretched(self, moves: Floats) -> Floats:
+        return moves * (self.step * self.stretch)
+
+    def _limit_deviations(self) -> None:
+        self.stretch = self.stretch * np.minimum(1.0, WIDEST / self.deviations)
