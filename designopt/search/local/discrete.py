@@ -11,6 +11,7 @@ from .scaling import Scaling
 from .sqp import descend
 
 BATCH = 8
+ROUGHLY = 0.25  # the last digits would be lost again with the next step of a discrete variable
 PATIENCE = 3  # neighbourhoods that bring nothing better
 MOST_MILP_VARIABLES = 12  # discrete ones; with more, one MILP can take seconds
 
@@ -38,7 +39,9 @@ def descend_discrete(memory: Memory, start: Point) -> Point:
             break
         else:
             centre, idle = tried, idle + 1
-    return best
+    if best.is_limited or best.cost > memory.cost_to_beat:
+        return best
+    return _optimize_continuous(memory, best, 0.0)
 
 
 def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None:
@@ -54,18 +57,28 @@ def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None
         designs = np.vstack([combination, designs])
     if mixed:
         designs = designs[(designs[:, space.discrete] != _entries(memory, best)).any(axis=1)]
-    designs = designs[~memory.knows(designs)][: 1 if mixed else BATCH]
+    designs = designs[~memory.knows(designs)][: BATCH if not mixed else 1 if best.is_limited else BATCH // 2]
     if not len(designs):
         return None
     return _optimize_continuous(memory, Point.best(designs, memory.evaluate(designs)))
 
 
-def _optimize_continuous(memory: Memory, point: Point) -> Point:
-    """Optimize the continuous variables, if there are any, with the discrete ones held."""
+def _optimize_continuous(memory: Memory, point: Point, enough: float = ROUGHLY) -> Point:
+    """Optimize the continuous variables, if there are any, with the discrete ones held.
+
+    Clear of the limits, it ends once a step adds less than the share `enough` to the gain so far.
+    """
     free = ~memory.space.discrete & (memory.space.span > 0)
     if not free.any():
         return point
-    return better(point, descend(Scaling(memory, point.design, free), memory.cost_to_beat).point)
+    costs = [point.cost]
+
+    def has_slowed(iterate: Point) -> bool:
+        costs.append(iterate.cost)
+        clear = len(costs) > 2 and not (point.violation or iterate.is_limited)
+        return clear and 0 <= costs[-2] - costs[-1] < enough * (costs[0] - costs[-1])
+
+    return better(point, descend(Scaling(memory, point.design, free), memory.cost_to_beat, has_slowed).point)
 
 
 def _entries(memory: Memory, point: Point) -> Floats:

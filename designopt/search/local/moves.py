@@ -43,7 +43,8 @@ def neighbourhood_moves(memory: Memory, centre: Point) -> tuple[Moves, Point]:
     tabled = any(variable.labels for variable in memory.space.variables)
     if moves := (_estimated if tabled else _extrapolated)(memory, centre):
         return moves, centre
-    columns, values = _options(memory, centre.design, REACH)
+    # Exchanges along the limits need several near entries; with no limit, leaps do more.
+    columns, values = _options(memory, centre.design, REACH if len(centre.outputs) > 1 else 1)
     probes = one_changed(centre.design, columns, values)
     scores = memory.evaluate(probes)
     best = Point.best(probes, scores)
@@ -98,10 +99,9 @@ def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
 
 
 def _offsets(count: int, reach: int) -> Ints:
-    """The nearest entries, and on a fine range ever longer leaps, so that it is crossed in few steps."""
-    leaps = [
-        reach * 4**power for power in range(1, 10) if count > MANY_ENTRIES and reach * 4**power < count / 2
-    ]
+    """The nearest entries; and on a fine range, or beside a single one, ever longer leaps."""
+    leaps = [reach * 4**power for power in range(1, 10) if reach * 4**power < count / 2]
+    leaps *= count > MANY_ENTRIES or reach == 1
     onward = np.array([*range(1, reach + 1), *leaps], np.intp)
     return np.concatenate([-onward, onward])
 
