@@ -9,6 +9,7 @@ from ...evaluation.scores import Scores
 from ...evaluation.tolerances import Noise
 from ...model.arrays import Floats
 from ...model.task import Answer, State
+from ...model.user_problem import UserProblem
 from ..local.noise_estimate import estimate_noise
 from ..local.point import Point
 
@@ -28,14 +29,16 @@ class NoiseWatch:
     def is_random(self) -> bool:
         return bool(self.evaluator.noise and self.evaluator.noise.random)
 
-    def look(self, best: Point) -> bool:
-        """Estimate the noise at the best design, now and then. Say whether it is new."""
+    def look(self, best: Point, usual_cost: float | None = None) -> bool:
+        """Estimate the noise at this design, now and then, and say whether it is new. See `estimate_noise`."""
         evaluator, space = self.evaluator, self.memory.space
+        if evaluator.problem.reanalysable and not isinstance(evaluator.problem, UserProblem):  # a formula may round
+            return False
         if self.is_random or evaluator.run.evaluations < 2 * self.looked_at:
             return False
         free, known = ~space.discrete & (space.span > 0), evaluator.noise
         began = evaluator.run.evaluations
-        noise = estimate_noise(self.memory, best, free) if free.any() else self._by_repeating(best)
+        noise = estimate_noise(self.memory, best, free, usual_cost) if free.any() else self._by_repeating(best)
         if evaluator.run.evaluations == began:
             return False
         self.looked_at = evaluator.run.evaluations
@@ -44,24 +47,28 @@ class NoiseWatch:
             self.memory.forget()  # its violations have no margin
         return bool(noise and not known)
 
-    def confirm(self) -> None:
-        """Analyse a new best design several times more, and keep whichever design has the better mean."""
+    def confirm(self) -> Floats | None:
+        """Analyse a new best design several times more, and keep whichever design has the better mean.
+
+        Gives that design if it was cheaper, but lay too near a limit.
+        """
         evaluator, noise, design = self.evaluator, self.evaluator.noise, self.evaluator.best_design
         if (
             not (noise and noise.random)
             or design is None
             or (self._confirmed and self._confirmed[1] is evaluator.best)
         ):
-            return
-        evaluator.records = False
+            return None
+        evaluator.records, too_near = False, False
         try:
             repeats = evaluator.evaluate(np.tile(design, (REPEATS, 1)))
             if len(repeats := repeats[np.isfinite(repeats.cost)]) > 1:
-                self._compare(design, repeats, noise)
+                too_near = self._compare(design, repeats, noise)
         finally:
             if self._confirmed:
                 evaluator.overrule(*self._confirmed)
         evaluator.run.check_target()
+        return design if too_near else None
 
     def stated(self, answer: Answer) -> Answer:
         """The answer with the noise of a user's model, in its own units, and a warning of it."""
@@ -91,11 +98,12 @@ class NoiseWatch:
         if state["confirmed"] and evaluator.best_design is not None and evaluator.best is not None:
             self._confirmed, evaluator.records = (evaluator.best_design, evaluator.best), False
 
-    def _compare(self, design: Floats, repeats: Scores, noise: Noise) -> None:
+    def _compare(self, design: Floats, repeats: Scores, noise: Noise) -> bool:
         memories = np.append(COST_MEMORY, np.full(len(noise.levels) - 1, LIMIT_MEMORY))
         freedom = len(repeats) - 1
         variances = memories * noise.levels**2 + freedom * repeats.outputs.var(axis=0, ddof=1)
-        noise.levels = np.sqrt(variances / (memories + freedom))
+        pooled, fresh = np.sqrt(variances / (memories + freedom)), repeats.outputs.std(axis=0, ddof=1)
+        noise.levels = np.where(fresh > 2 * noise.levels, fresh, pooled)  # it often grows with the output
         count = repeats.inequalities.shape[1]
         limits, errors = (
             block.mean(axis=0, keepdims=True) for block in (repeats.inequalities, repeats.equalities)
@@ -107,6 +115,7 @@ class NoiseWatch:
         held = self._confirmed
         if held is None or (mean.violation[0], mean.cost[0]) < (held[1].violation[0], held[1].cost[0]):
             self._confirmed = (design, mean)
+        return bool(short[0] and (held is None or held[1].violation[0] or mean.cost[0] < held[1].cost[0]))
 
     def _by_repeating(self, best: Point) -> Noise | None:
         """With no continuous variable only a repeat can show noise, and it matters only near a limit."""

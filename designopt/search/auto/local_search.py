@@ -1,5 +1,6 @@
 """Taking one start to a local optimum, by whichever refinements suit the problem."""
 
+from collections.abc import Callable
 from enum import Enum
 
 import numpy as np
@@ -28,7 +29,10 @@ class Refinement(Enum):
 
 
 class LocalSearch:
-    def __init__(self, memory: Memory, basins: Basins) -> None:
+    def __init__(
+        self, memory: Memory, basins: Basins, is_noisy: Callable[[Point], bool] = lambda point: False
+    ) -> None:
+        self._is_noisy = is_noisy
         self.memory, self.basins, self.space = memory, basins, memory.space
         space = self.space
         self.continuous = ~space.discrete & (space.span > 0)
@@ -117,7 +121,7 @@ class LocalSearch:
 
     def _refine_continuous(self, start: Point) -> Refinement:
         scaling = self._scaling(start, self.continuous)
-        descent = descend(scaling, self.memory.cost_to_beat, self.basins.attracts)
+        descent = descend(scaling, self.memory.cost_to_beat, self.basins.attracts, self._is_noisy)
         if descent.abandoned:
             return Refinement.KNOWN
         if descent.multipliers is None:

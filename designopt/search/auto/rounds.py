@@ -13,7 +13,6 @@ from ...evaluation.ledger import Stop
 from ...evaluation.memory import Memory
 from ...model.arrays import Floats
 from ...model.task import Answer, State
-from ...model.user_problem import UserProblem
 from ..local.point import Point
 from .basins import Basins
 from .confirmation import REPEATS, NoiseWatch
@@ -23,6 +22,7 @@ from .local_search import LocalSearch, Refinement
 
 FEW_DESIGNS = 200  # so few are all analysed
 MOST_IDLE_ROUNDS = 5
+ROUTINE_LOOK = 160  # evaluations, of which a look for noise is under 5 %
 NEAR_BOUND = 0.005
 PARTS = (
     "evaluator",
@@ -48,8 +48,8 @@ class Rounds:
         self.run, self.space = evaluator.run, evaluator.problem.space
         self.memory = Memory(evaluator)
         self.basins = Basins(self.space)
-        self.local_search = LocalSearch(self.memory, self.basins)
         self.evolution, self.noise_watch = Evolution(self.memory), NoiseWatch(self.memory)
+        self.local_search = LocalSearch(self.memory, self.basins, self.noise_watch.look)
         self.effort = Effort([0.0] * len(stages), [1.0] * len(stages))
         self.starts: Floats = np.empty((0, self.space.size))  # that await a descent, best first
 
@@ -72,9 +72,10 @@ class Rounds:
 
     def refine(self, design: Floats, relax: bool = True) -> None:
         self.basins.note_start(design)
-        outcome = self.local_search.refine(design, relax)
+        known, outcome = self.evaluator.noise, self.local_search.refine(design, relax)
         self.effort.note_descent(outcome)
-        if self._may_be_noisy(outcome) and self.noise_watch.look(self.best):
+        self._look_for_noise(outcome)
+        if self.evaluator.noise and not known:
             self.effort.note_descent(self.local_search.refine(self.best.design, relax))
 
     def state(self) -> State:
@@ -108,27 +109,36 @@ class Rounds:
         optima = self.basins.others(best, self.run.sign)
         return replace(answer, prices=self.local_search.prices(best), optima=optima)
 
-    def _may_be_noisy(self, outcome: Refinement) -> bool:
-        """Noise shows as a failed descent; but a discrete one does not fail, so it is looked for once."""
-        problem = self.evaluator.problem
-        if problem.reanalysable:
-            return outcome is Refinement.NONE and isinstance(problem, UserProblem)  # a formula may round
-        return outcome is Refinement.NONE or (self.local_search.stepped and not self.noise_watch.looked_at)
+    def _look_for_noise(self, outcome: Refinement) -> None:
+        """Noise shows as a failed descent. But it can also feign an optimum, so it is looked for once anyway."""
+        watch, effort = self.noise_watch, self.effort
+        if outcome is Refinement.NONE:
+            watch.look(self.best)
+        elif not (watch.looked_at or self.evaluator.problem.reanalysable) and (
+            self.local_search.stepped or effort.basins > 1 or self.run.evaluations >= ROUTINE_LOOK
+        ):
+            watch.look(self.best, effort.cost_scale)
 
     def _take_confirmed_turn(self, stage: Stage) -> bool | None:
         """On a noisy model the end of the budget is kept for confirming the last turn's best design."""
+        again, too_near = self._confirmed(lambda: self._take_turn(stage))
+        if too_near is not None:
+            self._confirmed(lambda: self.refine(too_near))
+        return again
+
+    def _confirmed(self, work: Callable[[], bool | None]) -> tuple[bool | None, Floats | None]:
         reserve, stop = REPEATS * self.noise_watch.is_random, None
         self.run.search_budget -= reserve
         try:
-            again = self._take_turn(stage)
+            again = work()
         except Stop as reason:
             stop = reason
         finally:
             self.run.search_budget += reserve
-        self.noise_watch.confirm()
+        too_near = self.noise_watch.confirm()
         if stop:
             raise stop
-        return again
+        return again, too_near
 
     def _take_turn(self, stage: Stage) -> bool | None:
         effort, began, failed = self.effort, self.run.evaluations, self.best.failed

@@ -5,6 +5,8 @@ slowly along them, that charge outweighs the gain, and it crawls (the Maratos ef
 back onto the limits, which costs far fewer analyses than another gradient.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -18,13 +20,14 @@ LONGEST_MOVE = 0.2  # in offsets
 NEWTON_STEPS = 4
 FIRST_CURVATURE = 0.01  # of the cost's gradient; too low is sooner unlearnt than too high
 MOST_TRIALS, MOST_CORRECTIONS = 8, 4
+SUSPECT_ITERATIONS = 8
 KEPT_BACK = 10  # evaluations, for stepping inside the limits
 
 
 def follow_limits(
-    scaling: Scaling, point: Point, gradients: Gradients, to_beat: float
+    scaling: Scaling, point: Point, gradients: Gradients, to_beat: float, is_noisy: Callable[[Point], bool]
 ) -> tuple[Point, Gradients]:
-    """Where it ends, and the gradients at or near there."""
+    """Where it ends, and the gradients at or near there. Noise makes a descent crawl too, so it asks."""
     run, size = scaling.memory.evaluator.run, scaling.size
     hessian = np.eye(size) * FIRST_CURVATURE * (float(np.linalg.norm(gradients.cost)) or 1.0)
     values: list[float] = []
@@ -41,6 +44,8 @@ def follow_limits(
             values, 5 + size // 2, to_beat
         ):
             break
+        if len(values) == SUSPECT_ITERATIONS and is_noisy(point):
+            return point, gradients
         found = _line_search(scaling, point, step, weights, gain, gradients, reach)
         if found is None:
             break

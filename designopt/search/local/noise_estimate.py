@@ -15,12 +15,17 @@ from .scaling import variable_sizes
 
 PLACES = np.array([0.0, 0.11, 0.27, 0.36, 0.53, 0.61, 0.79, 1.0])  # along the line
 SHORT_LENGTH, USUAL_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 0.1  # as a share of each variable's size
-NEGLIGIBLE = 1e-12  # of an output's magnitude
+RIPPLE_LENGTHS = (0.015, 0.06)
+# Of an output's magnitude: noise that is not that of floating point, and noise that spoils fine differences.
+NEGLIGIBLE, HARMLESS = 1e-12, 1e-9
 LEVELLED = 4.0  # the ratio within which two degrees' residuals agree
 
 
-def estimate_noise(memory: Memory, point: Point, free: Flags) -> Noise | None:
-    """The noise near this design, by moving the `free` variables. None where it is negligible."""
+def estimate_noise(memory: Memory, point: Point, free: Flags, usual_cost: float | None = None) -> Noise | None:
+    """The noise near this design, by moving the `free` variables. None where it is negligible.
+
+    `usual_cost` is given where no descent has failed, and only noise that could mislead one is of interest.
+    """
     space, evaluator = memory.space, memory.evaluator
     direction = evaluator.run.rng.uniform(0.5, 1.0, space.size) * variable_sizes(space, point.design) * free
     direction *= np.where(point.design > space.lower + space.span / 2, -1.0, 1.0)
@@ -30,16 +35,38 @@ def estimate_noise(memory: Memory, point: Point, free: Flags) -> Noise | None:
         table = np.where(rounded, _along(memory, point, LONG_LENGTH * direction), table)
         levels = _levels(table)
     magnitudes = np.maximum(np.abs(point.outputs), np.append(1e-300, np.ones(len(levels) - 1)))
-    levels[levels <= NEGLIGIBLE * np.fmax(magnitudes, np.ptp(table, axis=0) / USUAL_LENGTH * ~rounded)] = 0.0
-    if not levels.any():
-        return None
-    again = evaluator.evaluate(point.design[None, :]).outputs[0]
-    random = bool((np.abs(again - point.outputs) > levels / 100)[levels > 0].any())
+    floors = NEGLIGIBLE * np.fmax(magnitudes, np.ptp(table, axis=0) / USUAL_LENGTH * ~rounded)
+    if usual_cost is not None:
+        floors *= HARMLESS / NEGLIGIBLE
+        floors[0] = max(floors[0], NEGLIGIBLE * usual_cost)
+    levels[levels <= floors] = 0.0
+    random = bool(levels.any()) and _is_random(memory, point, levels)
     if not random and (levels > 0)[~rounded].any():  # a kink on the line looks like noise, but only once
         table = _along(memory, point, SHORT_LENGTH * direction)
         levels[~_repeats_itself(table) & (_levels(table) < levels / 100)] = 0.0
+    if not levels.any() and usual_cost is None:
+        levels = _ripples(memory, point, direction, np.maximum(floors, HARMLESS * magnitudes))
     step = min(2 * (levels / magnitudes).max() ** (1 / 3), LONGEST_STEP)
     return Noise(levels, np.full(space.size, step), random) if step else None
+
+
+def _is_random(memory: Memory, point: Point, levels: Floats) -> bool:
+    again = memory.evaluator.evaluate(point.design[None, :]).outputs[0]
+    return bool((np.abs(again - point.outputs) > levels / 100)[levels > 0].any())
+
+
+def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) -> Floats:
+    """An analysis that remeshes or iterates is smooth between its jumps, which only longer lines cross.
+
+    Their level is the same on two lines, where that of a kink or a curve grows with the length.
+    """
+    shorter = _levels(_along(memory, point, RIPPLE_LENGTHS[0] * direction))
+    if not (shorter > floors).any():
+        return np.zeros(len(floors))
+    longer = _levels(_along(memory, point, RIPPLE_LENGTHS[1] * direction))
+    if not ((shorter > floors) & (longer > 0) & (longer < 2 * shorter)).any():
+        return np.zeros(len(floors))
+    return np.where(shorter > floors, shorter, 0.0)
 
 
 def _along(memory: Memory, point: Point, line: Floats) -> Floats:

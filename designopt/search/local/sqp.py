@@ -57,6 +57,7 @@ def descend(
     scaling: Scaling,
     to_beat: float = np.inf,
     is_known: Callable[[Point], bool] = lambda point: False,
+    is_noisy: Callable[[Point], bool] = lambda point: False,
 ) -> Descent:
     """Descend from the scaling's origin. Full precision is spent only on a cost below `to_beat`."""
     start = scaling.point(np.zeros(scaling.size))
@@ -67,7 +68,7 @@ def descend(
             termination = Termination(
                 start, scaling.size, to_beat, scaling.relaxed, scaling.memory.evaluator.noise
             )
-            descent = _Sqp(scaling, start, termination, is_known).run()
+            descent = _Sqp(scaling, start, termination, is_known).run(is_noisy)
             start = descent.point
             if descent.abandoned or scaling.suits(start.design):
                 break
@@ -102,14 +103,16 @@ class _Sqp:
         run = scaling.memory.evaluator.run
         self.spent_before = (run.evaluations, run.seconds)
 
-    def run(self) -> Descent:
+    def run(self, is_noisy: Callable[[Point], bool]) -> Descent:
         self.crawling = bool(self.noise and not self.noise.significant and self.iterate.is_limited)
         while not self.crawling and self._pass():
             pass
         if self.crawling:
             self.iterate, self.gradients = follow_limits(
-                self.scaling, self.iterate, self.gradients, self.termination.to_beat
+                self.scaling, self.iterate, self.gradients, self.termination.to_beat, is_noisy
             )
+            if self.scaling.memory.evaluator.noise is not self.noise:
+                return Descent(self.best)
             self.trial, self.offsets = self.iterate, self.scaling.offsets(self.iterate.design)
         if self.abandoned:
             return Descent(self.best, abandoned=True)
