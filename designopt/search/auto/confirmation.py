@@ -23,28 +23,47 @@ class NoiseWatch:
     def __init__(self, memory: Memory) -> None:
         self.memory, self.evaluator = memory, memory.evaluator
         self.looked_at = 0  # the count of evaluations at the last estimate
+        self._outputs: Floats = np.empty(0)  # of the design where that was made
         self._confirmed: tuple[Floats, Scores] | None = None
 
     @property
     def is_random(self) -> bool:
         return bool(self.evaluator.noise and self.evaluator.noise.random)
 
-    def look(self, best: Point, usual_cost: float | None = None) -> bool:
-        """Estimate the noise at this design, now and then, and say whether it is new. See `estimate_noise`."""
-        evaluator, space = self.evaluator, self.memory.space
-        if evaluator.problem.reanalysable and not isinstance(evaluator.problem, UserProblem):  # a formula may round
+    def is_stale(self, best: Point) -> bool:
+        """Noise is mostly a share of each output, so an estimate holds only while they are alike."""
+        then, now = self._outputs, best.outputs
+        if not self.evaluator.noise or len(then) != len(now) or self.memory.space.count < np.inf:
             return False
-        if self.is_random or evaluator.run.evaluations < 2 * self.looked_at:
+        moved_limits = (np.abs(now - then) > 0.5) & (now > -0.1)
+        return bool(abs(now[0] - then[0]) > 0.5 * abs(then[0]) or moved_limits[1:].any())
+
+    def look(self, best: Point, usual_cost: float | None = None) -> bool:
+        """Call `estimate_noise` at this design, now and then, and say whether the noise is new."""
+        evaluator, space = self.evaluator, self.memory.space
+        if evaluator.problem.reanalysable and not isinstance(
+            evaluator.problem, UserProblem
+        ):  # a formula may round
+            return False
+        if (self.is_random or evaluator.run.evaluations < 2 * self.looked_at) and not self.is_stale(best):
             return False
         free, known = ~space.discrete & (space.span > 0), evaluator.noise
         began = evaluator.run.evaluations
-        noise = estimate_noise(self.memory, best, free, usual_cost) if free.any() else self._by_repeating(best)
+        noise = (
+            estimate_noise(self.memory, best, free, usual_cost) if free.any() else self._by_repeating(best)
+        )
         if evaluator.run.evaluations == began:
             return False
-        self.looked_at = evaluator.run.evaluations
-        evaluator.noise = noise
-        if noise and not known:
-            self.memory.forget()  # its violations have no margin
+        if noise and known:  # a line can run level, and show nothing of an output
+            shrunk = np.ones(len(noise.levels))
+            shrunk[0] = min(abs(best.cost) / (abs(self._outputs[0]) + 1e-300), 1.0)
+            noise.levels = np.where(noise.levels > 0, noise.levels, known.levels * shrunk)
+            noise.random |= known.random
+        self.looked_at, self._outputs = evaluator.run.evaluations, best.outputs
+        if noise or not self.is_random:
+            evaluator.noise = noise
+        if noise:
+            self.memory.forget()  # its violations have another margin
         return bool(noise and not known)
 
     def confirm(self) -> Floats | None:
@@ -91,10 +110,11 @@ class NoiseWatch:
 
     def state(self) -> State:
         held = self._confirmed
-        return {"looked_at": self.looked_at, "confirmed": held is not None}
+        return {"looked_at": self.looked_at, "outputs": self._outputs, "confirmed": held is not None}
 
     def restore(self, state: State) -> None:
         self.looked_at, evaluator = state["looked_at"], self.evaluator
+        self._outputs = state["outputs"]
         if state["confirmed"] and evaluator.best_design is not None and evaluator.best is not None:
             self._confirmed, evaluator.records = (evaluator.best_design, evaluator.best), False
 

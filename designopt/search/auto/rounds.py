@@ -13,6 +13,7 @@ from ...evaluation.ledger import Stop
 from ...evaluation.memory import Memory
 from ...model.arrays import Floats
 from ...model.task import Answer, State
+from ..local.noise_estimate import ROUTINE_LOOK
 from ..local.point import Point
 from .basins import Basins
 from .confirmation import REPEATS, NoiseWatch
@@ -22,7 +23,7 @@ from .local_search import LocalSearch, Refinement
 
 FEW_DESIGNS = 200  # so few are all analysed
 MOST_IDLE_ROUNDS = 5
-ROUTINE_LOOK = 160  # evaluations, of which a look for noise is under 5 %
+MOST_ESTIMATES = 4  # of the noise, each followed by a further descent, in one turn
 NEAR_BOUND = 0.005
 PARTS = (
     "evaluator",
@@ -72,11 +73,14 @@ class Rounds:
 
     def refine(self, design: Floats, relax: bool = True) -> None:
         self.basins.note_start(design)
-        known, outcome = self.evaluator.noise, self.local_search.refine(design, relax)
-        self.effort.note_descent(outcome)
-        self._look_for_noise(outcome)
-        if self.evaluator.noise and not known:
-            self.effort.note_descent(self.local_search.refine(self.best.design, relax))
+        for _ in range(MOST_ESTIMATES):
+            known, outcome = self.evaluator.noise, self.local_search.refine(design, relax)
+            self.effort.note_descent(outcome)
+            stale = self.noise_watch.is_stale(self.best)
+            self._look_for_noise(outcome)
+            if not self.evaluator.noise or (known and not stale):
+                break
+            design = self.best.design
 
     def state(self) -> State:
         parts = {name: getattr(self, name).state() for name in PARTS}
@@ -110,13 +114,13 @@ class Rounds:
         return replace(answer, prices=self.local_search.prices(best), optima=optima)
 
     def _look_for_noise(self, outcome: Refinement) -> None:
-        """Noise shows as a failed descent. But it can also feign an optimum, so it is looked for once anyway."""
+        """Noise shows as a failed descent. But it can also feign an optimum, so it is looked for anyway."""
         watch, effort = self.noise_watch, self.effort
-        if outcome is Refinement.NONE:
+        early = not watch.looked_at and (self.local_search.stepped or effort.basins > 1)
+        due = early or watch.looked_at < ROUTINE_LOOK <= self.run.evaluations
+        if outcome is Refinement.NONE or watch.is_stale(self.best):
             watch.look(self.best)
-        elif not (watch.looked_at or self.evaluator.problem.reanalysable) and (
-            self.local_search.stepped or effort.basins > 1 or self.run.evaluations >= ROUTINE_LOOK
-        ):
+        elif due and not (self.evaluator.problem.reanalysable or self.evaluator.noise):
             watch.look(self.best, effort.cost_scale)
 
     def _take_confirmed_turn(self, stage: Stage) -> bool | None:

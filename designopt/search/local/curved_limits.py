@@ -1,8 +1,9 @@
-"""SQP with its line search on the Lagrangian, for following limits that curve.
+"""SQP with its line search on the Lagrangian, for following limits that curve, and for noisy analyses.
 
 SLSQP charges a step for every departure from an active limit. Where the limits curve and the cost falls only
 slowly along them, that charge outweighs the gain, and it crawls (the Maratos effect). Here each trial is bent
-back onto the limits, which costs far fewer analyses than another gradient.
+back onto the limits, which costs far fewer analyses than another gradient. And a trial may be worse by
+as much as the noise, so that the curvature is still learnt where no single step shows a gain.
 """
 
 from collections.abc import Callable
@@ -19,8 +20,9 @@ from .termination import HOPELESS
 LONGEST_MOVE = 0.2  # in offsets
 NEWTON_STEPS = 4
 FIRST_CURVATURE = 0.01  # of the cost's gradient; too low is sooner unlearnt than too high
+FREE_CURVATURE = 1.0  # with noise, and no limit to end a step that is too long
 MOST_TRIALS, MOST_CORRECTIONS = 8, 4
-SUSPECT_ITERATIONS = 8
+SUSPECT_ITERATIONS, NOISY_PATIENCE = 8, 3
 KEPT_BACK = 10  # evaluations, for stepping inside the limits
 
 
@@ -29,8 +31,11 @@ def follow_limits(
 ) -> tuple[Point, Gradients]:
     """Where it ends, and the gradients at or near there. Noise makes a descent crawl too, so it asks."""
     run, size = scaling.memory.evaluator.run, scaling.size
-    hessian = np.eye(size) * FIRST_CURVATURE * (float(np.linalg.norm(gradients.cost)) or 1.0)
+    noisy = _noise_levels(scaling) is not None
+    curvature = FREE_CURVATURE if noisy and len(point.outputs) == 1 else FIRST_CURVATURE
+    hessian = np.eye(size) * curvature * (float(np.linalg.norm(gradients.cost)) or 1.0)
     values: list[float] = []
+    visited: list[Point] = []
     reach = LONGEST_MOVE
     while len(values) < 100 + 30 * size and run.evaluations_left > 2 * size + KEPT_BACK:
         offsets, jacobian = scaling.offsets(point.design), _jacobian(gradients)
@@ -39,12 +44,13 @@ def follow_limits(
             break
         step, weights = solution
         values.append(float(weights @ point.outputs))
-        gain = float(step @ hessian @ step)
-        if max(gain, abs(float(gradients.cost @ step))) <= _rounding(point, gradients) or _has_stalled(
-            values, 5 + size // 2, to_beat
-        ):
+        visited.append(point)
+        gain, doubt = float(step @ hessian @ step), _doubt(scaling, point, gradients, weights)
+        if max(gain, abs(float(gradients.cost @ step))) <= doubt * (0.3 if noisy else 1.0):
             break
-        if len(values) == SUSPECT_ITERATIONS and is_noisy(point):
+        if _has_stalled(values, 5 + size // 2, to_beat) or (noisy and _wanders(visited, weights, doubt)):
+            break
+        if len(values) == SUSPECT_ITERATIONS and not noisy and is_noisy(point):
             return point, gradients
         found = _line_search(scaling, point, step, weights, gain, gradients, reach)
         if found is None:
@@ -70,6 +76,15 @@ def _has_stalled(values: list[float], window: int, to_beat: float) -> bool:
     return bool(earlier - later <= 1e-13 * abs(later) or later - HOPELESS * (earlier - later) > to_beat)
 
 
+def _wanders(visited: list[Point], weights: Floats, doubt: float) -> bool:
+    """Have the last few steps ended within the noise of where they began, or above it?"""
+    if len(visited) <= NOISY_PATIENCE:
+        return False
+    first, *later = visited[-1 - NOISY_PATIENCE :]
+    gain = max(float(weights @ (first.outputs - each.outputs)) for each in later)
+    return gain < doubt / 2 and later[-1].violation >= first.violation / 2
+
+
 def _jacobian(gradients: Gradients) -> Floats:
     return np.vstack([gradients.cost, gradients.inequalities, gradients.equalities])
 
@@ -90,7 +105,8 @@ def _quadratic_step(
     step, multipliers = free + root @ found[0], found[1] / lengths
     if (held := multipliers > 0).any():  # the sum above cancels, which loses digits
         step += root @ np.linalg.lstsq(rows[held] @ root, room[held] - rows[held] @ step)[0]
-    return step, np.append(1.0, np.bincount(columns, multipliers * factors, len(point.outputs) - 1))
+    weights = np.bincount(1 + columns, multipliers * factors, len(point.outputs))
+    return step, np.append(1.0, weights[1 : len(point.outputs)])
 
 
 def _line_search(
@@ -113,7 +129,7 @@ def _line_search(
         trial = _bent_back(scaling, point, trial, gradients, weights, share * gain)
         rise = float(weights @ (trial.outputs - point.outputs))
         strayed = _excess(trial) > _excess(point) + share * length * normals
-        if rise <= -1e-4 * share * gain + _rounding(point, gradients) and not strayed.any():
+        if rise <= -1e-4 * share * gain + _doubt(scaling, point, gradients, weights) and not strayed.any():
             return trial
         share *= float(np.clip(share * gain / (2 * (rise + share * gain)), 0.03, 0.5)) if rise > 0 else 0.4
     return None
@@ -150,7 +166,15 @@ def _bent_back(
     return trial
 
 
-def _rounding(point: Point, gradients: Gradients) -> float:
+def _noise_levels(scaling: Scaling) -> Floats | None:
+    noise = scaling.memory.evaluator.noise
+    return noise.levels if noise and noise.significant else None
+
+
+def _doubt(scaling: Scaling, point: Point, gradients: Gradients, weights: Floats) -> float:
+    """The change in the Lagrangian that noise, or else floating point, could feign."""
+    if (levels := _noise_levels(scaling)) is not None:
+        return 2 * float(np.linalg.norm(weights * levels))
     return 1e-15 * (abs(point.cost) + float(np.abs(gradients.cost).sum()))
 
 

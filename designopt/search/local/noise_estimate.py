@@ -15,13 +15,16 @@ from .scaling import variable_sizes
 
 PLACES = np.array([0.0, 0.11, 0.27, 0.36, 0.53, 0.61, 0.79, 1.0])  # along the line
 SHORT_LENGTH, USUAL_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 0.1  # as a share of each variable's size
-RIPPLE_LENGTHS = (0.015, 0.06)
+RIPPLE_LENGTH, LARGEST_RIPPLE = 0.02, 0.01  # the second as a share of the output
+ROUTINE_LOOK = 300  # evaluations, of which a whole look is under 5 %
 # Of an output's magnitude: noise that is not that of floating point, and noise that spoils fine differences.
 NEGLIGIBLE, HARMLESS = 1e-12, 1e-9
 LEVELLED = 4.0  # the ratio within which two degrees' residuals agree
 
 
-def estimate_noise(memory: Memory, point: Point, free: Flags, usual_cost: float | None = None) -> Noise | None:
+def estimate_noise(
+    memory: Memory, point: Point, free: Flags, usual_cost: float | None = None
+) -> Noise | None:
     """The noise near this design, by moving the `free` variables. None where it is negligible.
 
     `usual_cost` is given where no descent has failed, and only noise that could mislead one is of interest.
@@ -44,8 +47,11 @@ def estimate_noise(memory: Memory, point: Point, free: Flags, usual_cost: float 
     if not random and (levels > 0)[~rounded].any():  # a kink on the line looks like noise, but only once
         table = _along(memory, point, SHORT_LENGTH * direction)
         levels[~_repeats_itself(table) & (_levels(table) < levels / 100)] = 0.0
-    if not levels.any() and usual_cost is None:
+    routine = usual_cost is not None
+    if not levels.any() and not (routine and (len(levels) == 1 or evaluator.run.evaluations < ROUTINE_LOOK)):
         levels = _ripples(memory, point, direction, np.maximum(floors, HARMLESS * magnitudes))
+        # Large ripples, or ripples in a cost whose descents converge, are the function's own optima.
+        levels *= (levels < LARGEST_RIPPLE * magnitudes).all() and (levels[1:].any() or not routine)
     step = min(2 * (levels / magnitudes).max() ** (1 / 3), LONGEST_STEP)
     return Noise(levels, np.full(space.size, step), random) if step else None
 
@@ -58,15 +64,17 @@ def _is_random(memory: Memory, point: Point, levels: Floats) -> bool:
 def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) -> Floats:
     """An analysis that remeshes or iterates is smooth between its jumps, which only longer lines cross.
 
-    Their level is the same on two lines, where that of a kink or a curve grows with the length.
+    Those show on two lines that lie apart, where a kink shows on one.
     """
-    shorter = _levels(_along(memory, point, RIPPLE_LENGTHS[0] * direction))
-    if not (shorter > floors).any():
-        return np.zeros(len(floors))
-    longer = _levels(_along(memory, point, RIPPLE_LENGTHS[1] * direction))
-    if not ((shorter > floors) & (longer > 0) & (longer < 2 * shorter)).any():
-        return np.zeros(len(floors))
-    return np.where(shorter > floors, shorter, 0.0)
+    line, found = RIPPLE_LENGTH * direction, []
+    for lengths_away in (0, 1.5):
+        scores = memory.evaluate(point.design + (lengths_away + PLACES[:, None]) * line)
+        found.append(_levels(scores.outputs) if np.isfinite(scores.cost).all() else 0 * floors)
+        if not (found[0] > floors).any():
+            return np.zeros(len(floors))
+    least, most = np.sort(found, axis=0)
+    alike = (least > floors) & (most < LEVELLED * least)
+    return np.where(least > floors, most, 0.0) * alike.any()
 
 
 def _along(memory: Memory, point: Point, line: Floats) -> Floats:

@@ -104,16 +104,17 @@ class _Sqp:
         self.spent_before = (run.evaluations, run.seconds)
 
     def run(self, is_noisy: Callable[[Point], bool]) -> Descent:
-        self.crawling = bool(self.noise and not self.noise.significant and self.iterate.is_limited)
-        while not self.crawling and self._pass():
+        noise, done = self.noise, False
+        if noise and (noise.significant or self.iterate.is_limited):
+            self._follow_limits(is_noisy)
+            # SLSQP is the better at reaching limits from afar, where their tangents conflict.
+            done = not (noise.significant and self.iterate.violation)
+        while not (done or self.crawling) and self._pass():
             pass
         if self.crawling:
-            self.iterate, self.gradients = follow_limits(
-                self.scaling, self.iterate, self.gradients, self.termination.to_beat, is_noisy
-            )
-            if self.scaling.memory.evaluator.noise is not self.noise:
-                return Descent(self.best)
-            self.trial, self.offsets = self.iterate, self.scaling.offsets(self.iterate.design)
+            self._follow_limits(is_noisy)
+        if self.scaling.memory.evaluator.noise is not noise:  # just found, so these gradients were wrong
+            return Descent(self.best)
         if self.abandoned:
             return Descent(self.best, abandoned=True)
         nearest = better(self.iterate, self.trial) if self.iterate.violation else self.iterate
@@ -122,6 +123,13 @@ class _Sqp:
         if held := self._multipliers(end):
             return Descent(end, held)
         return Descent(better(self.best, end), too_slow=self.termination.too_slow and not end.violation)
+
+    def _follow_limits(self, is_noisy: Callable[[Point], bool]) -> None:
+        self.iterate, self.gradients = follow_limits(
+            self.scaling, self.iterate, self.gradients, self.termination.to_beat, is_noisy
+        )
+        self.offsets = self.trial_offsets = self.scaling.offsets(self.iterate.design)
+        self.trial = self.iterate
 
     def _multipliers(self, end: Point) -> Multipliers | None:
         if self.noise and self.noise.significant:

@@ -48,10 +48,24 @@ def test_it_settles_stepped_variables_in_whole_batches():
     assert result.fun <= 1e-8 and np.median(batches) >= 8
 
 
-def test_its_state_is_all_that_it_needs(monkeypatch):
+def test_continuous_variables_make_up_for_rounding_in_a_narrow_valley():
+    def crease(x):
+        return np.abs((x - [1, -2, 3, 2, 0.3, 0.6]) @ AXES) @ [1e3, 1, 1, 1, 1, 1]
+
+    bounds = [(-5, 5, 1)] * 4 + [(-5, 5)] * 2
+    runs = (
+        designopt.minimize(crease, bounds, seed=seed, max_evaluations=3000, target=0.01) for seed in range(8)
+    )
+    assert any(run.fun <= 0.01 for run in runs)  # about half do; with plain rounding, none
+
+
+@pytest.mark.parametrize("first", [(-5, 5), (-5, 5, 0.5)])
+def test_its_state_is_all_that_it_needs(monkeypatch, first):
     def solved():
         ball = {"type": "ineq", "fun": lambda x: 4 - x @ x}
-        return designopt.minimize(ellipsoid, [(-5, 5)] * 6, ball, seed=1, max_evaluations=500).history
+        return designopt.minimize(
+            ellipsoid, [first] + [(-5, 5)] * 5, ball, seed=1, max_evaluations=500
+        ).history
 
     def step_afresh(self, step=Rounds.step):
         state = records.decode(records.encode(self.state()))

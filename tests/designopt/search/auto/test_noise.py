@@ -1,7 +1,10 @@
 """`auto` on analyses that are rounded, noisy or badly conditioned."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+from scipy.optimize import rosen
 
 import designopt
 
@@ -49,6 +52,42 @@ def test_random_noise_is_stated_and_kept_clear_of(level, within, seed):
     assert any("random noise" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_an_analysis_that_is_smooth_between_its_jumps(seed):
+    def remeshed(x):
+        weight, deflection = exact(x) * (1 + 1e-4 * ((400 * x.sum() + np.array([0, 0.4])) % 1 - 0.5))
+        return weight, {"deflection": deflection - 1}
+
+    result = designopt.minimize(remeshed, BOX, seed=seed, max_evaluations=500)
+    assert result.feasible and exact(result.x)[0] == pytest.approx(OPTIMUM, rel=1e-3)
+    assert 1 / 3 < result.noise["constraints"]["deflection"] / (1e-4 / 12**0.5) < 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_single_precision_feigns_no_optimum(seed):
+    result = designopt.minimize(
+        lambda x: float(np.float32(1 + rosen(x))), [(-2, 2.5)] * 3, seed=seed, max_evaluations=600
+    )
+    assert rosen(result.x) < 1e-4 and result.noise["objective"] < 1e-6 and not result.optima
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_the_margin_is_that_of_the_noise_at_the_optimum(seed):
+    """The first designs of the welded beam have quite other utilisations, and so other noise."""
+    beam = designopt.load(Path(__file__).parents[4] / "cases" / "function_welded_beam.toml")
+    rng = np.random.default_rng(seed)
+
+    def model(x):
+        found = beam.evaluate(x[None])
+        outputs = np.append(found.objective, found.inequalities + 1)
+        outputs *= 1 + 1e-4 * rng.normal(size=len(outputs))
+        return outputs[0], {"limits": outputs[1:] - 1}
+
+    bounds = np.column_stack([beam.space.lower, beam.space.upper])
+    result = designopt.minimize(model, bounds, seed=seed, max_evaluations=500)
+    assert result.feasible and result.fun == pytest.approx(1.724852, rel=2e-3)
+
+
 def test_a_lucky_value_is_not_progress():
     rng = np.random.default_rng(1)
     result = designopt.minimize(
@@ -64,7 +103,14 @@ def test_stock_sizes_keep_clear_of_a_noisy_limit():
 
 
 @pytest.mark.parametrize(
-    "function", [lambda x: (exact(x)[0], {"limit": exact(x)[1] - 1}), lambda x: abs(x - 3).max()]
+    "function",
+    [
+        lambda x: (exact(x)[0], {"limit": exact(x)[1] - 1}),
+        lambda x: abs(x - 3).max(),
+        lambda x: (x.sum(), {"limit": (LOADS / x**3).max() - 1}),
+        lambda x: 50 + ((x - 3) ** 2 - 10 * np.cos(2 * np.pi * x)).sum(),
+        lambda x: 1 + ((x - 3) ** 2).sum() - np.cos(100 * (x - 3)).prod(),
+    ],
 )
 def test_no_noise_is_found_in_a_smooth_or_kinked_function(function):
     result = designopt.minimize(function, BOX, seed=1, max_evaluations=600)
