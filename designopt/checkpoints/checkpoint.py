@@ -1,7 +1,7 @@
 """Where a run keeps its checkpoint, and what an earlier run left there.
 
 The first record, and each later one with a `ledger`, keep their meaning in every release that writes this
-format. The second record and the journal are understood only by the release that wrote them.
+format. Of the second record and the journal, another release reads only a front's designs.
 """
 
 import itertools

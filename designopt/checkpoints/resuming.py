@@ -1,6 +1,7 @@
 """Beginning a search where a checkpoint left it, once it is known to be of the same problem."""
 
 import copy
+import math
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -12,7 +13,7 @@ from ..evaluation.journal import ANALYSIS
 from ..evaluation.ledger import Run
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
-from ..model.task import Answer, Search, State, Task
+from ..model.task import Answer, Heir, Search, State, Task
 from ..search.start import begin
 from ..version import VERSION
 from .checkpoint import Checkpoint, Saved
@@ -37,8 +38,7 @@ def begin_checkpointed(
         search = _restored(task, run, saved)
     continued = saved if search else None
     if saved and not search:
-        run.announce("The checkpoint is from another release. A new search goes on from its best design.")
-        search = _carried_on(task, run, saved)
+        search = _inherited_whole(task, run, saved) or _carried_on(task, run, saved)
     elif checkpoint.resume and not saved:
         run.announce(f"There is no checkpoint at {checkpoint.path}, so the run starts afresh.")
     search = search or begin(task, run)
@@ -60,7 +60,7 @@ def _confirmed_samples(
     if edited := edited_functions(saved.identity.get("model", model), model):
         _refuse(checkpoint, f"the code of {', '.join(edited)} was edited")
     samples = Samples(saved.snapshot.get("samples"))
-    analyses = [entry for entry in saved.journal if entry.get("what") == ANALYSIS]
+    analyses = _analyses(saved)
     for entry in analyses:
         samples.see(entry["designs"], BatchAnalysis(*entry["value"]))
     leader = problem.space.values(saved.best["design"]) if saved.best else None
@@ -72,6 +72,10 @@ def _confirmed_samples(
     inherited += [one for one in (leader, saved.snapshot["run"].get("leader")) if one is not None]
     run.unconfirmed = {design.tobytes() for design in inherited} - {one.design.tobytes() for one in chosen}
     return samples
+
+
+def _analyses(saved: Saved) -> list[State]:
+    return [entry for entry in saved.journal if entry.get("what") == ANALYSIS]
 
 
 def _refuse(checkpoint: Checkpoint, change: str) -> NoReturn:
@@ -94,8 +98,22 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
     return search
 
 
+def _inherited_whole(task: Task, run: Run, saved: Saved) -> Search | None:
+    """For a front. Its designs are analysed again, which its budget must have room for."""
+    if "front" not in task.case or not isinstance(search := begin(task, run), Heir):
+        return None
+    run.announce("The checkpoint is from another release. A new search goes on from its designs.")
+    needed = search.inherit(saved.snapshot["search"], _analyses(saved))
+    if saved.latest_ledger["evaluations"] + needed < (run.settings.max_evaluations or math.inf):
+        run.restore_ledger(saved.latest_ledger | {"history": []})
+    else:
+        run.announce("Its budget has no room to analyse them again, so the counts start again.")
+    return search
+
+
 def _carried_on(task: Task, run: Run, saved: Saved) -> Search:
     """Another release's analyses cannot be compared with ours, so only its best design is taken."""
+    run.announce("The checkpoint is from another release. A new search goes on from its best design.")
     if saved.best is None:
         run.restore_ledger(saved.latest_ledger)
         return begin(task, run)

@@ -85,7 +85,7 @@ class Worker:
         self._pid: int | None = None
 
     def call(self, job: Job, wanted: Callable[[], bool]) -> Any:
-        if self._make_ready(job.function, wanted):
+        if self._make_ready(job, wanted):
             future = self._executor.submit(_call, job.item)
             if _finishes(future, wanted, job.time_limit):
                 return self._value(future)
@@ -101,13 +101,13 @@ class Worker:
             self._executor.shutdown(wait=True, kill_workers=True)
         self._executor, self._pid, self._function = None, None, b""
 
-    def _make_ready(self, function: bytes, wanted: Callable[[], bool]) -> bool:
+    def _make_ready(self, job: Job, wanted: Callable[[], bool]) -> bool:
         """Start-up, and a death while idle, must not be laid at the door of the next design."""
         for _ in range(2):
-            if function != self._function:
-                self._start(function)
+            if job.function != self._function:
+                self._start(job.function)
             try:
-                future = self._executor.submit(_load)
+                future = self._executor.submit(_load, job.item if job.time_limit else None)
                 if not _finishes(future, wanted, None):
                     return False
                 self._pid = future.result()
@@ -210,7 +210,8 @@ def _function() -> Any:
     return function
 
 
-def _load() -> int:
+def _load(_item: Any) -> int:
+    """Receiving the item imports the modules that it needs, before its time limit begins."""
     _function()
     _received[0][1].apply()
     return os.getpid()

@@ -9,8 +9,8 @@ from scipy.spatial import Delaunay, KDTree
 from ..model.arrays import Flags, Floats, Ints
 
 REFERENCE = 1.1  # of the hypervolume, on axes that run from 0 to 1
-ROUNDING = 1e-10  # a lead this small in one objective does not make up for a clear loss in another
-TAIL_WEIGHT = 0.05  # without it, a flat stretch of a curve would add no hypervolume and keep no points
+ROUNDING = 1e-5  # a lead this small in one objective does not make up for a clear loss in another
+TAIL_WEIGHT = 0.12  # without it, a flat stretch of a curve would add no hypervolume and keep no points
 USUAL_TURN = 0.06  # radians, from one chord to the next
 TINY = 1e-300
 

@@ -23,6 +23,7 @@ from ..model.user_problem import UnscaledConstraint, UserProblem
 
 # The keys of [solver] that mean for a front what they mean for one design.
 SHARED_SETTINGS = ("seed", "max_evaluations", "time_limit", "workers", "scheduler", "analysis_time_limit")
+MOST_USUAL_POINTS = 200
 
 
 class Unpacked(NamedTuple):
@@ -68,7 +69,7 @@ class SeveralObjectives(Problem):
     @property
     def points(self) -> int:
         """The most designs on the front."""
-        return self.asked_points or (100 if len(self.measures) <= 2 else 200)
+        return self.asked_points or (100 if len(self.measures) <= 2 else MOST_USUAL_POINTS)
 
     @property
     def signs(self) -> Floats:

@@ -174,7 +174,7 @@ def _conclude(
         cause = f"; the first failure was: {run.first_failure}" if run.first_failure else ""
         reason = f"{reason}, and no analysis succeeded{cause}"
     elif not points:
-        reason = f"{reason}, and no design was feasible"
+        reason = f"{reason}, and no design was feasible{' in a fresh check' * bool(doubts)}"
     task = problem.original
     case = jsonable(task.case)
     limits = {name: value for name, value in solver_table(run.settings).items() if name in SHARED_SETTINGS}
@@ -191,7 +191,7 @@ def _conclude(
         input_hash=fingerprint(case) if case else "",
         message=reason,
         interrupted=False,
-        warnings=(*task.warnings, *doubts),
+        warnings=(*task.warnings, *(answer.warnings if answer else ()), *doubts),
         evaluations=int(run.evaluations),
         gradients=int(run.gradients),
         failures=int(run.failures),

@@ -1,16 +1,20 @@
-"""Cases, results and unfinished checkpoints that release 0.1.0 saved. Never edit or regenerate them."""
+"""Cases, results and unfinished checkpoints that earlier releases saved. Never edit or regenerate them."""
 
 import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from moocore import hypervolume
 
 import designopt
 from designopt.checkpoints.checkpoint import Saved
 
 HERE = Path(__file__).parent
-each_case = pytest.mark.parametrize("name", [path.stem for path in sorted(HERE.glob("*.toml"))])
+CASES = [*sorted(HERE.glob("*.toml")), *sorted(HERE.glob("0.*/*.toml"))]  # those of 0.1.0, and later ones
+each_case = pytest.mark.parametrize("name", [str(path.relative_to(HERE).with_suffix("")) for path in CASES])
+each_front = pytest.mark.parametrize(("name", "against"), [("truss", "displacement"), ("model", ())])
 
 
 def saved_result(name):
@@ -21,9 +25,8 @@ def saved_result(name):
 def test_a_case_is_read_as_it_was(name):
     """A checkpoint fingerprints each table, so a new default that is written into one would lock it out."""
     saved = saved_result(name)
-    checked = designopt.check(
-        HERE / f"{name}.toml", saved["design"] | {"placements": saved.get("placements", [])}
-    )
+    layout = {"placements": saved.get("placements", [])} | {key: saved[key] for key in {"sheets"} & {*saved}}
+    checked = designopt.check(HERE / f"{name}.toml", saved["design"] | layout)
     assert checked.case == saved["case"]
     assert checked.input_hash == saved["input_hash"]
 
@@ -61,3 +64,26 @@ def test_a_checkpoint_goes_on_from_its_best_design(name, tmp_path):
         1,
         saved.identity["settings"]["max_evaluations"],
     )
+
+
+@each_front
+def test_a_front_opens_whole_and_gives_its_designs(name, against):
+    saved, front = (
+        saved_result(f"0.2.0/fronts/{name}"),
+        designopt.Front.read(HERE / f"0.2.0/fronts/{name}.json"),
+    )
+    assert json.loads(front.to_json()) == saved
+    assert front.pick(len(front) - 1).feasible
+
+
+@each_front
+def test_a_fronts_checkpoint_keeps_every_part_of_the_front(name, against, tmp_path):
+    """Each was interrupted too near the end of its budget for a new search to find the front again."""
+    path = Path(shutil.copy(HERE / f"0.2.0/fronts/{name}.checkpoint", tmp_path))
+    earlier = np.array(saved_result(f"0.2.0/fronts/{name}")["F"])
+    spent = Saved.read(path).latest_ledger["evaluations"]
+    case = HERE / f"0.2.0/fronts/{name}.toml"
+    front = designopt.front(case, against=against, points=6, checkpoint=path, resume=True)
+    assert spent < front.evaluations <= front.solver["max_evaluations"] < spent + 50
+    corner = 1.1 * earlier.max(axis=0)
+    assert hypervolume(front.F, ref=corner) > 0.98 * hypervolume(earlier, ref=corner)

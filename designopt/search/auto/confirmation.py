@@ -19,6 +19,14 @@ CONFIRMED_MARGIN = 3.5  # standard deviations, for the mean of the repeats
 COST_MEMORY, LIMIT_MEMORY = 0.1, 9.0
 
 
+def noise_warning(random: bool, objectives: list[str], constraints: float, subject: str) -> str:
+    sizes = objectives + [f"up to {constraints:.1g} in the constraints"] * bool(constraints)
+    return (
+        f"The model has {'random noise' if random else 'noise, as of rounding,'} of about "
+        f"{' and '.join(sizes) or 'zero'} (one standard deviation). The {subject} is known no better."
+    )
+
+
 class NoiseWatch:
     def __init__(self, memory: Memory) -> None:
         self.memory, self.evaluator = memory, memory.evaluator
@@ -101,11 +109,7 @@ class NoiseWatch:
             limits[name] = max(limits.get(name, 0.0), float(levels[column]))
         found = {"objective": float(noise.levels[0]), "constraints": limits, "random": noise.random}
         sizes = [f"{noise.levels[0]:.1g} in the objective"] * bool(noise.levels[0])
-        sizes += [f"up to {max(limits.values()):.1g} in the constraints"] if limits else []
-        warning = (
-            f"The model has {'random noise' if noise.random else 'noise, as of rounding,'} of about "
-            f"{' and '.join(sizes) or 'zero'} (one standard deviation). The optimum is known no better."
-        )
+        warning = noise_warning(noise.random, sizes, max(limits.values(), default=0.0), "optimum")
         return replace(answer, extras={**answer.extras, "noise": found}, warnings=(*answer.warnings, warning))
 
     def state(self) -> State:

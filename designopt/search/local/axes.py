@@ -13,12 +13,15 @@ def scan_axes(memory: Memory, start: Point, samples: int, levels: int) -> Point:
     """Sample each variable's whole range in turn, then narrow its deepest valleys `levels` times."""
     rng, best = memory.evaluator.run.rng, start
     for column in rng.permutation(np.flatnonzero(memory.space.span > 0)).tolist():
-        best = _scan_axis(memory, best, column, samples, levels)
+        best, _ = scan_axis(memory, best, column, samples, levels)
         memory.evaluator.run.end_iteration()
     return best
 
 
-def _scan_axis(memory: Memory, start: Point, column: int, samples: int, levels: int) -> Point:
+def scan_axis(
+    memory: Memory, start: Point, column: int, samples: int, levels: int, fewest_valleys: int = 1
+) -> tuple[Point, int]:
+    """The best design found, and the number of valleys. Fewer than `fewest_valleys` are not narrowed."""
     space, best = memory.space, start
     places, costs = (
         space.encode(start.design)[[column]],
@@ -32,16 +35,20 @@ def _scan_axis(memory: Memory, start: Point, column: int, samples: int, levels: 
         best = better(best, Point.best(designs, scores))
         places, first = np.unique(np.append(places, space.encode(designs)[:, column]), return_index=True)
         costs = np.append(costs, np.where(scores.violation > 0, np.inf, scores.cost))[first]
-        if not len(fresh := _narrowed(places, costs)):
+        fresh, valleys = _narrowed(places, costs)
+        if valleys < fewest_valleys:
             break
-    return best
+    return best, valleys
 
 
-def _narrowed(places: Floats, costs: Floats) -> Floats:
-    """For each deep valley, the vertex of a parabola through it, and for the deepest its two midpoints."""
+def _narrowed(places: Floats, costs: Floats) -> tuple[Floats, int]:
+    """For each deep valley, the vertex of a parabola through it, and for the deepest its two midpoints.
+
+    Also the number of valleys.
+    """
     places, costs = np.concatenate([[0.0], places, [1.0]]), np.concatenate([[np.inf], costs, [np.inf]])
     bottoms = 1 + np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
-    bottoms = bottoms[np.argsort(costs[bottoms], kind="stable")[:VALLEYS]]
+    valleys, bottoms = len(bottoms), bottoms[np.argsort(costs[bottoms], kind="stable")[:VALLEYS]]
     left, right = places[bottoms - 1] - places[bottoms], places[bottoms + 1] - places[bottoms]
     with np.errstate(all="ignore"):
         falling, rising = (
@@ -50,6 +57,14 @@ def _narrowed(places: Floats, costs: Floats) -> Floats:
         )
         vertices = (left - falling * (right - left) / (rising - falling)) / 2
     vertices = np.where(np.isfinite(vertices), vertices, np.where(right > -left, right, left) / 2)
-    return np.concatenate(
-        [places[bottoms] + vertices, places[bottoms[:1]] + left[:1] / 2, places[bottoms[:1]] + right[:1] / 2]
-    )
+    midpoints = places[bottoms[:1]] + np.append(left[:1], right[:1]) / 2
+    trend = _trend(places[bottoms], costs[bottoms])
+    return np.concatenate([places[bottoms] + vertices, midpoints, trend]), valleys
+
+
+def _trend(places: Floats, costs: Floats) -> list[float]:
+    """The vertex of a parabola through the valleys' floors, which often fall towards a deeper one."""
+    if len(places) < 3:
+        return []
+    square, slope, _ = np.linalg.lstsq(np.vander(places - places[0], 3), costs - costs[0])[0]
+    return [float(np.clip(places[0] - slope / (2 * square), 0.0, 1.0))] if square > 0 else []

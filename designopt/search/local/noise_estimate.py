@@ -74,7 +74,7 @@ def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) ->
             return np.zeros(len(floors))
     least, most = np.sort(found, axis=0)
     alike = (least > floors) & (most < LEVELLED * least)
-    return np.where(least > floors, most, 0.0) * alike.any()
+    return np.where((least > floors) & alike.any(), most, 0.0)
 
 
 def _along(memory: Memory, point: Point, line: Floats) -> Floats:

@@ -66,7 +66,7 @@ class CovarianceRule(Rule):
 
     def overshoot(self) -> Floats:
         """How far beyond the unit cube each particle was drawn."""
-        return self.drawn - self.drawn.clip(0.0, 1.0)
+        return np.asarray(self.drawn - self.drawn.clip(0.0, 1.0))
 
     def accelerate(self, turn: Turn, inertia: float) -> None:
         turn.position[:], turn.velocity[:] = self.draw(), 0.0

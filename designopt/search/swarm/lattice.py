@@ -32,7 +32,7 @@ class LatticeRule(CovarianceRule):
 
     def overshoot(self) -> Floats:
         wanted = np.where(self.cells > 0, self.drawn, self._placed(self.drawn))
-        return wanted - wanted.clip(0.0, 1.0)
+        return np.asarray(wanted - wanted.clip(0.0, 1.0))
 
     def state(self) -> State:
         return super().state() | {"followers": self._followers, "shrink": self._shrink}
@@ -63,7 +63,7 @@ class LatticeRule(CovarianceRule):
             return
         order, places = self._order, np.argsort(self._order)
         self.stretch = self.stretch * np.minimum(1.0, WIDEST / self.deviations)[:, None]
-        cholesky = np.linalg.qr(self._factor()[order].T, mode="r").T
+        cholesky = np.transpose(np.linalg.qr(self._factor()[order].T, mode="r"))
         own = np.abs(cholesky.diagonal()) + 1e-300
         followers = cholesky * (np.copysign(1.0, cholesky.diagonal()) / own)
         np.fill_diagonal(followers, 1.0)

@@ -125,6 +125,14 @@ class Archive:
         rows = np.isin(self.members.births, births)
         self.members.origins[rows], self.members.errors[rows] = Origin.CHANCE, 1.0
 
+    def drop_those_within(self, margins: Floats) -> None:
+        """Drop the members that lie within these margins of a limit; but never the last one."""
+        if len(self):
+            limits = self.members.outputs[:, 1 : 1 + len(margins)]
+            near = np.asarray((limits + margins > 0)[:, margins > 0].any(axis=1), bool)
+            near[0] &= not near.all()
+            self.members = self.members.rows(~near)
+
     def chosen(self, count: int) -> Ints:
         """The rows of an even front of this many. The best within the case's limits stays, and the ends."""
         values = self.members.values
@@ -173,12 +181,13 @@ class ArchivingEvaluator(Evaluator):
     def __init__(self, archive: Archive, run: Run) -> None:
         super().__init__(archive.problem, run)
         self.archive = archive
+        self.margins: Floats = np.zeros(1)  # inside each inequality, for noise
 
     def offer(self, designs: Floats, scores: Scores, sought: Provenance | None = None) -> Flags:
         """A user's inequality is granted no tolerance, which would need measuring at each design."""
-        if self.tolerances:
+        if self.tolerances and np.isfinite(scores.cost).any():
             excess = scores.inequalities
-            broken = ((excess > 0) & ~is_rounding(excess)).any(axis=1)
+            broken = ((excess + self.margins > 0) & ~is_rounding(excess + self.margins)).any(axis=1)
             scores = Scores(scores.cost, scores.violation + broken, excess, scores.equalities)
         return self.archive.offer(designs, scores, sought)
 

@@ -19,6 +19,7 @@ PARTICLES = 2 * BATCH
 VARIATIONS = 3 * BATCH
 BEYOND = 0.05  # the swarm measures from this far beyond the best of each objective
 TEMPTING = 0.02  # a lead over the front, on axes from 0 to 1, for which a design is moved inside its limits
+ENDS_CHANCE = 0.25  # of a variation, beside 1 for all the members
 MOST_REPAIRS = 3  # in each batch
 
 
@@ -28,6 +29,7 @@ class Explorer:
     def __init__(self, solver: PointSolver) -> None:
         self.solver, self.archive, self.space, self.rng = solver, solver.archive, solver.space, solver.run.rng
         self._swarms = self._restarts = 0
+        self._reached: list[float] = []  # each objective where the last descent from its end began
 
     def ends(self) -> list[Aim]:
         """The best within the case's own limits, each objective alone, and the corners of a surface."""
@@ -44,6 +46,23 @@ class Explorer:
             self._keep(self.solver.solve_restated(aim, None), aim)
         else:
             self._seek(aim, min(allowance, self.restart_cost()))
+
+    def extend(self) -> bool:
+        """Descend from an end of the front, unless a descent from there has gained nothing."""
+        solver, members, axes = self.solver, self.archive.members, self.archive.axes
+        if solver.stepped or solver.affords_own_search:
+            return False
+        places = self.archive.places
+        self._reached = self._reached or [np.inf] * places.shape[1]
+        for index in self.rng.permutation(places.shape[1]).tolist():
+            row = int(places[:, index].argmin())
+            reached = axes.place(np.full(places.shape[1], self._reached[index]))[index]
+            if reached - places[row, index] > 10 * ACCURATE:
+                self._reached[index] = float(members.values[row, index])
+                aim = solver.aim(np.eye(places.shape[1])[index])
+                self._keep(solver.descend(aim, members.designs[row]), aim)
+                return True
+        return False
 
     def restart_cost(self) -> float:
         first = (60 + 8 * self.solver.step_cost) * (4 if self.solver.stepped else 1)
@@ -94,8 +113,9 @@ class Explorer:
         members, places, space, rng = self.archive.members, self.archive.places, self.space, self.rng
         distances, nearest = KDTree(places).query(places, k=[1, *range(2, min(len(places), BATCH) + 1)])
         chances = distances[:, :3].sum(axis=1) + 1e-9
+        chances[places.argmin(axis=0)] += ENDS_CHANCE * chances.sum() / places.shape[1]
         units, newest = space.encode(members.designs), np.argsort(members.births)[-BATCH:]
-        varied = []
+        varied, spreads = [], units.std(axis=0)
         for row, partner in rng.choice(len(places), (VARIATIONS, 2), p=chances / chances.sum()):
             unit, way = units[row].copy(), rng.random()
             if way < 0.15:  # onward from a neighbour, which may pass the rim
@@ -104,17 +124,17 @@ class Explorer:
                 other = units[rng.choice(newest) if way < 0.3 else partner]
                 unit = np.where(rng.random(space.size) < rng.random(), other, unit)
             if (unit == units[row]).all():
-                self._mutate(unit)
+                self._mutate(unit, spreads)
             # Decoding rounds, and would move the variables that were left alone.
             varied.append(np.where(unit == units[row], members.designs[row], space.decode(unit.clip(0, 1))))
         designs = np.array(varied)
         self._repair_tempting(designs, self.solver.memory.evaluate(designs))
 
     def state(self) -> State:
-        return {"swarms": self._swarms, "restarts": self._restarts}
+        return {"swarms": self._swarms, "restarts": self._restarts, "reached": list(self._reached)}
 
     def restore(self, state: State) -> None:
-        self._swarms, self._restarts = state["swarms"], state["restarts"]
+        self._swarms, self._restarts, self._reached = state["swarms"], state["restarts"], state["reached"]
 
     def _random_aim(self) -> Aim:
         """An end, or a design that beats a member. Branches of optima meet where a smooth curve bends."""
@@ -153,9 +173,12 @@ class Explorer:
         if aim.cost(solver.values_of(found)) <= rivals.min(initial=np.inf) + ACCURATE / 100:
             solver.keep(found[None], Provenance(Origin.DESCENT, 0.0) if self._is_held(aim) else Provenance())
 
-    def _mutate(self, unit: Floats) -> None:
+    def _mutate(self, unit: Floats, spreads: Floats) -> None:
+        """Half the time it favours the variables that change along the front."""
         rng, space = self.rng, self.space
-        free = rng.permutation(np.flatnonzero(space.span > 0))
+        free = np.flatnonzero(space.span > 0)
+        weights = (spreads[free] + 1e-3) ** (2 * (rng.random() < 0.5))
+        free = free[np.argsort(rng.exponential(size=len(free)) / weights)]
         for column in free[: rng.geometric(0.45 if self.solver.stepped else 0.7)].tolist():
             if column in space.entries and rng.random() < 0.8:
                 unit[column] += rng.choice([-1, 1]) * rng.geometric(0.6) / len(space.entries[column])

@@ -14,8 +14,10 @@ from ...model.task import Answer, Search, State
 from ...search.auto.sampling import BATCH, latin_hypercube
 from ...search.swarm_setup import starting_designs
 from ..geometry import hypervolume
-from ..problem import SeveralObjectives
+from ..problem import MOST_USUAL_POINTS, SeveralObjectives
 from .exploring import VARIATIONS, Explorer
+from .legacy import Legacy
+from .scanning import SAMPLES, Scanner
 from .solver import PointSolver
 from .tracing import Tracer
 
@@ -29,6 +31,8 @@ TRACING_LEAD = 20.0
 NOTABLE = 3e-4  # of the hypervolume: a smaller gain is no reason to go on
 PATIENCE, TRACING_PATIENCE = 100, 8  # steps of a descent; times that
 MOST_IDLE_TURNS = 60
+RUGGED_SHARE = 3.0  # that scanning gets where every variable has several valleys
+PARTS = ("solver", "tracer", "explorer", "scanner")  # that save their own state
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class FrontStage(NamedTuple):
 
 @dataclass
 class FrontEffort:
+    sampled: bool = False
     opened: int = 0  # how many of the ends have been sought
     due: dict[str, float] = field(default_factory=dict)  # each stage's analyses so far, over its share
     rates: dict[str, float] = field(default_factory=dict)  # its recent gain for each analysis
@@ -83,21 +88,25 @@ class FrontSearch:
         self.problem, self.run, self.space = problem, run, problem.space
         self.solver = solver = PointSolver(problem, run)
         self.archive, self.tracer, self.explorer = solver.archive, Tracer(solver), Explorer(solver)
+        self.scanner = Scanner(solver)
         tracer, explorer = self.tracer, self.explorer
         self.stages = {
-            "refine": FrontStage(tracer.refine, 0.18, lambda: solver.step_cost),
+            "refine": FrontStage(tracer.refine, 0.15, lambda: solver.step_cost),
             "trace": FrontStage(tracer.trace, 0.15, lambda: BATCH),
             "fill": FrontStage(tracer.fill, 0.04, lambda: BATCH),
             "sweep": FrontStage(tracer.sweep, 10.0, self._descent_cost),
             "bridge": FrontStage(tracer.bridge, 0.05, self._descent_cost),
             "cross": FrontStage(tracer.cross, 0.03, self._descent_cost),
-            "vary": FrontStage(explorer.vary, 0.25, lambda: VARIATIONS, explores=True),
+            "vary": FrontStage(explorer.vary, 0.35, lambda: VARIATIONS, explores=True),
+            "scan": FrontStage(self.scanner.scan, 0.06, lambda: SAMPLES, explores=True),
+            "extend": FrontStage(explorer.extend, 0.1, self._descent_cost),
             "hop": FrontStage(explorer.hop, 0.2, self._descent_cost, explores=True),
             "swarm": FrontStage(explorer.fly_swarm, 0.06, explorer.swarm_cost, explores=True),
             "restart": FrontStage(explorer.restart, 0.1, explorer.restart_cost, explores=True),
         }
         rates = dict.fromkeys(self.stages, 0.0) | {"refine": 50 * SLOW_GAIN}  # so that descents come first
         self.effort = FrontEffort(due=dict.fromkeys(self.stages, 0.0), rates=rates)
+        self._legacy: Legacy | None = None
         run.on_batch.append(self._keep_back_checks)
 
     def step(self) -> str | None:
@@ -108,10 +117,16 @@ class FrontSearch:
         ):
             return self._try_all()
         reason = None
-        if not len(self.archive.spread):
+        if self._legacy:
+            self._legacy.take_up(self.solver)
+            self._legacy = None
+        elif not effort.sampled:
             starts = starting_designs(self.problem)
             sample = latin_hypercube(self.space, max(2 * BATCH - len(starts), BATCH), run.rng)
             self.solver.memory.evaluate(np.vstack([starts, sample]))
+            effort.sampled = bool(len(self.archive.spread))
+        elif self.solver.noise.is_due(len(self.explorer.ends()) <= effort.opened):
+            self.solver.noise.estimate()
         elif effort.opened < len(ends := self.explorer.ends()):
             self.explorer.seek_end(ends[effort.opened], ENDS_SHARE * run.search_budget / len(ends))
             effort.opened += 1
@@ -132,17 +147,29 @@ class FrontSearch:
         )
 
     def state(self) -> State:
-        parts = {name: getattr(self, name).state() for name in ("solver", "tracer", "explorer")}
-        return parts | {"effort": asdict(self.effort)}
+        parts = {name: getattr(self, name).state() for name in PARTS}
+        return parts | {"effort": asdict(self.effort), "legacy": self._legacy and vars(self._legacy)}
 
     def restore(self, state: State) -> None:
         self.effort = FrontEffort(**state["effort"])
-        for name in ("solver", "tracer", "explorer"):
+        self._legacy = state["legacy"] and Legacy(**state["legacy"])
+        for name in PARTS:
             getattr(self, name).restore(state[name])
+
+    def inherit(self, state: State, journal: list[State]) -> int:
+        legacy = self._legacy = Legacy.of(state, journal, self.space.size)
+        most = self.problem.asked_points or MOST_USUAL_POINTS
+        return 2 * min(len(legacy.designs) + len(legacy.later_designs), most) + 1
 
     def answer(self) -> Answer | None:
         best = self.solver.evaluator.answer()
-        return best and FrontAnswer(best.design, best.extras, recorded=best.recorded, solver=self.solver)
+        return best and FrontAnswer(
+            best.design,
+            best.extras,
+            recorded=best.recorded,
+            warnings=self.solver.noise.warnings(),
+            solver=self.solver,
+        )
 
     @property
     def _patience(self) -> float:
@@ -213,6 +240,7 @@ class FrontSearch:
             name: (stage.share + rates[name] / total) * (1.0 if stage.explores else lead)
             for name, stage in self.stages.items()
         }
+        shares["scan"] += RUGGED_SHARE * self.scanner.promise
         if self.run.gradients and not self.solver.stepped:  # a whole descent then costs less than a batch
             shares["hop"] *= 10
         return shares

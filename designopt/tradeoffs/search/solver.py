@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...evaluation.evaluator import Evaluator
 from ...evaluation.ledger import Run
 from ...evaluation.memory import Memory
 from ...evaluation.scores import Scores
@@ -12,6 +13,7 @@ from ...model.arrays import Flags, Floats
 from ...model.task import Search, State
 from ...search.auto.basins import Basins
 from ...search.auto.local_search import LocalSearch
+from ...search.auto.rounds import Rounds
 from ...search.local.gradients import gradients_at
 from ...search.local.point import Point
 from ...search.local.restoration import restore_feasibility
@@ -20,8 +22,9 @@ from ...search.local.sqp import descend
 from ...search.start import begin
 from ..problem import SeveralObjectives, restated
 from .archive import Archive, ArchivingEvaluator, Provenance
+from .noise import FrontNoise
 from .strides import ALONG, LinearModel, stride
-from .subproblem import Aim, Subproblem, inner_run, memory_of
+from .subproblem import Aim, Subproblem, inner_run
 
 AUGMENTATION = 1e-3  # the weight of the other objectives, so that none is left worse than it need be
 LOOSE = 1e4  # times the case's limit, for none at all
@@ -31,6 +34,7 @@ SETTLED = 3e-5  # a descent ends after two steps that change its cost by less
 DESCENT_STEPS = 25
 OVERSHOOT = 1.1  # of a Newton step, since its gradients are those of a neighbour
 MOST_DIFFERENTIATED = 64
+PARTS = ("archive", "evaluator", "memory", "noise")  # that save their own state
 
 
 class PointSolver:
@@ -41,6 +45,7 @@ class PointSolver:
         self.archive = Archive(problem)
         self.evaluator = ArchivingEvaluator(self.archive, run)
         self.memory = Memory(self.evaluator)
+        self.noise = FrontNoise(self.memory, self.evaluator)
         self.continuous = ~self.space.discrete & (self.space.span > 0)
         self.stepped = bool((self.space.discrete & (self.space.span > 0)).any())
         # A structure's descents, in logarithms, take long steps by themselves.
@@ -51,7 +56,7 @@ class PointSolver:
     @property
     def step_cost(self) -> int:
         """About the analyses in one step of a descent."""
-        return 2 if self.run.gradients else self.space.size + 2
+        return 2 if self.run.gradients else self.space.size * (2 if self.noise else 1) + 2
 
     @property
     def is_thorough(self) -> bool:
@@ -96,10 +101,23 @@ class PointSolver:
         """Offer the archive designs that were sought, and say which it took."""
         return self.evaluator.offer(designs, self.memory.evaluate(designs), sought)
 
+    def memory_for(self, aim: Aim, start: Floats, inner: Run) -> Memory:
+        """Of the subproblem with this aim."""
+        values = self.values_of(start) if self.noise else np.empty(0)
+        eased = self.noise.eased(aim, values)
+        evaluator = Evaluator(Subproblem(self.problem, self.memory, eased, start[None]), inner)
+        evaluator.noise = self.noise.of_subproblem(aim, values)
+        return Memory(evaluator)
+
     def solve(self, aim: Aim, starts: Floats, allowance: float) -> Floats | None:
         """The best design that `auto` finds, if it is feasible."""
         with inner_run(self.run, allowance) as inner:
-            _finish(inner.settings.method.start(Subproblem(self.problem, self.memory, aim, starts), inner))
+            unknown = np.full(len(aim.weights), np.inf)
+            subproblem = Subproblem(self.problem, self.memory, self.noise.eased(aim, unknown), starts)
+            search = inner.settings.method.start(subproblem, inner)
+            if isinstance(search, Rounds):
+                search.evaluator.noise = self.noise.of_subproblem(aim, unknown)
+            _finish(search)
         return inner.leader if inner.history else None
 
     def solve_restated(self, aim: Aim, start: Floats | None) -> Floats | None:
@@ -128,7 +146,7 @@ class PointSolver:
         """The best feasible design on the way down from `start`."""
         allowance = DESCENT_STEPS * self.step_cost * (8 if self.stepped else 1 if self.is_thorough else 0.5)
         with inner_run(self.run, allowance) as inner:
-            memory = memory_of(Subproblem(self.problem, self.memory, aim, start[None]), inner)
+            memory = self.memory_for(aim, start, inner)
             if self.stepped:
                 LocalSearch(memory, Basins(self.space)).refine(start, relax=bool(inner.rng.integers(2)))
             else:
@@ -144,7 +162,7 @@ class PointSolver:
             np.array([float(not each.constraints) for each in self.problem.measures]), values, values
         )
         with inner_run(self.run, DESCENT_STEPS * self.step_cost) as inner:
-            memory = memory_of(Subproblem(self.problem, self.memory, aim, start[None]), inner)
+            memory = self.memory_for(aim, start, inner)
             return stride(Scaling(memory, start, self.continuous)).design
         return start
 
@@ -153,8 +171,7 @@ class PointSolver:
         values = self.values_of(design)
         aim = self.aim(np.zeros(len(values)), values, values)
         with inner_run(self.run, DESCENT_STEPS * self.step_cost) as inner:
-            subproblem = Subproblem(self.problem, self.memory, aim, design[None])
-            model = LinearModel(Scaling(memory_of(subproblem, inner), design, self.continuous))
+            model = LinearModel(Scaling(self.memory_for(aim, design, inner), design, self.continuous))
             slopes = model.gradients.inequalities[-len(values) :]
             designs = np.vstack([model.ladder(slope, ALONG, slice(-len(values))) for slope in slopes])
             model.scaling.memory.evaluate(designs)
@@ -163,7 +180,7 @@ class PointSolver:
         """A feasible design close to one that just breaks its limits."""
         aim = self.aim(np.eye(len(self.archive.spread))[0])
         with inner_run(self.run, 3 * self.space.size + 30) as inner:
-            memory = memory_of(Subproblem(self.problem, self.memory, aim, design[None]), inner)
+            memory = self.memory_for(aim, design, inner)
             point = Point.at(design[None], memory.evaluate(design[None]))
             gaps = np.abs(self.space.encode(self._differentiated) - self.space.encode(design)).max(axis=1)
             alike = (self._differentiated == design)[:, ~self.continuous].all(axis=1)
@@ -174,11 +191,11 @@ class PointSolver:
         return inner.leader if inner.history else None
 
     def state(self) -> State:
-        parts = {name: getattr(self, name).state() for name in ("archive", "evaluator", "memory")}
+        parts = {name: getattr(self, name).state() for name in PARTS}
         return parts | {"differentiated": self._differentiated}
 
     def restore(self, state: State) -> None:
-        for name in ("archive", "evaluator", "memory"):
+        for name in PARTS:
             getattr(self, name).restore(state[name])
         self._differentiated = state["differentiated"]
 

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...evaluation.evaluator import Evaluator
 from ...evaluation.ledger import Run, Stop
 from ...evaluation.memory import Memory
 from ...model.arrays import Floats
@@ -26,6 +25,7 @@ class Aim:
     weights: Floats
     ceilings: Floats
     sizes: Floats
+    limited: bool = True  # False leaves out the limits and the ceilings
 
     def cost(self, values: Floats) -> Floats:
         return values @ (self.weights / self.sizes)
@@ -82,6 +82,8 @@ class Subproblem(Problem):
     def _aimed(self, found: Evaluation) -> Evaluation:
         assert found.inequalities is not None
         unpacked = self._problem.unpacked(found.objective, found.inequalities)
+        if not self.aim.limited:
+            return Evaluation(self.aim.cost(unpacked.values))
         return Evaluation(
             self.aim.cost(unpacked.values), self._limits(unpacked, self.aim.ceilings), found.equalities
         )
@@ -104,10 +106,6 @@ def inner_run(run: Run, allowance: float, seconds: float = np.inf) -> Iterator[R
             yield inner
     except _Halt as halt:
         raise halt.args[0] from None
-
-
-def memory_of(subproblem: Subproblem, inner: Run) -> Memory:
-    return Memory(Evaluator(subproblem, inner))
 
 
 def _halting(function: Callable[..., Found], *arguments: Any) -> Found:

@@ -1,6 +1,7 @@
 """Fronts of Python functions, against closed forms and enumeration."""
 
 import itertools
+import time
 
 import numpy as np
 import pytest
@@ -124,6 +125,42 @@ def test_a_model_that_always_fails_is_given_up_with_its_cause():
     front = designopt.front(lambda x: x.nothing, BOX, seed=1)
     assert not len(front)
     assert "AttributeError" in front.message
+
+
+def test_a_front_behind_many_local_fronts_is_reached():
+    def rugged(x):
+        ridges = 1 + (x[:, 1:] ** 2 + 10 - 10 * np.cos(4 * np.pi * x[:, 1:])).sum(axis=1)
+        return x[:, 0], ridges - np.sqrt(x[:, 0] * ridges)
+
+    front = designopt.front(rugged, [(0, 1)] + [(-4, 5)] * 4, seed=1, max_evaluations=1200, vectorized=True)
+    first, second = front.F.T
+    assert np.ptp(first) > 0.9 and np.median(second - (1 - np.sqrt(first))) < 0.02
+
+
+@pytest.mark.parametrize("level", [0, 1e-4])
+def test_a_rounded_or_noisy_model_gives_the_exact_front_and_keeps_its_limit(level):
+    """With the limit, the front is that of two bowls, raised by 3 x 0.5²."""
+    rng = np.random.default_rng(1)
+
+    def model(x):
+        values = np.array([x @ x, (x[0] - 2) ** 2 + x[1:] @ x[1:], 1.5 / x[1:].sum()])
+        values = values * (1 + level * rng.normal(size=3)) if level else [float(f"{v:.4g}") for v in values]
+        return values[:2], {"limit": values[2] - 1}
+
+    front = designopt.front(model, [(-3, 3)] + [(0.1, 3)] * 3, seed=1, max_evaluations=1200, points=30)
+    assert len(front) >= 25 and (front.X[:, 1:].sum(axis=1) >= 1.5).all()
+    assert np.median((front.X[:, 1:] ** 2).sum(axis=1)) == pytest.approx(0.75, rel=5e-3)
+    assert any(("random noise" if level else "as of rounding") in warning for warning in front.warnings)
+
+
+def test_an_analysis_that_hangs_has_failed():
+    def model(x):
+        if x[1] > 2.7:
+            time.sleep(60)
+        return [x[0] ** 2 + x[1] ** 2, (x[0] - 2) ** 2 + x[1] ** 2]
+
+    front = designopt.front(model, BOX, seed=1, max_evaluations=24, analysis_time_limit=0.3)
+    assert len(front) and front.failures and not front.warnings and "0.3" in front.first_failure
 
 
 def test_workers_do_not_change_the_front():
