@@ -1,6 +1,6 @@
 """Fronts beside pymoo's methods on its own problems, and beside separate solves of the 10-bar truss.
 
-python benchmarks/fronts.py [--seeds N] [--saved FOLDER] [--only NSGA-II] [truss | more | PROBLEM...]
+python benchmarks/fronts.py [--seeds N] [--saved FOLDER] [--only NSGA-II] [truss | more | unseen | PROBLEM...]
 
 A rival's fronts are kept in FOLDER, so that a second run measures only ours.
 """
@@ -23,7 +23,10 @@ from designopt.problems.truss import Truss
 NAMED = ["zdt1", "zdt3", "dtlz2", "bnh", "osy", "welded_beam", "truss2d"]
 MORE = ["zdt2", "zdt4", "zdt6", "tnk", "srn", "kursawe", "carside", "ctp1", "ctp2", "ctp6", "dtlz1", "dtlz4"]
 MORE += ["dtlz5", "dtlz7", "dtlz2-4", "c2dtlz2", "wfg4", "mw2", "mw3"]
-SIZES = {"dtlz2-4": {"n_obj": 4}, "wfg4": {"n_var": 10, "n_obj": 2}}
+UNSEEN = ["ctp3", "ctp4", "ctp5", "ctp7", "ctp8", "dtlz3", "dtlz6", "c3dtlz4", "wfg1", "wfg2", "wfg6", "wfg7"]
+UNSEEN += ["wfg9", "mw1", "mw7", "mw11", "mw14"]
+LISTS = {"more": MORE, "unseen": UNSEEN}  # the search was tuned on NAMED and MORE alone
+SIZES = {"dtlz2-4": {"n_obj": 4}} | {f"wfg{number}": {"n_var": 10, "n_obj": 2} for number in range(1, 10)}
 RIVALS = {"NSGA-II": NSGA2, "SMS-EMOA": SMSEMOA, "CMOPSO": CMOPSO}
 BUDGET, LONG_BUDGET, POPULATION = 2_000, 10_000, 100
 TRUSS = Path(__file__).parents[1] / "cases" / "truss10_displacement.toml"
@@ -116,7 +119,7 @@ def main():
     if given.names == ["truss"]:
         compare_truss(seeds)
     else:
-        compare(MORE if given.names == ["more"] else given.names, seeds, given.saved, given.only)
+        compare(LISTS.get(given.names[0], given.names), seeds, given.saved, given.only)
 
 
 if __name__ == "__main__":

@@ -69,7 +69,10 @@ def bends(places: Floats) -> Floats:
     if places.shape[1] == 2:
         steps = np.diff(places[order], axis=0)
         turns = np.abs(np.diff(np.arctan2(steps[:, 1], steps[:, 0])))
-        factors[order[1:-1]] = 1 + turns / USUAL_TURN
+        # The first objective is read at a given second one, so a chord's error grows with its slope.
+        across = np.abs(steps[:, 1]) / (np.linalg.norm(steps, axis=1) + TINY)
+        slants = (np.sqrt(2) * np.minimum(across[:-1], across[1:])).clip(0.3, 1.0)
+        factors[order[1:-1]] = 1 + turns / USUAL_TURN / slants
     return factors
 
 

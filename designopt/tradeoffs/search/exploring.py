@@ -165,12 +165,14 @@ class Explorer:
         return bool((aim.ceilings < self.solver.problem.loosest).any())
 
     def _keep(self, found: Floats | None, aim: Aim) -> None:
-        """Not one on a worse branch, which a hair's lead in another objective would let in."""
+        """Not one on a worse branch, which a hair's lead in another objective would let in; nor a twin."""
         if found is None:
             return
-        solver, values = self.solver, self.archive.members.values
-        rivals = aim.cost(values[(values <= aim.ceilings).all(axis=1)]) if len(values) else np.empty(0)
-        if aim.cost(solver.values_of(found)) <= rivals.min(initial=np.inf) + ACCURATE / 100:
+        solver, members, to_beat = self.solver, self.archive.members, np.inf
+        if len(self.archive):
+            costs = aim.cost(members.values) + np.where(members.refined, -ACCURATE / 10, ACCURATE / 100)
+            to_beat = costs[(members.values <= aim.ceilings).all(axis=1)].min(initial=np.inf)
+        if aim.cost(solver.values_of(found)) <= to_beat:
             solver.keep(found[None], Provenance(Origin.DESCENT, 0.0) if self._is_held(aim) else Provenance())
 
     def _mutate(self, unit: Floats, spreads: Floats) -> None:

@@ -242,7 +242,8 @@ class FrontSearch:
         }
         shares["scan"] += RUGGED_SHARE * self.scanner.promise
         if self.run.gradients and not self.solver.stepped:  # a whole descent then costs less than a batch
-            shares["hop"] *= 10
+            for name, stage in self.stages.items():
+                shares[name] *= 4.0 if name == "hop" else 0.05 if stage.explores else 1.0
         return shares
 
     def _keep_back_checks(self, run: Run) -> None:

@@ -30,7 +30,7 @@ AUGMENTATION = 1e-3  # the weight of the other objectives, so that none is left 
 LOOSE = 1e4  # times the case's limit, for none at all
 OWN_SHARE, FEWEST_OWN_EVALUATIONS = 0.2, 150  # of what is left, for one run of a problem's own search
 CEILING_SLACK = 1e-6  # of an objective's range
-SETTLED = 3e-5  # a descent ends after two steps that change its cost by less
+SETTLED = 3e-5  # a descent ends after two steps, or a first one, that change its cost by less
 DESCENT_STEPS = 25
 OVERSHOOT = 1.1  # of a Newton step, since its gradients are those of a neighbour
 MOST_DIFFERENTIATED = 64
@@ -207,7 +207,7 @@ class PointSolver:
         def has_settled(point: Point) -> bool:
             iterates.append(point)
             costs = [each.cost for each in iterates[-3:]]
-            return len(costs) == 3 and max(costs) - min(costs) < settled and point.violation < settled
+            return max(costs) - min(costs) < settled and point.violation < settled
 
         if descend(self._scaling(memory, start), is_known=has_settled).abandoned:
             self._restored(memory, iterates[-2].design, iterates[-1])

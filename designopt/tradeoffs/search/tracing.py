@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from ...model.arrays import Floats, Ints
 from ...model.task import State
 from ...search.auto.sampling import BATCH
-from ..geometry import bends
+from ..geometry import USUAL_TURN, bends
 from .archive import ACCURATE, USUAL_CURVATURE, Origin, Provenance
 from .gaps import GapMarks, Gaps, Predictor
 from .solver import PointSolver
@@ -18,7 +18,7 @@ NARROWEST_GAP = 1e-3
 LEAST_CURVATURE = 0.01
 AFTER_A_MISS, AFTER_A_BRIDGE = 0.7, 0.3  # a gap counts for this much of its length after each try
 LAST_SHARE = 0.2  # of a budget, in which twice the designs are found, for the front to choose among
-JUMP, LEAST_JUMP = 5.0, 0.1  # neighbours that differ so much more than is usual lie on two branches
+JUMP, LEAST_JUMP = 5.0, 0.25  # neighbours that differ so much more than is usual lie on two branches
 
 
 class Tracer:
@@ -182,7 +182,7 @@ class Tracer:
         members, gaps, run = self.archive.members, Gaps.among(self.archive, rows), self.run
         urgency = gaps.lengths * AFTER_A_MISS ** self._misses.within(gaps)
         if self.archive.smooth and len(rows) >= self.solver.problem.points / 2:
-            urgency *= bends(self.archive.places[rows])[np.searchsorted(rows, gaps.pairs)].mean(axis=1)
+            urgency *= self._bends(rows, gaps.pairs)
         wanted = self.solver.problem.points * (
             2 if run.evaluations_left < LAST_SHARE * run.search_budget else 1
         )
@@ -201,12 +201,19 @@ class Tracer:
             designs[index] = self._predictor.onward(pairs[index], rows, run.rng)
         curvatures = members.curvatures[pairs].max(axis=1)
         errors = members.errors[pairs].mean(axis=1) + curvatures * gaps.lengths[order] ** 2
+        if self.archive.smooth:  # where the curve bends, another branch may pass below the chord
+            turns = USUAL_TURN * (self._bends(rows, pairs) - 1)
+            errors = np.maximum(errors, turns * gaps.lengths[order] / 4)
         taken = ~self.solver.memory.knows(designs)
         if taken.any():
             sought = Provenance(origin, errors[taken], curvatures[taken])
             taken[taken] = self.solver.keep(self._corrected(designs[taken]), sought)
         self._misses.add(targets[~taken])
         return True
+
+    def _bends(self, rows: Ints, pairs: Ints) -> Floats:
+        """Of the curve through these members, at the gap between each pair."""
+        return np.asarray(bends(self.archive.places[rows])[np.searchsorted(rows, pairs)].mean(axis=1))
 
     def _corrected(self, designs: Floats) -> Floats:
         """Analyse predictions, and move those that break a limit but would otherwise belong."""
