@@ -68,16 +68,20 @@ def _evolve(search: Rounds) -> None:
         effort.weights[effort.stage] = max(effort.weights[effort.stage], least)
 
 
-def _polish(search: Rounds) -> None:
+def _polish(search: Rounds) -> bool:
     """Descend from a best design that no descent has converged at, or else win its last digits."""
     best, local_search, run = search.best, search.local_search, search.run
     if best.cost >= local_search.sharpened and not search.evaluator.noise:
-        return
+        return False
     due = best.is_limited or run.evaluations >= SHARPEN_AFTER * search.space.size
     if local_search.is_unconverged(best):
         search.refine(best.design)
+        if not best.violation and search.best.cost < best.cost - abs(best.cost) / 2:
+            search.effort.charge = 0.0  # it is still falling fast, as from a plateau
+            return True
     elif (search.has_budget or run.settings.target is not None) and due and local_search.can_sharpen(best):
         local_search.sharpen(best)
+    return False
 
 
 def _scan(search: Rounds) -> None:
