@@ -79,7 +79,8 @@ def compare(names, seeds, folder, others):
         for seed in seeds:
             fronts = [our_front(name, seed), *(rival_front(name, *run, seed, folder) for run in runs)]
             reference = rival_front(name, "NSGA-II", LONG_BUDGET, seed, folder)
-            shares.append([percentage(found, reference) for found in fronts])
+            if len(reference) > 1:  # else NSGA-II has no front to compare with
+                shares.append([percentage(found, reference) for found in fronts])
         ours, *theirs = np.median(shares, axis=0)
         cells = [f"{share:.1f}" for share in (ours, min(shares)[0], *theirs)]
         print("|", " | ".join([name, *cells]), "|", flush=True)

@@ -19,6 +19,8 @@ from .worker import Lost
 
 # A run with no design yet waits this much longer than its time limit, since workers take time to start.
 GRACE_SECONDS = 5.0
+SHORT_OVERRUN, SLOW_ANALYSIS = 0.2, 0.02  # seconds
+SMALL_BATCH = 64  # so many quick analyses lose little by going singly, to be timed
 
 Rows = Generator[tuple[int, BatchAnalysis], None, None]
 
@@ -30,6 +32,16 @@ class Dispatcher:
         self.problem, self.run = problem, run
         self.timed = run.settings.time_limit is not None and not problem.reanalysable
         self._latest_seconds = 0.0  # for each design
+        self._built_in_seconds = np.inf  # likewise, of a built-in analysis under a time limit
+
+    def may_overrun(self, count: int) -> bool:
+        """Could a batch of a built-in analysis end well after the time limit? Most are far too quick."""
+        if self.timed or self.run.settings.time_limit is None:
+            return False
+        if self._built_in_seconds == np.inf:
+            return count <= SMALL_BATCH
+        slow = self._built_in_seconds > SLOW_ANALYSIS
+        return slow and count * self._built_in_seconds > max(self.run.seconds_left, 0.0) + SHORT_OVERRUN
 
     def together(self, designs: Floats) -> BatchAnalysis:
         """In one call, or in one for each worker."""
@@ -42,7 +54,7 @@ class Dispatcher:
             pieces = np.array_split(designs, min(run.pool.size, len(designs)))
             done = dict(self._on_workers(run.pool, pieces))
             outcome = join([done[index] for index in range(len(pieces))])
-        if self.timed or run.journal:
+        if run.settings.time_limit or run.journal:
             self._note(run.evaluations, designs, outcome)
         return outcome
 
@@ -90,6 +102,8 @@ class Dispatcher:
         # An analysis in this process cannot be stopped, so none starts that would not end in time.
         if self.timed and (run.evaluations or run.unbooked) and run.seconds_left <= run.analysis_seconds:
             raise Stop(OUT_OF_TIME)
+        if run.unbooked and run.seconds_left <= 0:
+            raise Stop(OUT_OF_TIME)
         outcome = attempt(self.problem, designs)
         if run.interrupted:  # the model swallowed the interrupt, so what it gave is not to be trusted
             raise KeyboardInterrupt
@@ -119,6 +133,7 @@ class Dispatcher:
 
     def _note(self, position: int, designs: Floats, outcome: BatchAnalysis) -> None:
         run = self.run
+        self._built_in_seconds = outcome.seconds / len(designs)
         if self.timed and not outcome.cause:
             seconds = outcome.seconds / len(designs)
             run.analysis_seconds = min(seconds, self._latest_seconds)  # one call may have paid for imports

@@ -128,7 +128,10 @@ class Evaluator(BestDesign):
 
     def _analyse(self, designs: Floats, relaxed: bool) -> Scores:
         run, count = self.run, len(designs)
-        if count > 1 and (not self._batched or run.evaluations < run.singly_until):
+        singly = (
+            not self._batched or run.evaluations < run.singly_until or self._dispatcher.may_overrun(count)
+        )
+        if count > 1 and singly:
             return self._singly(designs, relaxed)
         if self._is_plain and not (relaxed or run.pool or run.journal) and count <= run.evaluations_left:
             return self._plainly(designs)

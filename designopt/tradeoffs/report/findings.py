@@ -37,6 +37,10 @@ def front_verdict(front: FrontRecord) -> str:
     each = " Each is checked with its own value in place of the case's limit." * any(
         one.constraints for one in front.objectives
     )
+    if len(front) == 1 and not front.message.startswith(("converged", "every design")):
+        return (
+            f"One feasible design is the best found in every objective. A longer search may find more.{each}"
+        )
     if len(front) == 1:
         return (
             f"One feasible design is the best found in every objective, so there is nothing to trade.{each}"

@@ -122,7 +122,9 @@ class FrontSearch:
             self._legacy = None
         elif not effort.sampled:
             starts = starting_designs(self.problem)
-            sample = latin_hypercube(self.space, max(2 * BATCH - len(starts), BATCH), run.rng)
+            # A problem's own search needs no sample, and a design drawn by chance may be slow to analyse.
+            count = 2 if self.solver.affords_own_search else max(2 * BATCH - len(starts), BATCH)
+            sample = latin_hypercube(self.space, count, run.rng)
             self.solver.memory.evaluate(np.vstack([starts, sample]))
             effort.sampled = bool(len(self.archive.spread))
         elif self.solver.noise.is_due(len(self.explorer.ends()) <= effort.opened):

@@ -29,6 +29,7 @@ from .subproblem import Aim, Subproblem, inner_run
 AUGMENTATION = 1e-3  # the weight of the other objectives, so that none is left worse than it need be
 LOOSE = 1e4  # times the case's limit, for none at all
 OWN_SHARE, FEWEST_OWN_EVALUATIONS = 0.2, 150  # of what is left, for one run of a problem's own search
+END_TIME_SHARE = 0.45  # of what is left, where that search seeks an end and has no design to start from
 CEILING_SLACK = 1e-6  # of an objective's range
 SETTLED = 3e-5  # a descent ends after two steps, or a first one, that change its cost by less
 DESCENT_STEPS = 25
@@ -134,7 +135,8 @@ class PointSolver:
         task = copy.copy(restated(self.problem.original, limits, prices))
         task.start = task.start if start is None else self.space.name(start)
         run.check_limits()
-        with inner_run(run, OWN_SHARE * run.evaluations_left, OWN_SHARE * run.seconds_left) as inner:
+        seconds = run.seconds_left * (END_TIME_SHARE if start is None else OWN_SHARE)
+        with inner_run(run, OWN_SHARE * run.evaluations_left, seconds) as inner:
             try:
                 _finish(begin(task, inner))
             finally:

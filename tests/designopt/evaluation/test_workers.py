@@ -1,6 +1,7 @@
 import os
 import signal
 import threading
+import time
 
 import psutil
 import pytest
@@ -10,6 +11,7 @@ from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, 
 import designopt
 from designopt.evaluation.open_pool import open_pool
 from designopt.evaluation.worker import Lost
+from designopt.plugin import Evaluation, Problem, Variable
 
 RUNS = [{"method": "auto"}, {"method": "constriction", "particles": 10}]
 
@@ -100,6 +102,21 @@ def test_the_runs_time_limit_cuts_a_serial_batch(tmp_path):
     result = designopt.minimize(model, BOX, method="constriction", particles=40, time_limit=0.55)
     assert result.message == "the time limit is reached"
     assert result.nfev == len(model.calls) <= 5
+
+
+@pytest.mark.parametrize("limit", [0.2, 0.7])
+def test_the_runs_time_limit_cuts_a_slow_batch_of_a_built_in_analysis(limit):
+    class Slow(Problem):
+        batched = reanalysable = True
+        variables = (Variable("x", 0, 1),)
+
+        def evaluate(self, designs):
+            time.sleep(0.03 * len(designs))
+            return Evaluation(designs[:, 0])
+
+    result = designopt.solve(Slow(), method="constriction", particles=20, time_limit=limit)
+    assert result.message == "the time limit is reached"
+    assert result.evaluations <= (limit + 0.2) / 0.03 + 2
 
 
 def test_a_wrong_shape_on_a_worker_is_refused():

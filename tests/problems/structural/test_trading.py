@@ -98,6 +98,15 @@ def test_a_panels_front_against_cost_is_that_of_all_its_designs():
     assert pytest.approx(exact[::-1, ::-1]) == designopt.front(by_cost, against="mass", seed=1).F
 
 
+def test_a_midship_sections_front_has_the_masses_and_costs_that_a_check_finds():
+    by_mass, by_cost = (changed("midship_barge", cost=PRICES, objective=name) for name in ("mass", "cost"))
+    front = designopt.front(by_mass, against="cost", seed=1, max_evaluations=400, points=3)
+    assert len(front)
+    for point in front.points:
+        checked = [designopt.check(task, point.design) for task in (by_mass, by_cost)]
+        assert checked[0].feasible and [each.objective for each in checked] == pytest.approx(point.objectives)
+
+
 def test_a_panels_front_against_usage_agrees_with_its_exact_solves():
     front = designopt.front(small_panel(), against="usage", seed=1)
     for usage in (0.35, 0.5, 0.65, 0.8, 1.0):
