@@ -15,7 +15,8 @@ from .scaling import variable_sizes
 
 PLACES = np.array([0.0, 0.11, 0.27, 0.36, 0.53, 0.61, 0.79, 1.0])  # along the line
 SHORT_LENGTH, USUAL_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 0.1  # as a share of each variable's size
-RIPPLE_LENGTH, LARGEST_RIPPLE = 0.02, 0.01  # the second as a share of the output
+RIPPLE_LINES = ((0.005, 0.012), (0.02, 0.07))  # where each starts, and its length, likewise
+LARGEST_RIPPLE = 0.01  # of an output
 ROUTINE_LOOK = 300  # evaluations, of which a whole look is under 5 %
 # Of an output's magnitude: noise that is not that of floating point, and noise that spoils fine differences.
 NEGLIGIBLE, HARMLESS = 1e-12, 1e-9
@@ -46,7 +47,7 @@ def estimate_noise(
     random = bool(levels.any()) and _is_random(memory, point, levels)
     if not random and (levels > 0)[~rounded].any():  # a kink on the line looks like noise, but only once
         table = _along(memory, point, SHORT_LENGTH * direction)
-        levels[~_repeats_itself(table) & (_levels(table) < levels / 100)] = 0.0
+        levels[~_repeats_itself(table) & (_levels(table) < levels / 10)] = 0.0
     routine = usual_cost is not None
     if not levels.any() and not (routine and (len(levels) == 1 or evaluator.run.evaluations < ROUTINE_LOOK)):
         levels = _ripples(memory, point, direction, np.maximum(floors, HARMLESS * magnitudes))
@@ -64,17 +65,18 @@ def _is_random(memory: Memory, point: Point, levels: Floats) -> bool:
 def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) -> Floats:
     """An analysis that remeshes or iterates is smooth between its jumps, which only longer lines cross.
 
-    Those show on two lines that lie apart, where a kink shows on one.
+    Those show alike on two lines that lie apart. A kink shows on one, and what is left of a curve grows
+    with the line's length.
     """
-    line, found = RIPPLE_LENGTH * direction, []
-    for lengths_away in (0, 1.5):
-        scores = memory.evaluate(point.design + (lengths_away + PLACES[:, None]) * line)
+    found = []
+    for start, length in RIPPLE_LINES:
+        scores = memory.evaluate(point.design + (start + length * PLACES[:, None]) * direction)
         found.append(_levels(scores.outputs) if np.isfinite(scores.cost).all() else 0 * floors)
-        if not (found[0] > floors).any():
+        if not (shown := found[0] > floors).any():
             return np.zeros(len(floors))
-    least, most = np.sort(found, axis=0)
-    alike = (least > floors) & (most < LEVELLED * least)
-    return np.where((least > floors) & alike.any(), most, 0.0)
+    shorter, longer = found
+    alike = shown & (longer < 2 * shorter) & (shorter < LEVELLED * longer)
+    return np.where(shown & (2 * alike.sum() >= shown.sum()), shorter, 0.0)
 
 
 def _along(memory: Memory, point: Point, line: Floats) -> Floats:
