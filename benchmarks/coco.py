@@ -7,37 +7,26 @@ import argparse
 import contextlib
 import tempfile
 from pathlib import Path
-from unittest import mock
 
 import cocoex
 import numpy as np
 from papers_runs import print_table
 from scipy.optimize import NonlinearConstraint
+from stages import WITHOUT, arranged
 
 import designopt
-from designopt.search.auto import stages
 
 BUDGETS = (200, 1000, 10_000)
 GAPS = 10.0 ** np.linspace(2, -8, 51)
-STAGES = {stage.take_turn.__name__.lstrip("_"): stage for stage in stages.STAGES}
 
 
 def by_rows(function):
     return lambda designs: np.array([function(design) for design in designs])
 
 
-def stages_of(solver):
-    if solver == "population":
-        alone = stages.Stage(lambda search: search.evolution.advance(search.best, np.inf), 1e9)
-        return [STAGES["sample"]._replace(share=0, first_rounds=1), alone]
-    if solver == "without-sample":
-        return stages.STAGES  # the parameter `stages` puts random starts in the swarm's place
-    return [stage for name, stage in STAGES.items() if solver != f"without-{name}"]
-
-
 def run_designopt(problem, seed, solver):
     limited = problem.number_of_constraints
-    with mock.patch.object(stages, "STAGES", stages_of(solver)):
+    with arranged(solver) as keywords:
         designopt.minimize(
             by_rows(problem),
             np.column_stack([problem.lower_bounds, problem.upper_bounds]),
@@ -47,7 +36,7 @@ def run_designopt(problem, seed, solver):
             vectorized=True,
             integrality=np.arange(problem.dimension) < problem.number_of_integer_variables,
             callback=lambda x: "noisy" not in problem.id and bool(problem.final_target_hit),
-            stages="refinement" if solver == "without-sample" else "both",
+            **keywords,
         )
 
 
@@ -91,7 +80,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="+", help="bbob, bbob-mixint, bbob-constrained or bbob-noisy")
     parser.add_argument("--instances", nargs="+", type=int, default=[1, 2, 3])
-    solvers = ["auto", "population", "cmaes", *(f"without-{name}" for name in STAGES)]
+    solvers = ["auto", "population", "cmaes", *WITHOUT]
     parser.add_argument("--solvers", nargs="+", choices=solvers, default=["auto"])
     arguments = parser.parse_args()
     cocoex.log_level("error")

@@ -64,7 +64,7 @@ def _evolve(search: Rounds) -> None:
         evolution.advance(search.best, search.basins.costs.min(initial=np.inf))
         barren += run.evaluations == before
     if not run.gradients:  # it gains only as it settles; but with gradients, descents are far cheaper
-        least = 0.3 if len(search.best.inequalities) else 1.0
+        least = 0.3 if len(search.best.inequalities) and effort.basins < 3 else 1.0
         effort.weights[effort.stage] = max(effort.weights[effort.stage], least)
 
 
