@@ -82,7 +82,8 @@ def thinned(places: Floats, count: int, kept: Ints, smooth: bool) -> Ints:
     sheared = places - TAIL_WEIGHT * (places.shape[1] == 2) * places[:, ::-1]
     while len(rows) > count:
         worth = np.asarray(moocore.hv_contributions(sheared[rows], ref=REFERENCE))
-        worth *= bends(places[rows]) ** 2 if smooth else 1.0
+        if smooth:  # a front of few designs has none to spare for its corners
+            worth *= bends(places[rows]).clip(max=1 + count / 4) ** 2
         worth[np.isin(rows, kept)] = np.inf
         least = np.argsort(worth, kind="stable")[: -(-(len(rows) - count) // 8)]
         # A point may add little only because of its neighbour, so the two never go at once.

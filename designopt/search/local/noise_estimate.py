@@ -14,7 +14,7 @@ from .point import Point
 from .scaling import variable_sizes
 
 PLACES = np.array([0.0, 0.11, 0.27, 0.36, 0.53, 0.61, 0.79, 1.0])  # along the line
-SHORT_LENGTH, USUAL_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 0.1  # as a share of each variable's size
+SHORT_LENGTH, USUAL_LENGTH, MIDDLE_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 3e-3, 0.1  # shares of a variable's size
 RIPPLE_LINES = ((0.005, 0.012), (0.02, 0.07))  # where each starts, and its length, likewise
 LARGEST_RIPPLE = 0.01  # of an output
 ROUTINE_LOOK = 300  # evaluations, of which a whole look is under 5 %
@@ -38,6 +38,8 @@ def estimate_noise(
     if (rounded := _repeats_itself(table)).any():
         table = np.where(rounded, _along(memory, point, LONG_LENGTH * direction), table)
         levels = _levels(table)
+        if (masked := rounded & (levels == 0) & ~_repeats_itself(table)).any():  # by the curve itself
+            levels[masked] = _levels(_along(memory, point, MIDDLE_LENGTH * direction))[masked]
     magnitudes = np.maximum(np.abs(point.outputs), np.append(1e-300, np.ones(len(levels) - 1)))
     floors = NEGLIGIBLE * np.fmax(magnitudes, np.ptp(table, axis=0) / USUAL_LENGTH * ~rounded)
     if usual_cost is not None:

@@ -133,12 +133,15 @@ class Archive:
             near[0] &= not near.all()
             self.members = self.members.rows(~near)
 
-    def chosen(self, count: int) -> Ints:
-        """The rows of an even front of this many. The best within the case's limits stays, and the ends."""
-        values = self.members.values
+    def chosen(self, count: int, values: Floats | None = None) -> Ints:
+        """The rows of an even front of this many. The best within the case's limits stays, and the ends.
+
+        They are the members' rows, or else those of `values`.
+        """
+        values = self.members.values if values is None else values
         within = np.flatnonzero((values <= self.problem.own_limits).all(axis=1))
         kept = [*within[np.argsort(values[within, 0])[:1]], *values.argmin(axis=0)]
-        return thinned(self.places, count, np.array(kept, np.intp), self.smooth)
+        return thinned(self.axes_over(values).place(values), count, np.array(kept, np.intp), self.smooth)
 
     def trim(self) -> None:
         """Drop the chance designs that tracing has reached, and those beyond the archive's room."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.task import State
-from ..geometry import thinned, unbeaten
+from ..geometry import unbeaten
 from .archive import Provenance
 from .solver import PointSolver
 
@@ -51,6 +51,4 @@ class Legacy:
             known = np.vstack(values)
             rows = np.flatnonzero(allowed[: len(known)])
             rows = rows[unbeaten(known[rows], exactly=True)]
-            places = solver.archive.axes_over(known[rows]).place(known[rows])
-            chosen = thinned(places, problem.points, places.argmin(axis=0), smooth=False)
-            solver.keep(designs[rows[chosen]], Provenance())
+            solver.keep(designs[rows[solver.archive.chosen(problem.points, known[rows])]], Provenance())

@@ -71,7 +71,7 @@ class FrontNoise:
         objectives = self._objective_levels(aim, values) / aim.sizes
         margins = self._evaluator.margins[: -2 * (len(values) - 1)]
         levels = [
-            np.linalg.norm(aim.weights * objectives, keepdims=True),
+            np.atleast_1d(np.linalg.norm(aim.weights * objectives)),
             margins / ROUNDING_MARGIN,
             objectives[np.isfinite(aim.ceilings)],
             self._found.levels[len(values) + len(margins) :],

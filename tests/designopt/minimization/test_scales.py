@@ -31,7 +31,8 @@ def inertia_error(x):
 def test_limits_in_si_units_are_met(sort, function, right, scale, box):
     limit = {"type": sort, "fun": lambda x: scale * function(x)}
     result = minimize(first, [box], limit, seed=1, max_evaluations=400)
-    assert result.feasible and result.fun == pytest.approx(right, rel=2e-6)
+    # An equality may be missed by 3e-5 of its size, and the search by a third of that.
+    assert result.feasible and result.fun == pytest.approx(right, rel=3e-5 if sort == "eq" else 2e-6)
     assert result.history[-1][1] == result.fun
 
 
