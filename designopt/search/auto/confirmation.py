@@ -49,9 +49,8 @@ class NoiseWatch:
     def look(self, best: Point, usual_cost: float | None = None) -> bool:
         """Call `estimate_noise` at this design, now and then, and say whether the noise is new."""
         evaluator, space = self.evaluator, self.memory.space
-        if evaluator.problem.reanalysable and not isinstance(
-            evaluator.problem, UserProblem
-        ):  # a formula may round
+        built_in = evaluator.problem.reanalysable and not isinstance(evaluator.problem, UserProblem)
+        if built_in:  # a formula may round, but a kind's own analysis is smooth
             return False
         if (self.is_random or evaluator.run.evaluations < 2 * self.looked_at) and not self.is_stale(best):
             return False
