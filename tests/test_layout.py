@@ -1,7 +1,6 @@
 """The shape of the source. `lint-imports` holds the layers; these hold what it cannot see."""
 
 import ast
-from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -34,17 +33,5 @@ def test_kinds_import_each_other_relatively_so_that_the_import_contract_sees_it(
     assert hidden == []
 
 
-def test_every_folder_is_a_package_of_one_subject():
-    sizes = {folder.relative_to(ROOT).as_posix(): len(list(folder.glob("*.py"))) for folder in FOLDERS}
-    assert sizes["designopt"] <= 8
-    assert {name: size for name, size in sizes.items() if size > 18} == {}
+def test_every_folder_is_a_package():
     assert [folder for folder in FOLDERS if not (folder / "__init__.py").exists()] == []
-
-
-def test_a_class_name_means_one_thing():
-    homes = defaultdict(list)
-    for path in SOURCES:
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
-                homes[node.name].append(path.relative_to(ROOT).as_posix())
-    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

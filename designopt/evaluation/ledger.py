@@ -66,6 +66,13 @@ class Run:
         return time.perf_counter() - self._started
 
     @property
+    def has_budget(self) -> bool:
+        """Whether the user has set a limit that will end the run. A target may never be reached."""
+        settings = self.settings
+        limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
+        return any(limit is not None for limit in limits)
+
+    @property
     def evaluations_left(self) -> float:
         return self.search_budget - self.evaluations
 
@@ -78,6 +85,11 @@ class Run:
     def replaying(self) -> bool:
         """Whether a resumed run is still catching up with what it had done."""
         return self.journal is not None and self.evaluations < self.journal.horizon
+
+    def charge(self, evaluations: int = 0, gradients: int = 0) -> None:
+        """Count analyses. Nothing else changes these counts."""
+        self.evaluations += evaluations
+        self.gradients += gradients
 
     def discount(self, seconds: float) -> None:
         """Take time off the clock, such as that of a first compilation."""

@@ -7,10 +7,9 @@ from typing import Any, Protocol, runtime_checkable
 
 from .checks import Assessment
 from .presentation import Presentation
+from .resumable import State as State
 from .space import Design
 
-# Dicts with text keys, lists, text, numbers, None and numeric arrays: what a checkpoint can hold.
-State = dict[str, Any]
 # A task is handed these by the layers above, and this layer never looks inside them.
 AnyRun = Any
 AnyResult = Any
