@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..inputs.files.writing import write_atomically
-from .record import ComparisonRecord
+from .statistics import ComparisonRecord
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +49,7 @@ class Comparison(ComparisonRecord):
             OSError: A file cannot be written.
         """
         from ..report.tables.csv_files import csv_bytes
-        from .tables import runs_table, summary_table, tests_table
+        from .document import runs_table, summary_table, tests_table
 
         main = Path(path)
         tables = {main: summary_table(self), main.with_stem(f"{main.stem}-runs"): runs_table(self)}

@@ -1,15 +1,17 @@
-"""A comparison in words and tables, on the terminal and as a PDF."""
+"""A comparison in words and tables: on the terminal, as CSV files and as a PDF."""
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 
-from ..model.presentation import Block, Bullets, Facts, Heading
+from ..model.presentation import Cell, Column, Facts, Table
+from ..report.document import Document, Overview, Section
 from ..report.screen import Screen
 from ..report.text import counted
 from . import figures
 from .candidates import setting_text
-from .ranking import MOST_FOR_ALL_PAIRS
-from .record import ComparisonRecord
-from .tables import effort_table, objective_table, tests_table
+from .statistics import MOST_FOR_ALL_PAIRS, SIGNIFICANCE, ComparisonRecord, RankTest, Summary, swept_names
+from .trial import EVALUATIONS, GENERATIONS, Trial
 
 FEW_RUNS = 10
 EFFORT = (
@@ -24,38 +26,41 @@ RANKING = (
     "is not shown may still exist: more runs can show a smaller one."
 )
 
+METHOD = Column("Method")
+OBJECTIVE_DIGITS = 7
+
 
 def show(comparison: ComparisonRecord) -> None:
     screen = Screen()
-    screen.line(comparison.task.title, "bold")
-    for name, text in _facts(comparison):
-        screen.line(f"{name}: {text}")
+    screen.overview(_overview(comparison))
     for table in (effort_table(comparison), objective_table(comparison), tests_table(comparison)):
         if table.rows:
             screen.table(table)
-    for line in ("", _finding(comparison), *(f"Warning: {text}" for text in _cautions(comparison))):
-        screen.line(line)
 
 
 def write_pdf(comparison: ComparisonRecord, path: Path) -> list[str]:
-    from ..report.pdf import write_document
+    from ..report import pdf
 
-    cautions, tested = _cautions(comparison), len(comparison.summaries) > 1
-    blocks: list[Block] = [Facts([*_facts(comparison), ("Finding", _finding(comparison))])]
-    blocks += [Bullets(cautions)] if cautions else []
-    sections: dict[str, list[Block | None]] = {
-        "Success and effort": [EFFORT, effort_table(comparison), objective_table(comparison)],
-        "Sweep": [*figures.sweeps(comparison)],
-        "Is the difference real?": [_ranking(comparison), tests_table(comparison)] if tested else [],
-        "Convergence and spread": [figures.convergence(comparison), figures.box_plots(comparison)],
-        "Trajectories": [figures.trajectories(comparison)],
-        "Settings": [_settings(comparison)],
-    }
-    for title, section in sections.items():
-        filled = [block for block in section if block is not None]
-        blocks += [Heading(title), *filled] if filled else []
-    paper = (comparison.task.case.get("report") or {}).get("paper", "A4")
-    return write_document(f"Comparison of methods: {comparison.task.title}", blocks, path, paper)
+    tested = len(comparison.summaries) > 1
+    sections = [
+        Section("Success and effort", [EFFORT, effort_table(comparison), objective_table(comparison)]),
+        Section("Sweep", figures.sweeps(comparison)),
+        Section("Is the difference real?", [_ranking(comparison), tests_table(comparison)] if tested else []),
+        Section("Convergence and spread", [figures.convergence(comparison), figures.box_plots(comparison)]),
+        Section("Trajectories", [figures.trajectories(comparison)]),
+        Section("Settings", [_settings(comparison)]),
+    ]
+    task = comparison.task
+    document = Document(
+        f"Comparison of methods: {task.title}", sections, task.case, overview=_overview(comparison)
+    )
+    return pdf.write_pdf(document, path)
+
+
+def _overview(comparison: ComparisonRecord) -> Overview:
+    feasible = any(summary.feasible for summary in comparison.summaries)
+    verdict = _finding(comparison) if feasible else "No run found a feasible design."
+    return Overview(comparison.task.title, verdict, feasible, _cautions(comparison), _facts(comparison))
 
 
 def _facts(comparison: ComparisonRecord) -> list[tuple[str, str]]:
@@ -67,8 +72,6 @@ def _facts(comparison: ComparisonRecord) -> list[tuple[str, str]]:
 
 def _finding(comparison: ComparisonRecord) -> str:
     leader, *others = comparison.ranking
-    if not any(summary.feasible for summary in comparison.summaries):
-        return "No run found a feasible design."
     if not others:
         return f"{leader.label} succeeded in {leader.successes:,} of {counted(leader.runs, 'run')}."
     beaten = sum(test.significant and test.first == leader.label for test in comparison.tests)
@@ -113,3 +116,141 @@ def _settings(comparison: ComparisonRecord) -> Facts:
         lines[summary.family] = ", ".join(f"{name} = {setting_text(value)}" for name, value in pairs)
     source = [("Case file", comparison.task.source)] if comparison.task.source else []
     return Facts([*source, *lines.items()])
+
+
+def summary_table(comparison: ComparisonRecord) -> Table:
+    """Every figure in full, for the CSV file."""
+    swept, unit = swept_names(comparison.summaries), comparison.task.objective_unit
+    figures = {
+        Column("Runs"): "runs",
+        Column("Feasible runs"): "feasible",
+        Column("Successes"): "successes",
+        Column("Success rate"): "success_rate",
+        Column("Mean evaluations"): "mean_evaluations",
+        Column("Mean generations"): "mean_generations",
+        Column("Mean time", "s"): "mean_seconds",
+        Column("Expected evaluations"): "expected_evaluations",
+        **{Column(name.capitalize(), unit): name for name in ("best", "median", "mean", "worst", "spread")},
+    }
+    rows = [
+        [
+            summary.label,
+            *(_cell(summary.swept.get(name)) for name in swept),
+            *(_known(getattr(summary, name)) for name in figures.values()),
+            _known(comparison.goal.target),
+        ]
+        for summary in comparison.summaries
+    ]
+    return Table(
+        "summary", "Summary", [METHOD, *map(Column, swept), *figures, Column("Success at", unit)], rows
+    )
+
+
+def effort_table(comparison: ComparisonRecord) -> Table:
+    titles = ("Evaluations", "Generations", "Expected")
+    columns = [METHOD, Column("Success", "%"), *map(Column, titles), Column("Time", "s")]
+    rows: list[list[Cell]] = [
+        [
+            summary.label,
+            _percentage(summary),
+            _known(summary.mean_evaluations, round),
+            _known(summary.mean_generations, round),
+            _known(summary.expected_evaluations, round),
+            _known(summary.mean_seconds, lambda seconds: float(f"{seconds:.2g}")),
+        ]
+        for summary in comparison.summaries
+    ]
+    return Table("effort", "Success, and the mean effort to reach it", columns, rows)
+
+
+def objective_table(comparison: ComparisonRecord) -> Table:
+    task = comparison.task
+    columns = [Column(title, style="exact") for title in ("Best", "Median", "Worst", "Spread")]
+    rows = [
+        [
+            summary.label,
+            summary.feasible,
+            *(_known(value, _rounded) for value in (summary.best, summary.median, summary.worst)),
+            _known(summary.spread, lambda spread: float(f"{spread:.2g}")),
+        ]
+        for summary in comparison.summaries
+    ]
+    unit = f" ({task.objective_unit})" if task.objective_unit else ""
+    caption = f"Final {task.objective_name}{unit} of the feasible runs"
+    return Table("objective", caption, [METHOD, Column("Feasible"), *columns], rows)
+
+
+def tests_table(comparison: ComparisonRecord) -> Table:
+    columns = [METHOD, Column("Against"), Column("Wins", "%"), Column("Corrected p"), Column("Difference")]
+    rows: list[list[Cell]] = [
+        [test.first, test.second, round(100 * test.chance), _p_value(test), _verdict(test)]
+        for test in comparison.tests
+    ]
+    return Table("tests", f"Rank tests at the {SIGNIFICANCE * 100:g} % level", columns, rows)
+
+
+def runs_table(comparison: ComparisonRecord) -> Table:
+    titles = (
+        "Seed",
+        "Outcome",
+        "Evaluations",
+        "Generations",
+        "Evaluations to success",
+        "Generations to success",
+    )
+    columns = [
+        METHOD,
+        *map(Column, titles),
+        Column("Objective", comparison.task.objective_unit),
+        Column("Time", "s"),
+    ]
+    rows = [
+        _run_row(comparison, summary.label, trial)
+        for summary in comparison.summaries
+        for trial in summary.trials
+    ]
+    return Table("runs", "Every run", columns, rows)
+
+
+def _run_row(comparison: ComparisonRecord, label: str, trial: Trial) -> list[Cell]:
+    end = trial.success(comparison.goal)
+    otherwise = "lost" if trial.lost else "feasible" if trial.feasible else "not feasible"
+    effort = (None, None) if end is None else (int(end[EVALUATIONS]), int(end[GENERATIONS]))
+    outcome = otherwise if end is None else "success"
+    return [
+        label,
+        trial.seed,
+        outcome,
+        trial.evaluations,
+        trial.generations,
+        *effort,
+        _known(trial.objective),
+        trial.seconds,
+    ]
+
+
+def _percentage(summary: Summary) -> float:
+    """With digits enough that one run always shows."""
+    return round(100 * summary.success_rate, max(math.ceil(math.log10(summary.runs)) - 2, 0))
+
+
+def _p_value(test: RankTest) -> float:
+    """Two digits, unless they would carry it across the level."""
+    short = float(f"{test.corrected_p_value:.2g}")
+    return short if (short < SIGNIFICANCE) == test.significant else test.corrected_p_value
+
+
+def _verdict(test: RankTest) -> str:
+    return "real" if test.significant else "not shown"
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{OBJECTIVE_DIGITS}g}")
+
+
+def _known(value: float, rounding: Callable[[float], float] = lambda value: value) -> Cell:
+    return rounding(value) if math.isfinite(value) else None
+
+
+def _cell(value: object) -> Cell:
+    return value if value is None or isinstance(value, int | float) else setting_text(value)

@@ -10,12 +10,9 @@ from ..model.presentation import Boxes, Curve, Field, Figure, Labels, Mark, Pane
 from ..model.problem import Problem
 from ..report.text import capitalised
 from .candidates import setting_text
-from .goal import SHARE_OF_BEST
 from .landscape import backdrop, can_map, free_columns, map_panel
-from .record import ComparisonRecord
-from .summary import Summary
-from .tables import swept_names
-from .trial import EVALUATIONS, OBJECTIVE, Trajectory, Trial
+from .statistics import ComparisonRecord, Summary, swept_names
+from .trial import EVALUATIONS, OBJECTIVE, SHARE_OF_BEST, Trajectory, Trial
 
 MOST_CURVES, MOST_BOXES, MOST_TRAJECTORIES, MOST_LABELLED_CELLS = 6, 12, 4, 150
 CURVE_POINTS = 200

@@ -19,10 +19,9 @@ from ..model.task import Task
 from ..running.options import LARGEST_WHOLE, Options, choose
 from .candidates import Candidate, Methods, Sweep, list_candidates
 from .comparison import Comparison
-from .goal import Goal, checked_tolerance, goal_beforehand, goal_from_runs
 from .landscape import free_columns
-from .summary import summarise
-from .trial import OBJECTIVE, Trial, run_trial
+from .statistics import summarise
+from .trial import OBJECTIVE, Goal, Trial, checked_tolerance, goal_beforehand, goal_from_runs, run_trial
 
 DEFAULT_METHODS = ("auto", "constriction", "linear-inertia")
 MOST_RUNS = 200_000  # of all methods together

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from ..model.presentation import Figure, Panel, Table
 from ..results.record import ResultRecord
-from . import findings, shared_blocks
+from . import sections
 from .contents import contents_of
 from .engineering.blocks import converted_figure, converted_table
 from .tables.cells import abridged, heading, numeric_columns, text_rows
-from .text import capitalised, printable
+from .text import printable
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -22,15 +22,9 @@ _PASSING, _FAILING = "#1b6b45", "#c2270c"
 
 def html(result: ResultRecord) -> str:
     contents = contents_of(result)
-    word, sentence = findings.verdict(contents)
-    facts = [
-        (capitalised(result.objective_name), contents.shown.text(findings.objective(result))),
-        *findings.key_facts(contents),
-    ]
-    facts += [
-        ("Search", findings.search_effort(result)),
-        *(("Warning", text) for text in findings.warnings(contents)),
-    ]
+    word, sentence = contents.verdict()
+    facts = [contents.objective_fact(), *contents.key_facts(), contents.search_fact()]
+    facts += [("Warning", text) for text in contents.warnings()]
     lines = "".join(f"<tr>{_cell('th', name)}{_cell('td', text)}</tr>" for name, text in facts)
     picture = contents.presentation.picture
     colour = _PASSING if result.feasible else _FAILING
@@ -39,11 +33,9 @@ def html(result: ResultRecord) -> str:
         f'<p style="border-left:6px solid {colour};padding:4px 10px"><b>{word}.</b> {_safe(sentence)}</p>',
         f"<table>{lines}</table>",
         _image(picture and converted_figure(picture, contents.shown)),
-        _table(converted_table(shared_blocks.design_table(contents), contents.shown)),
-        f"<p>{_safe(contents.shown.text(findings.rounding(contents)))}</p>"
-        if contents.printed.design
-        else "",
-        _table(converted_table(shared_blocks.checks_table(result), contents.shown)),
+        _table(converted_table(sections.design_table(contents), contents.shown)),
+        f"<p>{_safe(contents.shown.text(contents.rounding_note()))}</p>" if contents.printed.design else "",
+        _table(converted_table(sections.checks_table(result), contents.shown)),
     ]
     # The classes keep MathJax from reading the text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
@@ -54,8 +46,7 @@ def plot(result: ResultRecord) -> "matplotlib.figure.Figure":
     from .figures.drawing import draw
 
     return draw(
-        shared_blocks.picture(contents_of(result))
-        or Figure("", [Panel([], "No design to draw", drawing=True)])
+        sections.picture(contents_of(result)) or Figure("", [Panel([], "No design to draw", drawing=True)])
     )
 
 

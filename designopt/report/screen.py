@@ -1,6 +1,7 @@
 """Standard output at its present width and encoding. No text is ever read as markup."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import rich.table
 from rich.cells import cell_len
@@ -11,6 +12,9 @@ from rich.text import Text
 from ..model.presentation import Table
 from .tables.cells import abridged, heading, numeric_columns, text_rows
 from .text import encodable, printable
+
+if TYPE_CHECKING:
+    from .document import Overview  # `designopt methods` needs a screen, and no units
 
 INDENT = 2
 _MOST_ROWS, _WIDEST, _LEAST_FOR_TEXT, _GAP = 200, 110, 24, 3
@@ -27,6 +31,14 @@ class Screen:
     def heading(self, text: str) -> None:
         self.line()
         self.line(text, "bold")
+
+    def overview(self, overview: "Overview") -> None:
+        self.line(overview.title, "bold")
+        self.line(overview.verdict, "bold green" if overview.feasible else "bold red")
+        for warning in overview.warnings:
+            self.line(f"Warning: {warning}", "yellow")
+        self.line()
+        self.facts(overview.facts)
 
     def facts(self, pairs: Sequence[tuple[str, str]], indent: int = INDENT) -> None:
         """Names beside their texts, or before them where the screen is too narrow."""

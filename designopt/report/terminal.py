@@ -3,42 +3,35 @@
 from dataclasses import replace
 
 from ..results.record import ResultRecord
-from . import digits, findings, shared_blocks
+from . import digits, sections
 from .contents import Contents, contents_of, severity, worst_of_each_name
+from .document import Overview
 from .engineering.blocks import converted_table
 from .engineering.units import EngineeringUnits
 from .screen import INDENT, Screen
-from .text import capitalised
 
 _MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES = 60, 6, 4
 
 
 def print_summary(result: ResultRecord) -> None:
     contents, screen = contents_of(result), Screen()
-    word, sentence = findings.verdict(contents)
-    screen.line(result.title, "bold")
-    screen.line(f"{word}. {sentence}", "bold green" if result.feasible else "bold red")
-    for warning in findings.warnings(contents):
-        screen.line(f"Warning: {warning}", "yellow")
-    screen.line()
-    value = (
-        [(capitalised(result.objective_name), contents.shown.text(findings.objective(result)))]
-        if contents.analysed
-        else []
-    )
-    stopped = (
-        []
-        if result.method == "check"
-        else [("Search", findings.search_effort(result)), ("Stopped", result.message)]
-    )
-    screen.facts([*value, *findings.key_facts(contents), *stopped])
+    screen.overview(_overview(contents))
     _print_design(screen, contents)
     _print_checks(screen, result, contents.shown)
     _print_prices(screen, result, contents.shown)
 
 
+def _overview(contents: Contents) -> Overview:
+    result = contents.result
+    facts = [contents.objective_fact()] if contents.analysed else []
+    facts += contents.key_facts()
+    if result.method != "check":
+        facts += [contents.search_fact(), ("Stopped", result.message)]
+    return Overview(result.title, ". ".join(contents.verdict()), result.feasible, contents.warnings(), facts)
+
+
 def _print_design(screen: Screen, contents: Contents) -> None:
-    design = findings.design_values(contents)
+    design = contents.design_values()
     if not design:
         return
     screen.heading("Design" if contents.result.feasible else "Design (NOT FEASIBLE)")
@@ -47,7 +40,7 @@ def _print_design(screen: Screen, contents: Contents) -> None:
     if len(design) > len(shown):
         screen.line(f"and {len(design) - len(shown):,} more in the result file", indent=INDENT)
     if contents.printed.digits:
-        screen.line(contents.shown.text(findings.rounding(contents)), "dim", INDENT)
+        screen.line(contents.shown.text(contents.rounding_note()), "dim", INDENT)
 
 
 def _print_checks(screen: Screen, result: ResultRecord, shown: EngineeringUnits) -> None:
@@ -56,7 +49,7 @@ def _print_checks(screen: Screen, result: ResultRecord, shown: EngineeringUnits)
     worst = {check.name: check for check in worst_of_each_name(ranked)}
     chosen = sorted(ranked, key=lambda check: (check.passed, worst[check.name] is not check))[:_MOST_CHECKS]
     if chosen:
-        table = shared_blocks.checks_table(
+        table = sections.checks_table(
             replace(result, checks=tuple(sorted(chosen, key=severity, reverse=True)))
         )
         caption = (

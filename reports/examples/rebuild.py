@@ -9,8 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import designopt
-from designopt.report.document import report_document
+from designopt.report.contents import contents_of
 from designopt.report.pdf import typesetter
+from designopt.report.sections import result_document
 
 HERE = Path(__file__).resolve().parent
 CASES = (
@@ -30,7 +31,7 @@ def rebuild(name: str, folder: Path) -> None:
     result = replace(result, case={**result.case, "report": TITLE_BLOCK})
     result.report(folder / f"{name}.pdf")
     if name == PICTURED:
-        compiler, _ = typesetter(report_document(result))
+        compiler, _ = typesetter(result_document(contents_of(result)))
         (folder / f"{name}.png").write_bytes(compiler.compile(format="png", ppi=110)[0])
     print(f"{name}: {result.objective:.6g} {result.objective_unit}")
 

@@ -124,6 +124,14 @@ class EngineeringUnits:
         return any(name in found.string[start:end] for name, start, end in reaches)
 
 
+UNCONVERTED = EngineeringUnits(Units(), {})
+
+
+def case_units(case: Mapping[str, Any]) -> Units:
+    named = case.get("units") or {}
+    return Units(*(str(named.get(base, "")) for base in ("length", "force", "mass")))
+
+
 def positional(value: float) -> str:
     """Every digit, and a power of ten only where the zeros could not be counted."""
     if not value or not 1e-7 <= abs(value) < 1e13:

@@ -18,9 +18,8 @@ from ...model.presentation import Boxes, Field, Figure, Mark, Panel, Segments
 from ..fonts import FAMILY, shortened_to_width
 from ..text import counted, printable
 from . import labels
-from .fields import draw_boxes, draw_field
 from .key import LINE_HEIGHT, key_artists, key_lines
-from .marks import artists
+from .marks import artists, draw_boxes, draw_field
 from .palette import GRID, INK, RULE, colour
 from .viewport import TEXT_SIZE, TITLE_HEIGHT, Viewport, has_axes, natural_height, pairs, viewport_of
 

@@ -12,8 +12,7 @@ from ...model.presentation import Arrows, Curve, Field, Mark, Panel, Points, Seg
 from .. import digits
 from ..fonts import shortened_to_width, text_width
 from ..text import printable
-from .fields import value_range
-from .marks import artists, failing
+from .marks import artists, failing, value_range
 from .palette import REGION, REGION_EDGE, scale_colours
 from .viewport import TEXT_SIZE, Scale, Viewport
 

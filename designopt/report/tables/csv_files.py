@@ -13,7 +13,7 @@ from ...model.presentation import Cell, Table
 from ...results.record import ResultRecord
 from .. import digits
 from ..contents import contents_of
-from ..sections import body
+from ..sections import result_tables
 from ..text import printable
 from .cells import equal_at_limit, heading
 
@@ -29,7 +29,7 @@ def write_tables(result: ResultRecord, folder: Path | str, stem: str, where: str
     They go "beside" the PDF, or into the "folder" `STEM-csv`; or there are "none".
     """
     places = {"beside": Path(folder), "folder": Path(folder, f"{stem}-csv")}
-    tables = [block for block in body(contents_of(result)) if isinstance(block, Table)]
+    tables = result_tables(contents_of(result))
     names = [re.sub(r"[^\w-]+", "-", table.name.lower()).strip("-")[:60] or "table" for table in tables]
     paths: list[Path] = []
     for name, table in zip(names, tables, strict=True) if where in places else ():

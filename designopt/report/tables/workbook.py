@@ -17,13 +17,12 @@ from openpyxl.utils import get_column_letter
 from ...inputs.files.writing import write_atomically
 from ...model.presentation import Cell, Table
 from ...results.record import ResultRecord
-from .. import digits, findings
+from .. import digits
 from ..contents import Contents, contents_of
 from ..engineering.blocks import converted_table
-from ..sections import body
-from ..text import capitalised, printable
-from .cells import equal_at_limit, heading, highest_utilisation
-from .decimals import column_decimals
+from ..sections import result_tables
+from ..text import printable
+from .cells import column_decimals, equal_at_limit, heading, highest_utilisation
 
 _CREATOR = "designopt"
 _LONGEST_TITLE, _WIDEST, _ROWS_MEASURED = 28, 50, 200
@@ -34,7 +33,7 @@ def write_workbook(result: ResultRecord, folder: Path | str, stem: str) -> Path:
     """Write `STEM-tables.xlsx`, or `STEM-tables-2.xlsx` where that is a file of the user's."""
     contents, book = contents_of(result), openpyxl.Workbook(write_only=True)
     book.properties.creator = _CREATOR
-    tables = [converted_table(block, contents.shown) for block in body(contents) if isinstance(block, Table)]
+    tables = [converted_table(table, contents.shown) for table in result_tables(contents)]
     summary = book.create_sheet("Summary")
     # openpyxl numbers a title that is taken.
     sheets = [
@@ -68,13 +67,11 @@ def _fill_summary(sheet: Any, contents: Contents, index: Sequence[tuple[str, str
     result = contents.result
     sheet.column_dimensions["A"].width = 24
     sheet.append([_cell(sheet, result.title, _BOLD)])
-    sheet.append(
-        [_cell(sheet, text, _BOLD if result.feasible else _FAILING) for text in findings.verdict(contents)]
-    )
+    sheet.append([_cell(sheet, text, _BOLD if result.feasible else _FAILING) for text in contents.verdict()])
     facts = [
-        *(("Warning", warning) for warning in findings.warnings(contents)),
-        (capitalised(result.objective_name), contents.shown.text(findings.objective(result))),
-        *findings.key_facts(contents),
+        *(("Warning", warning) for warning in contents.warnings()),
+        contents.objective_fact(),
+        *contents.key_facts(),
         ("Input hash", result.input_hash),
     ]
     for row in (*facts, (), *index):

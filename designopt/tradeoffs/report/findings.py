@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from ...inputs.units.dimensions import Units
 from ...model.checks import Check
 from ...model.measures import Measure
 from ...model.presentation import Cell, Column, Table
 from ...report import digits
 from ...report.contents import worst_of_each_name
-from ...report.engineering.units import EngineeringUnits
+from ...report.document import Overview
+from ...report.engineering.units import EngineeringUnits, case_units
 from ...report.text import capitalised, counted
 from ..geometry import coarse_to_fine
 from ..record import FrontPoint, FrontRecord
@@ -21,10 +21,13 @@ MOST_PLACES = 3
 
 
 def shown_units(front: FrontRecord) -> EngineeringUnits:
-    named = front.case.get("units") or {}
-    return EngineeringUnits(
-        Units(*(str(named.get(base, "")) for base in ("length", "force", "mass"))), front.case
-    )
+    return EngineeringUnits(case_units(front.case), front.case)
+
+
+def overview(front: FrontRecord) -> Overview:
+    units = shown_units(front)
+    facts = [(name, units.text(text)) for name, text in _facts(front)]
+    return Overview(front.title, front_verdict(front), front.feasible, front_warnings(front), facts)
 
 
 def label(measure: Measure) -> str:
@@ -68,7 +71,7 @@ def front_warnings(front: FrontRecord) -> list[str]:
     return found
 
 
-def facts(front: FrontRecord) -> list[tuple[str, str]]:
+def _facts(front: FrontRecord) -> list[tuple[str, str]]:
     found = [
         (label(each), f"from {_quantity(each, column.min())} up to {_quantity(each, column.max())}")
         for each, column in zip(front.objectives, front.F.T, strict=True)

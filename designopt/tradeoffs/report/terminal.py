@@ -13,12 +13,7 @@ MOST_ROWS = 9
 
 def print_front(front: FrontRecord, file: Path) -> None:
     screen, units = Screen(), findings.shown_units(front)
-    screen.line(front.title, "bold")
-    screen.line(findings.front_verdict(front), "bold green" if front.feasible else "bold red")
-    for warning in findings.front_warnings(front):
-        screen.line(f"Warning: {warning}", "yellow")
-    screen.line()
-    screen.facts([(name, units.text(text)) for name, text in findings.facts(front)])
+    screen.overview(findings.overview(front))
     if front.feasible:
         screen.table(converted_table(findings.designs_table(front, MOST_ROWS), units))
         screen.line()

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from designopt.comparison.candidates import Candidate
-from designopt.comparison.goal import Goal, goal_from_runs
-from designopt.comparison.ranking import holm, rank_tests, ranks
-from designopt.comparison.summary import summarise
-from designopt.comparison.trial import Trial
+from designopt.comparison.statistics import holm, rank_tests, ranks, summarise
+from designopt.comparison.trial import Goal, Trial, goal_from_runs
 from designopt.evaluation.settings import Settings
 from designopt.search.methods import resolve_method
 

@@ -9,7 +9,8 @@ from support.reporting import Ties, pages, result_of
 from designopt.model.presentation import Bullets, Column, Facts, Table, Working
 from designopt.model.task import Optimum, Price
 from designopt.report import fonts
-from designopt.report.pdf import write_document, write_report
+from designopt.report.document import Document, Section
+from designopt.report.pdf import write_pdf, write_report
 
 OPTIONS = {
     "project": "Pier 4",
@@ -92,8 +93,12 @@ def test_long_texts_leave_page_one_whole_and_stay_on_the_page(path, paper, size)
 
 def test_a_wide_table_keeps_every_number_on_the_page(path):
     columns = [Column("Name"), *(Column(f"Load case {index}", "kN") for index in range(30))]
-    write_document(
-        "Wide", [Table("wide", "Wide", columns, [["row", *(1000.5 + i for i in range(30))]])], path
+    write_pdf(
+        Document(
+            "Wide",
+            [Section("Body", [Table("wide", "Wide", columns, [["row", *(1000.5 + i for i in range(30))]])])],
+        ),
+        path,
     )
     (text,) = pages(path)
     assert all(str(1000.5 + index) in text for index in range(30))
@@ -133,7 +138,7 @@ def test_a_passage_longer_than_a_page_runs_on(path):
         table,
         Table("e", "Empty", [Column("A")], []),
     ]
-    write_document("Long", blocks, path)
+    write_pdf(Document("Long", [Section("Body", blocks)]), path)
     assert max(page.count("word") for page in pages(path)) < 1800
     assert " ".join(pages(path)).count("last") == 4
 

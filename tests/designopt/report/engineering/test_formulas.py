@@ -5,7 +5,7 @@ from support.reporting import pages
 
 from designopt.inputs.units.dimensions import Units
 from designopt.model.presentation import Working
-from designopt.report.document import plain_document
+from designopt.report.document import Document, Section
 from designopt.report.engineering.formulas import typeset
 from designopt.report.engineering.units import EngineeringUnits
 from designopt.report.pdf import typesetter
@@ -77,7 +77,7 @@ def test_fractions_keep_the_value_that_python_gives(text):
 
 def test_the_template_sets_every_kind_of_node_and_leaves_names_as_text(tmp_path):
     lines = ["a = b/c: σx⁺ = min(|N|, √(hw² + 3)) / (2 × allowable σ)", "$x$ #panic() = 1"]
-    compiler, _ = typesetter(plain_document("Sums", [Working(lines)], "A4", UNITS))
+    compiler, _ = typesetter(Document("Sums", [Section("Sums", [Working(lines)])], units=UNITS))
     (tmp_path / "sums.pdf").write_bytes(compiler.compile(format="pdf"))
     (text,) = pages(tmp_path / "sums.pdf")
     assert "a = b/c:" in text and "$x$ #panic() = 1" in text and "𝜎" in text

@@ -1,6 +1,6 @@
 from designopt.model.presentation import Column, Table
 from designopt.report.tables.cells import text_rows
-from designopt.report.tables.folding import folded
+from designopt.report.tables.page_layout import folded
 
 COLUMNS = [Column("Support", style="key"), Column("x", "mm", "key"), Column("Use", style="utilisation")]
 
