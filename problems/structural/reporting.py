@@ -1,22 +1,46 @@
-"""What the structural kinds' reports and worked checks share."""
+"""The tables and other parts of a report that trusses, grillages and panels share."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
 
 from designopt.model.arrays import Floats
 from designopt.model.presentation import Column, Table
+from designopt.report.tables.cells import without_blank_columns
 
 NOISE = 1e-10  # of the greatest value of its kind
+LOAD_CASE = Column("Load case")
 UTILISATION = Column("Utilisation", style="utilisation")
 
+# The values of a table, a column at a time.
+Columns = dict[Column, Iterable[Any]]
 
-def by_columns(name: str, caption: str, columns: Mapping[Column, Iterable[Any]]) -> Table:
+
+def headings(
+    titles: Iterable[str], unit: str = "", style: Literal["plain", "exact", "key"] = "plain"
+) -> list[Column]:
+    """The headings of several columns that have one unit."""
+    return [Column(title, unit, style) for title in titles]
+
+
+def in_unit(unit: str, values: Mapping[str, Iterable[Any]]) -> Columns:
+    """Several columns that have one unit, from their values by title."""
+    return {Column(title, unit): own for title, own in values.items()}
+
+
+def by_columns(name: str, caption: str, columns: Columns) -> Table:
     """A table from its columns. NaN and infinity are blanks; a blank column is dropped."""
-    cells = {column: list(map(_cell, values)) for column, values in columns.items()}
-    filled = {column: own for column, own in cells.items() if any(cell is not None for cell in own)}
-    return Table(name, caption, list(filled), list(zip(*filled.values(), strict=True)))
+    rows = [[_cell(value) for value in row] for row in zip(*columns.values(), strict=True)]
+    return without_blank_columns(Table(name, caption, list(columns), rows))
+
+
+def equilibrium_columns(
+    cases: Sequence[str], unit: str, totals: Mapping[str, Floats], scale: Floats
+) -> Columns:
+    """Sums of loads and reactions in each load case. `scale` is the size of the forces that were summed."""
+    sums = {title: without_noise(values, scale) for title, values in totals.items()}
+    return {LOAD_CASE: cases, **in_unit(unit, sums)}
 
 
 def without_noise(values: Floats, scale: Floats | float | None = None) -> Floats:
@@ -24,6 +48,11 @@ def without_noise(values: Floats, scale: Floats | float | None = None) -> Floats
     if scale is None:
         scale = np.abs(values).max(axis=tuple(range(1, values.ndim)), keepdims=True)
     return np.where(np.abs(values) > NOISE * scale, values, 0.0)
+
+
+def magnification(displacement: float, drawn: float, digits: int) -> float:
+    """A factor of few digits that draws this displacement about as long as `drawn`."""
+    return float(f"{drawn / abs(displacement):.{digits}g}") if displacement else 1.0
 
 
 def _cell(value: Any) -> Any:

@@ -8,11 +8,15 @@ from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, R
 from designopt.model.presentation import Cell, Column, Table
 from designopt.report.digits import number, quantity
 
+from ...structural.reporting import (
+    headings,
+)
 from ..model.geometry import point_text
 from ..model.loads.schema import LineTable, LoadTable, PressureTable, WheelTable
 from ..model.structure import GrillageModel
 
 Row = list[Cell]
+SUPPORT = Column("Support", style="key")
 
 
 @dataclass(frozen=True)
@@ -57,10 +61,7 @@ def supports(model: GrillageModel) -> list[Support]:
 def beams_table(model: GrillageModel) -> Table:
     unit = model.units.label(LENGTH)
     columns = [Column("Beam", style="key"), Column("Section")]
-    columns += [
-        *(Column(title, unit, "key") for title in ("From x", "From y", "To x", "To y")),
-        Column("Length", unit),
-    ]
+    columns += [*headings(("From x", "From y", "To x", "To y"), unit, "key"), Column("Length", unit)]
     rows: list[Row] = [
         [beam.name, beam.section, *beam.start, *beam.finish, length, ", ".join(end.kind for end in beam.ends)]
         for beam, length in zip(model.layout.beams, model.layout.lengths.tolist(), strict=True)
@@ -80,17 +81,13 @@ def supports_table(model: GrillageModel) -> Table:
             else f", {given if isinstance(given, str) else quantity(given, units[support.kind])}"
         )
         rows.append([support.name, *model.mesh.joints[support.joint].tolist(), support.kind + stiffness])
-    columns = [
-        Column("Support", style="key"),
-        *(Column(axis, label(LENGTH), "key") for axis in "xy"),
-        Column("Kind"),
-    ]
+    columns = [SUPPORT, *headings("xy", label(LENGTH), "key"), Column("Kind")]
     return Table("supports", "Supports", columns, rows)
 
 
 def loads_table(model: GrillageModel) -> Table:
     rows = [[name, *row] for name, table in model.tables.loads.items() for row in _load_rows(model, table)]
-    columns = [Column(title) for title in ("Load case", "Load", "Size", "Where")]
+    columns = headings(("Load case", "Load", "Size", "Where"))
     return Table("loads", "Loads as the case gives them", columns, rows)
 
 

@@ -13,7 +13,7 @@ from ...structural.combinations import CHECKED_ALIKE
 from ..limits.findings import GrillageFindings
 from ..limits.given import LIMIT_KINDS
 from ..model.structure import GrillageModel
-from . import deck_tables, diagrams, figures, input_tables, result_tables
+from . import figures, input_tables, result_tables
 
 MOST_HIGHLIGHTED = 4  # sections on the first page
 _SIGNS = (
@@ -61,13 +61,13 @@ def present(
     )
     if not findings.sound:
         return given
-    design: list[Block] = [*diagrams.section_drawings(printed), result_tables.properties_table(findings)]
+    design: list[Block] = [*figures.section_drawings(printed), result_tables.properties_table(findings)]
     utilisations: list[Block] = [result_tables.modulus_table(findings)]
     if model.fields:
-        design.append(deck_tables.attached_table(findings))
-        utilisations += [figures.field_map(findings), deck_tables.fields_table(findings)]
+        design.append(result_tables.attached_table(findings))
+        utilisations += [figures.field_map(findings), result_tables.fields_table(findings)]
     if model.tables.cost:
-        design.append(deck_tables.cost_table(printed, model.tables.cost))
+        design.append(result_tables.cost_table(printed, model.tables.cost))
     return replace(
         given,
         bill=result_tables.bill(printed),
@@ -79,7 +79,7 @@ def present(
             *utilisations,
             figures.utilisation_map(findings, labelled=True),
             result_tables.peaks_table(findings),
-            diagrams.force_diagrams(findings),
+            figures.force_diagrams(findings),
             figures.deflected_shape(findings),
         ],
     )

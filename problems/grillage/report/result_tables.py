@@ -1,6 +1,6 @@
-"""The report's tables of what the analysis finds."""
+"""The report's tables of what the analysis finds: in the beams, at the supports and in a plated deck."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +8,22 @@ import numpy as np
 from designopt.inputs.units.dimensions import AREA, FORCE, INERTIA, LENGTH, MASS, MOMENT, VOLUME
 from designopt.model.arrays import Floats
 from designopt.model.presentation import BillItem, Cell, Column, Table
-from designopt.report.digits import ALL_DIGITS, quantity
+from designopt.report.digits import ALL_DIGITS, number, quantity
 
-from ...structural.reporting import UTILISATION, by_columns, without_noise
+from ...structural.cost import CostTable
+from ...structural.reporting import (
+    UTILISATION,
+    Columns,
+    by_columns,
+    equilibrium_columns,
+    headings,
+    in_unit,
+    without_noise,
+)
 from ..limits.findings import GrillageFindings
-from .input_tables import Row, Support, supports
+from .input_tables import SUPPORT, Row, Support, supports
+
+MOST_FIELDS_PRINTED = 80
 
 
 def balance_table(findings: GrillageFindings) -> Table:
@@ -26,10 +37,9 @@ def balance_table(findings: GrillageFindings) -> Table:
     }
     totals = {title: values for title, values in totals.items() if title == "Applied" or values.any()}
     totals |= {"Sum of reactions": reactions, "Out of balance": applied - to_edges - reactions}
-    force, cases = model.units.label(FORCE), {Column("Load case"): model.combinations.cases.names}
-    columns = {Column(title, force): without_noise(values, scale) for title, values in totals.items()}
+    columns = equilibrium_columns(model.combinations.cases.names, model.units.label(FORCE), totals, scale)
     caption = "Applied loads against the reactions" + ", without vehicles" * bool(model.loading.moving)
-    return by_columns("totals", caption, {**cases, **columns})
+    return by_columns("totals", caption, columns)
 
 
 def reaction_tables(findings: GrillageFindings) -> list[Table]:
@@ -41,12 +51,9 @@ def reaction_tables(findings: GrillageFindings) -> list[Table]:
 
     def table(name: str, caption: str, columns: dict[str, Floats], unit: str, joints: list[int]) -> Table:
         scale = max(np.abs(values).max() for values in columns.values())
-        cases = {
-            Column(title, unit): without_noise(values[joints], scale) for title, values in columns.items()
-        }
-        return by_columns(
-            name, caption, {Column("Support", style="key"): ["; ".join(names[at]) for at in joints], **cases}
-        )
+        cases = {title: without_noise(values[joints], scale) for title, values in columns.items()}
+        held = ["; ".join(names[joint]) for joint in joints]
+        return by_columns(name, caption, {SUPPORT: held, **in_unit(unit, cases)})
 
     cases, without = model.combinations.cases.names, ", without vehicles" * bool(model.loading.moving)
     caption = f"Reactions by load case{without}. A negative one holds the structure down"
@@ -81,7 +88,7 @@ def _by_family(ranges: Table, found: list[Support], joints: list[int]) -> Table:
 def properties_table(findings: GrillageFindings) -> Table:
     model, properties, label = findings.model, findings.properties, findings.model.units.label
     profiles = [findings.profile(variant) for variant in findings.typical.tolist()]
-    columns = {
+    columns: Columns = {
         Column("Section"): model.section_names.names,
         Column("Area", label(AREA)): properties.area,
         Column("Inertia I", label(INERTIA)): properties.inertia,
@@ -112,9 +119,7 @@ def modulus_table(findings: GrillageFindings) -> Table:
 def peaks_table(findings: GrillageFindings) -> Table:
     model, beams = findings.model, range(len(findings.model.layout.beams))
     peaks = [findings.beam_peaks(beam) for beam in beams]
-    columns: dict[Column, Iterable[Cell]] = {
-        Column("Beam", style="key"): [beam.name for beam in model.layout.beams]
-    }
+    columns: Columns = {Column("Beam", style="key"): [beam.name for beam in model.layout.beams]}
     for key, dimension in {"moment": MOMENT, "shear": FORCE, "torque": MOMENT, "deflection": LENGTH}.items():
         scale = max(peak["moment" if key == "torque" else key] for peak in peaks)
         values = without_noise(np.array([peak[key] for peak in peaks]), scale)
@@ -195,3 +200,55 @@ def _cuts(findings: GrillageFindings) -> Iterator[tuple[int, str, Floats, float]
             cut = lengths[alike == group]
             amount = float(findings.amounts[index] * cut.sum() / lengths.sum())
             yield index, section.describe(findings.values_of(index)), cut, amount
+
+
+def attached_table(findings: GrillageFindings) -> Table:
+    """A row for each stretch of beam that differs in what the table shows."""
+    model, attached, profile = findings.model, findings.plated.attached, findings.plated.profile
+    label, properties = model.units.label, findings.by_variant
+    lengths = np.bincount(model.element_variant, model.mesh.element_length, len(attached.section))
+    shown = np.column_stack(
+        [attached.span, attached.width, profile.plate_breadth[0], profile.plate_thickness[0]]
+    )
+    keys = np.column_stack(
+        [attached.section, attached.girder, np.round(shown / model.layout.tolerance * 1e3)]
+    )
+    _, rows, row = np.unique(keys, True, True, axis=0)
+    totals = np.bincount(row, lengths)
+    rows = rows[totals > 0]
+    titles = ("Span", "Tributary width", "Effective breadth", "Plate")
+    columns: Columns = {
+        Column("Section"): [model.section_names[section] for section in attached.section[rows]],
+        Column("Role"): np.where(attached.girder[rows], "girder", "stiffener"),
+        Column("Length in all", label(LENGTH)): totals[totals > 0],
+        **in_unit(label(LENGTH), dict(zip(titles, shown[rows].T, strict=True))),
+        Column("Inertia I", label(INERTIA)): properties.inertia[rows],
+        Column("Least modulus W", label(VOLUME)): properties.modulus[rows],
+    }
+    return by_columns("attached-plating", "The plating that acts with each stretch of beam", columns)
+
+
+def fields_table(findings: GrillageFindings) -> Table:
+    unit = findings.model.units.label(LENGTH)
+    columns = [*headings("xy", unit, "key"), *headings(("Length", "Breadth", "Thickness"), unit)]
+    fields = sorted(findings.field_rows(), key=lambda field: -round(field["utilisation"], 9))
+    rows = [[*field["at"], *list(field.values())[1:]] for field in fields]
+    caption = "The plate fields, the most utilised first"
+    return Table(
+        "fields",
+        caption,
+        [*columns, Column("Governing check"), UTILISATION],
+        rows,
+        in_pdf=len(rows) <= MOST_FIELDS_PRINTED,
+    )
+
+
+def cost_table(findings: GrillageFindings, cost: CostTable) -> Table:
+    model, length = findings.model, float(findings.model.layout.lengths.sum())
+    rows: list[list[Cell]] = [
+        ["Steel", quantity(findings.mass, model.units.label(MASS)), cost.total(findings.mass, 0, 0)],
+        ["Welding", quantity(length, model.units.label(LENGTH)), cost.total(0.0, length, 0)],
+        ["Joints", number(model.crossings), cost.total(0.0, 0, model.crossings)],
+        ["Total", None, cost.total(findings.mass, length, model.crossings)],
+    ]
+    return Table("cost", "Cost", [Column("Item"), Column("Amount"), Column("Cost", cost.currency)], rows)

@@ -12,7 +12,7 @@ from ezdxf.math import Matrix44
 
 from designopt.errors import InputError
 
-from ...dxf_units import DXF_UNITS
+from ...cad.dxf import DXF_UNITS
 from .dxf_entities import Entity, edges_of, is_curve, lettering_of
 from .dxf_file import open_dxf
 from .layers import DrawingContent, DrawnCurve

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH
 
-from ...dxf_units import DXF_UNITS, unit_code
+from ...cad.dxf import DXF_UNITS, unit_code
 
 LIKELY_UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254}  # of a drawing that says it is in a larger one
 LONGEST_STOCK, LONGEST_DRAWN_STOCK = (

@@ -8,8 +8,7 @@ from itertools import groupby
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.layout import Modelspace
 
-from ...dxf_sheet import drawing_bytes, literal_text, new_drawing
-from ...dxf_units import written_unit
+from ...cad.dxf import drawing_bytes, literal_text, new_drawing, written_unit
 from ..geometry.curves import Affine, Arc, Bezier, Contour, Edge, Line, is_circle
 from ..geometry.marks import PartMark, Stroke
 from ..geometry.shape import TrueShape

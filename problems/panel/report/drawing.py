@@ -7,7 +7,7 @@ import numpy as np
 from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats
 
-from ...dxf_sheet import DxfSheet
+from ...cad.dxf import DO_NOT_BUILD, DxfSheet
 from ..limits.findings import PanelFindings
 from ..model.geometry import SectionLines
 from ..model.outlines import PanelOutline, outline, section_outlines
@@ -16,7 +16,6 @@ from .figures import plating_text, stiffeners_text
 
 LAYERS = {"PLATING": 7, "STIFFENERS": 4, "AXES": 1, "TEXT": 3}
 LETTER = 0.008  # of the drawing's size
-NOT_FEASIBLE = "NOT FEASIBLE: DO NOT BUILD"
 
 
 def dxf_drawing(findings: PanelFindings, title: str, feasible: bool) -> bytes:
@@ -33,7 +32,7 @@ def dxf_drawing(findings: PanelFindings, title: str, feasible: bool) -> bytes:
             sheet.outline(stiffener, "STIFFENERS")
     corners = np.vstack([one.plating for one in outlines])
     below = (corners[:, 0].mean(), corners[:, 1].min() - 8 * letter)
-    sheet.text(title if feasible else f"{title}. {NOT_FEASIBLE}", below, 2 * letter, "TEXT")
+    sheet.text(title if feasible else f"{title}. {DO_NOT_BUILD}", below, 2 * letter, "TEXT")
     return sheet.as_bytes()
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, DENSITY, INERTIA, LENGTH, VOLUME
 from designopt.model.presentation import Block, Bullets, Facts, Presentation, Working
+from designopt.report.contents import worked_check
 from designopt.report.digits import quantity, utilisation
 
 from ...structural.keys import listing
@@ -183,7 +184,7 @@ def _governing(findings: PanelFindings) -> list[Block]:
     blocks: list[Block] = [tables.governing_table(findings)]
     for panel in sorted(np.argsort(used, kind="stable")[-MOST_WORKED:].tolist()):
         own, check = findings.panel_checks[panel], findings.governing[panel]
-        lines = [*check.working, f"Result: utilisation {utilisation(check.utilisation)}"]
+        lines = list(worked_check(check).lines)
         if (worst := max(own, key=lambda one: one.utilisation)).utilisation > check.utilisation:
             lines.append(f"The limit on {worst.name} is nearer still, at {utilisation(worst.utilisation)}")
         blocks += [f"Panel {check.place}: {check.name}, under {check.load_case}.", Working(lines)]

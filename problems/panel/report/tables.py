@@ -1,13 +1,11 @@
 """The tables of a report: what was given, what was chosen, and how much of each limit it uses."""
 
-from typing import Any
-
 import numpy as np
 
 from designopt.inputs.units.dimensions import MOMENT, STRESS, VOLUME
 from designopt.model.presentation import BillItem, Column, Table
 
-from ...structural.reporting import UTILISATION, by_columns
+from ...structural.reporting import LOAD_CASE, UTILISATION, Columns, by_columns, in_unit
 from ...structural.strength.stiffeners import effective_breadth, effective_modulus
 from ..limits.criteria import LOADED_CHECKS, PROPORTION_CHECKS
 from ..limits.findings import PanelFindings
@@ -19,13 +17,10 @@ PANEL = Column("Panel", style="key")
 
 def panels_table(model: PanelModel) -> Table:
     length, stress = model.units.length, model.units.label(STRESS)
-    columns: dict[Column, Any] = {PANEL: model.names.names}
+    columns: Columns = {PANEL: model.names.names}
     if model.lines:
         titles = ("From y", "From z", "To y", "To z")
-        columns |= {
-            Column(title, length): values
-            for title, values in zip(titles, model.lines.ends.reshape(-1, 4).T, strict=True)
-        }
+        columns |= in_unit(length, dict(zip(titles, model.lines.ends.reshape(-1, 4).T, strict=True)))
     columns |= {
         Column("Breadth", length): model.breadths,
         Column("Span", length): model.spans,
@@ -39,7 +34,7 @@ def panels_table(model: PanelModel) -> Table:
 def load_tables(findings: PanelFindings) -> list[Table]:
     model, loading = findings.model, findings.model.loading
     stress = model.units.label(STRESS)
-    cases: dict[Column, Any] = {Column("Load case"): loading.names.names, Column("Usage η"): loading.usage}
+    cases: Columns = {LOAD_CASE: loading.names.names, Column("Usage η"): loading.usage}
     given = {"Pressure": loading.pressure, "Transverse compression": loading.across, "Shear": loading.shear}
     if model.lines:
         moments, section = loading.axial[:, 0], findings.section
@@ -51,10 +46,10 @@ def load_tables(findings: PanelFindings) -> list[Table]:
     else:
         given = {"Axial compression": loading.axial} | given
     loads, panels = np.argwhere(np.any(list(given.values()), axis=0)).T.tolist()
-    columns: dict[Column, Any] = {
-        Column("Load case"): [loading.names[load] for load in loads],
+    columns: Columns = {
+        LOAD_CASE: [loading.names[load] for load in loads],
         PANEL: [model.names[panel] for panel in panels],
-        **{Column(title, stress): values[loads, panels] for title, values in given.items() if values.any()},
+        **in_unit(stress, {title: values[loads, panels] for title, values in given.items() if values.any()}),
     }
     return [
         by_columns("load-cases", "Load cases", cases),
@@ -65,7 +60,7 @@ def load_tables(findings: PanelFindings) -> list[Table]:
 def scantlings_table(printed: PanelFindings) -> Table:
     model, (counts, profile) = printed.model, printed.scantlings
     length, span = model.units.length, model.span()
-    columns: dict[Column, Any] = {
+    columns: Columns = {
         PANEL: model.names.names,
         Column("Plating", length, "exact"): profile.plate_thickness[0],
         Column("Stiffener"): [printed.stiffener(panel) for panel in range(len(model.names))],
@@ -88,16 +83,15 @@ def mass_table(findings: PanelFindings) -> Table:
     }
     if findings.costs is not None:
         amounts[Column("Cost", model.cost_unit)] = findings.costs
-    columns = {Column("Panel"): [*model.names.names, "Total"]} | {
-        column: [*values, values.sum()] for column, values in amounts.items()
-    }
+    columns: Columns = {Column("Panel"): [*model.names.names, "Total"]}
+    columns |= {column: [*values, values.sum()] for column, values in amounts.items()}
     both = ", both halves together" * bool(model.lines and model.lines.symmetric)
     return by_columns("mass", f"Mass by panel{both}", columns)
 
 
 def utilisation_table(findings: PanelFindings) -> Table:
     used = [{check.name: check.utilisation for check in own} for own in findings.panel_checks]
-    columns: dict[Column, Any] = {PANEL: findings.model.names.names}
+    columns: Columns = {PANEL: findings.model.names.names}
     for name in (*LOADED_CHECKS, *PROPORTION_CHECKS):
         columns[Column(name.capitalize(), style="utilisation")] = [own.get(name) for own in used]
     return by_columns("utilisations", "Each panel's utilisations, each under its worst load case", columns)
@@ -105,7 +99,7 @@ def utilisation_table(findings: PanelFindings) -> Table:
 
 def governing_table(findings: PanelFindings) -> Table:
     rows = [(check.place, check.name, check.load_case, check.utilisation) for check in findings.governing]
-    columns = [PANEL, Column("Check"), Column("Load case"), UTILISATION]
+    columns = [PANEL, Column("Check"), LOAD_CASE, UTILISATION]
     return Table("governing", "The check that governs each panel under load", columns, rows)
 
 

@@ -7,14 +7,13 @@ import numpy as np
 from designopt.inputs.units.dimensions import LENGTH, Units
 from designopt.model.space import Design
 
-from ...dxf_sheet import DxfSheet
+from ...cad.dxf import DO_NOT_BUILD, DxfSheet
 from ..limits.findings import TrussFindings
 from .result_tables import section_names
 
 TEXT_LAYERS = {"NODES": 3, "MEMBERS": 2, "SECTIONS": 4, "NOTES": 1}
 COLOURS = (7, 5, 6, 30, 140, 90, 210)
 UNFIT_FOR_LAYER = re.compile(r"[^\w .-]")
-NOT_FEASIBLE = "NOT FEASIBLE: THIS DESIGN BREAKS A LIMIT"
 
 
 def dxf_drawing(findings: TrussFindings, design: Design, units: Units, *, feasible: bool) -> bytes:
@@ -44,6 +43,6 @@ def dxf_drawing(findings: TrussFindings, design: Design, units: Units, *, feasib
         sheet.text(frame.nodes[node], points[node] + 1.5 * up, height, "NODES")
     if not feasible:
         sheet.text(
-            NOT_FEASIBLE, points[findings.nodes].mean(axis=0), findings.size / len(NOT_FEASIBLE), "NOTES"
+            DO_NOT_BUILD, points[findings.nodes].mean(axis=0), findings.size / len(DO_NOT_BUILD), "NOTES"
         )
     return sheet.as_bytes()

@@ -1,4 +1,4 @@
-"""The report's tables of what the case gives: geometry, materials, supports, sizes and limits."""
+"""The report's tables of what the case gives: geometry, materials, supports, sizes, limits and loads."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,14 +12,20 @@ from designopt.model.variables import Variable
 from designopt.report import digits
 
 from ...structural.columns import CURVES
-from ...structural.reporting import by_columns
+from ...structural.reporting import (
+    LOAD_CASE,
+    Columns,
+    by_columns,
+    headings,
+)
 from ..limits.given import TrussLimits
 from ..model.geometry import Framework
+from ..model.loading import TrussLoading
 from ..model.sizing import GyrationLaw
 from ..model.structure import TrussModel
 from ..model.supports import AXES
 
-NODE, MEMBER, GROUP = (Column(title, style="key") for title in ("Node", "Member", "Group"))
+NODE, MEMBER, GROUP = headings(("Node", "Member", "Group"), style="key")
 
 
 def components(frame: Framework, prefix: str, unit: str, *, exact: bool = False) -> list[Column]:
@@ -53,7 +59,7 @@ def shape_table(model: TrussModel) -> Table:
 def members_table(model: TrussModel, units: Units) -> Table:
     frame = model.frame
     first, second = np.array(frame.nodes.names, object)[frame.ends.T]
-    columns: dict[Column, Any] = {
+    columns: Columns = {
         Column("Member"): frame.members.names,
         Column("From"): first,
         Column("To"): second,
@@ -88,7 +94,7 @@ def supports_table(frame: Framework, units: Units) -> Table:
         return ", ".join(ways + [f"the direction ({normal})"] * bool(supports.normals[node].any())) or None
 
     springs = np.where(supports.springs > 0, supports.springs, np.nan)[supports.nodes].T
-    columns: dict[Column, Any] = {
+    columns: Columns = {
         NODE: [frame.nodes[node] for node in supports.nodes],
         Column("Held in"): map(held, supports.nodes),
     }
@@ -100,7 +106,7 @@ def limits_table(limits: TrussLimits, units: Units) -> Table:
     """One row serves all the groups where they are alike."""
     sizes, materials, stress = limits.model.sizes, limits.model.materials, units.label(STRESS)
     unchecked, factors = np.where(limits.buckles, 0.0, np.inf), limits.resistance_factors
-    columns: dict[Column, Any] = {
+    columns: Columns = {
         GROUP: limits.frame.groups.names,
         Column("Size"): [
             _sizes_on_offer(limits.model, group, units) for group in range(len(sizes.variables))
@@ -135,3 +141,72 @@ def _offer(variable: Variable, unit: str, noun: str) -> str:
     if variable.lower == variable.upper:
         return f"fixed at {digits.quantity(variable.lower, unit)}"
     return f"{len(variable.values)} {noun} from {span}" if variable.values else span
+
+
+def load_tables(loading: TrussLoading, units: Units) -> list[Table]:
+    frame = loading.frame
+    forces, moves = (
+        components(frame, prefix, unit, exact=True)
+        for prefix, unit in (("F", units.force), ("u", units.length))
+    )
+    return [
+        _at_nodes(loading, "loads", "Forces at the nodes", forces, loading.forces),
+        *_member_loads(loading, units),
+        _gravity(loading),
+        _imposed_strains(loading, units),
+        _at_nodes(loading, "settlements", "Settlements of the supports", moves, loading.settlements),
+        loading.combinations.table(),
+        _masses(loading, units),
+    ]
+
+
+def _at_nodes(loading: TrussLoading, name: str, caption: str, parts: list[Column], vectors: Floats) -> Table:
+    vectors = vectors[: len(loading.basic)]
+    given = vectors.any(axis=2)
+    places = zip(np.argwhere(given).tolist(), tidied(vectors[given]), strict=True)
+    rows = [[loading.cases[case], loading.frame.nodes[node], *vector] for (case, node), vector in places]
+    return Table(name, caption, [LOAD_CASE, NODE, *parts], rows)
+
+
+def _member_loads(loading: TrussLoading, units: Units) -> list[Table]:
+    frame, loads = loading.frame, loading.member_loads
+    rows = [[loading.cases[load.case], frame.members[load.member], *tidied(load.force)] for load in loads]
+    spread = [row for row, load in zip(rows, loads, strict=True) if load.at is None]
+    pointed = [[*row, load.at] for row, load in zip(rows, loads, strict=True) if load.at is not None]
+    per_length = components(frame, "w", units.label(FORCE_PER_LENGTH), exact=True)
+    at_points = [
+        *components(frame, "F", units.force, exact=True),
+        Column("Fraction of the length", style="exact"),
+    ]
+    caption = "Point loads on members, which the forces at the nodes include"
+    return [
+        Table("line-loads", "Loads spread along members", [LOAD_CASE, MEMBER, *per_length], spread),
+        Table("point-loads", caption, [LOAD_CASE, MEMBER, *at_points], pointed),
+    ]
+
+
+def _gravity(loading: TrussLoading) -> Table:
+    columns = [LOAD_CASE, *components(loading.frame, "Along ", "g")]
+    cases = zip(loading.cases.names, loading.gravity.tolist(), strict=True)
+    rows = [[name, *gravity] for name, gravity in cases if any(gravity)]
+    return Table("self-weight", "Self weight, as a multiple of standard gravity", columns, rows)
+
+
+def _imposed_strains(loading: TrussLoading, units: Units) -> Table:
+    heat, misfits = (values[: len(loading.basic)] for values in (loading.temperatures, loading.misfits))
+    cases, members = np.nonzero((heat != 0) | (misfits != 0))
+    columns: Columns = {
+        LOAD_CASE: [loading.cases[case] for case in cases.tolist()],
+        MEMBER: [loading.frame.members[member] for member in members.tolist()],
+        Column("Rise in temperature", "degrees"): [value or None for value in tidied(heat[cases, members])],
+        Column("Made too long by", units.length): [
+            value or None for value in tidied(misfits[cases, members])
+        ],
+    }
+    return by_columns("imposed-strains", "Temperature and lack of fit", columns)
+
+
+def _masses(loading: TrussLoading, units: Units) -> Table:
+    masses = zip(loading.frame.nodes.names, tidied(loading.added_masses), strict=True)
+    columns = [NODE, Column("Mass", units.mass, "exact")]
+    return Table("masses", "Added masses", columns, [[name, mass] for name, mass in masses if mass])

@@ -13,7 +13,6 @@ from ...structural.keys import MOST_NAMED, listing
 from ..limits.findings import TrussFindings
 from . import input_tables, result_tables
 from .figures import TrussFigures
-from .load_tables import load_tables
 
 BOUND_BASIS = (
     "Any feasible design has member forces that balance the loads within the stress limits. The bound is "
@@ -147,7 +146,11 @@ def _loads(findings: TrussFindings, units: Units, figures: TrussFigures) -> list
         )
     if len(loading.cases) > len(loading.basic):
         notes.append(CHECKED_ALIKE)
-    return [*([" ".join(notes)] if notes else []), *figures.loads(), *load_tables(loading, units)]
+    return [
+        *([" ".join(notes)] if notes else []),
+        *figures.loads(),
+        *input_tables.load_tables(loading, units),
+    ]
 
 
 def _reactions(findings: TrussFindings, units: Units) -> list[Block]:

@@ -1,7 +1,5 @@
 """The report's tables of what the analysis finds."""
 
-from typing import Any
-
 import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, INERTIA, STRESS, Units
@@ -10,8 +8,18 @@ from designopt.model.presentation import BillItem, Cell, Column, Table
 from designopt.model.space import Design
 from designopt.report import digits
 
-from ...structural.reporting import NOISE, UTILISATION, by_columns, without_noise
+from ...structural.reporting import (
+    LOAD_CASE,
+    NOISE,
+    UTILISATION,
+    Columns,
+    by_columns,
+    equilibrium_columns,
+    headings,
+    without_noise,
+)
 from ..limits.findings import TrussFindings
+from ..model.supports import AXES
 from .input_tables import MEMBER, NODE, components, tidied
 
 
@@ -32,7 +40,7 @@ def groups_table(findings: TrussFindings, units: Units, printed: Design) -> Tabl
     names = section_names(findings, printed, units)
     sections = [name if v.labels else None for v, name in zip(sizes.variables, names, strict=True)]
     radii = sizes.radii(findings.solution.batch.sizes)[0]
-    columns: dict[Column, Any] = {
+    columns: Columns = {
         Column("Group"): frame.groups.names,
         Column("Section"): [name if stays else "removed" for name, stays in zip(sections, kept, strict=True)],
         Column("Area", units.label(AREA), "exact"): quoted,
@@ -71,9 +79,9 @@ def workshop_tables(findings: TrussFindings, start: Floats, units: Units, printe
         piece = int(frame.group_of[member]), float(f"{lengths[member]:.7g}")
         pieces.setdefault(piece, []).append(frame.members[member])
     columns = [
-        *map(Column, ("Group", "Section")),
+        *headings(("Group", "Section")),
         Column("Length", units.length),
-        *map(Column, ("Pieces", "Members")),
+        *headings(("Pieces", "Members")),
     ]
     cuts: list[list[Cell]] = [
         [frame.groups[group], names[group], length, len(members), ", ".join(members)]
@@ -100,7 +108,7 @@ def utilisation_tables(findings: TrussFindings, units: Units) -> list[Table]:
     """Every member; and before that, where members are grouped, the most used of each group."""
     frame, stress, members = findings.frame, units.label(STRESS), sorted(findings.governing)
     noise = NOISE * np.abs(findings.stresses).max(axis=1)
-    columns = [MEMBER, *map(Column, ("Group", "Limit", "Load case")), Column("Force", units.force)]
+    columns = [MEMBER, *headings(("Group", "Limit", "Load case")), Column("Force", units.force)]
     columns += [Column("Stress", stress), Column("Allowed", stress), UTILISATION]
     rows: dict[int, list[Cell]] = {}
     for member in members:
@@ -132,7 +140,7 @@ def member_forces_table(findings: TrussFindings, units: Units) -> Table:
 def displacements_table(findings: TrussFindings, units: Units) -> Table:
     """Each node that can move, in the load case that takes it nearest to the limit, or else furthest."""
     frame, limit, moved = findings.frame, findings.limits.displacement, without_noise(findings.displacements)
-    columns = [Column("Node"), Column("Load case"), *components(frame, "u", units.length)]
+    columns = [Column("Node"), LOAD_CASE, *components(frame, "u", units.length)]
     watched = np.zeros((len(moved), frame.coordinates.size))
     if limit:
         watched[np.ix_(limit.scope.cases, limit.scope.places)] = 1 / limit.limit
@@ -150,7 +158,7 @@ def displacements_table(findings: TrussFindings, units: Units) -> Table:
 
 def reactions_table(findings: TrussFindings, units: Units) -> Table:
     frame = findings.frame
-    columns = [Column("Load case"), NODE, *components(frame, "R", units.force)]
+    columns = [LOAD_CASE, NODE, *components(frame, "R", units.force)]
     reactions = np.where(frame.supports.reacts, without_noise(findings.reactions), np.array(None)).tolist()
     rows = [
         [findings.loading.cases[case], frame.nodes[node], *reactions[case][node]]
@@ -161,18 +169,19 @@ def reactions_table(findings: TrussFindings, units: Units) -> Table:
 
 
 def totals_table(findings: TrussFindings, units: Units) -> Table:
-    frame = findings.frame
-    columns = [Column("Load case"), *components(frame, "Loads ", units.force)]
-    columns += [*components(frame, "Reactions ", units.force), Column("Imbalance")]
-    totals = np.hstack([findings.loads.sum(axis=1), findings.reactions.sum(axis=1)])
-    totals = without_noise(
-        totals, (np.abs(findings.loads) + np.abs(findings.reactions)).sum(axis=(1, 2))[:, None]
+    cases, axes = findings.cases, AXES[: findings.frame.dimensions]
+    loads, reactions = findings.loads[cases], findings.reactions[cases]
+    totals = {
+        f"{title} {axis}": forces.sum(axis=1)[:, index]
+        for title, forces in (("Loads", loads), ("Reactions", reactions))
+        for index, axis in enumerate(axes)
+    }
+    scale = (np.abs(loads) + np.abs(reactions)).sum(axis=(1, 2))
+    columns = equilibrium_columns(
+        [findings.loading.cases[case] for case in cases], units.force, totals, scale
     )
-    cases = zip(findings.loading.cases.names, totals.tolist(), findings.imbalances.tolist(), strict=True)
-    rows = [[name, *sums, float(f"{imbalance:.1g}")] for name, sums, imbalance in cases]
-    return Table(
-        "equilibrium", "Total loads against total reactions", columns, [rows[c] for c in findings.cases]
-    )
+    columns[Column("Imbalance")] = [float(f"{imbalance:.1g}") for imbalance in findings.imbalances[cases]]
+    return by_columns("equilibrium", "Total loads against total reactions", columns)
 
 
 def frequencies_table(findings: TrussFindings) -> Table:

@@ -1,14 +1,48 @@
-"""A DXF drawing of lines, outlines and text, for any kind that exports one."""
+"""DXF as the kinds write it: its units of length, and a drawing of lines, outlines and text."""
 
 import io
+import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
-
-from .dxf_units import COMMON_UNITS, written_unit
 
 if TYPE_CHECKING:
     from ezdxf.document import Drawing
+
+# $INSUNITS: its name, and its length in metres.
+DXF_UNITS = {
+    1: ("in", 0.0254),
+    2: ("ft", 0.3048),
+    3: ("mi", 1609.344),
+    4: ("mm", 1e-3),
+    5: ("cm", 1e-2),
+    6: ("m", 1.0),
+    7: ("km", 1e3),
+    8: ("µin", 0.0254e-6),
+    9: ("mil", 0.0254e-3),
+    10: ("yd", 0.9144),
+    12: ("nm", 1e-9),
+    13: ("µm", 1e-6),
+    14: ("dm", 0.1),
+    15: ("dam", 10.0),
+    16: ("hm", 100.0),
+    21: ("US survey ft", 1200 / 3937),
+}
+MILLIMETRES = 4
+COMMON_UNITS = (1, 2, 4, 5, 6)
+DO_NOT_BUILD = "NOT FEASIBLE: DO NOT BUILD"
+
+
+def unit_code(metres: float) -> int | None:
+    return next((code for code, (_, size) in DXF_UNITS.items() if math.isclose(size, metres)), None)
+
+
+def written_unit(metres: float | None, codes: Container[int] = DXF_UNITS) -> tuple[int, float]:
+    """The code for a case's unit, and the factor on its lengths: to millimetres, if not among `codes`."""
+    if metres is None:
+        return 0, 1.0
+    code = unit_code(metres)
+    return (code, 1.0) if code and code in codes else (MILLIMETRES, metres / DXF_UNITS[MILLIMETRES][1])
 
 
 class DxfSheet:

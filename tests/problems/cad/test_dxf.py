@@ -3,7 +3,7 @@ import io
 import ezdxf
 import pytest
 
-from designopt.problems.dxf_sheet import DxfSheet
+from designopt.problems.cad.dxf import DxfSheet
 
 
 def reopened(sheet):
