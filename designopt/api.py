@@ -21,6 +21,7 @@ from .evaluation.ledger import Run
 from .model.problem import Problem
 from .model.space import Design
 from .model.task import Answer, Task
+from .model.traits import traits_of
 from .model.variables import Variable
 from .running.driver import drive
 from .running.identity import resumed_options
@@ -174,7 +175,7 @@ def _checked(task: Task, answer: Answer) -> Result:
     try:
         assessment = task.assess(answer.design, answer.extras)
     except (Exception, SystemExit) as error:
-        if task.reanalysable or isinstance(error, InputError):
+        if traits_of(task).quick or isinstance(error, InputError):
             raise
         failed = assessed(task, answer, NO_ASSESSMENT, f"the analysis failed: {describe(error)}")
         return replace(failed, failures=1, first_failure=describe(error))

@@ -14,6 +14,7 @@ from ..evaluation.ledger import Run
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
 from ..model.task import Answer, Heir, Search, State, Task
+from ..model.traits import traits_of
 from ..search.start import begin
 from ..version import VERSION
 from .checkpoint import Checkpoint, Saved
@@ -46,7 +47,7 @@ def begin_checkpointed(
 
 
 def _is_fixed_by_its_case(task: Task) -> bool:
-    return task.reanalysable and "kind" in task.case and type(task).__module__.startswith("designopt.")
+    return "kind" in task.case and not traits_of(task).runs_user_code
 
 
 def _confirmed_samples(
@@ -65,7 +66,7 @@ def _confirmed_samples(
         samples.see(entry["designs"], BatchAnalysis(*entry["value"]))
     leader = problem.space.values(saved.best["design"]) if saved.best else None
     samples.end_batch(leader)
-    chosen = samples.chosen(thorough=problem.reanalysable or model["whole"] not in saved.models)
+    chosen = samples.chosen(thorough=traits_of(problem).quick or model["whole"] not in saved.models)
     if change := first_change(problem, run, chosen):
         _refuse(checkpoint, change)
     inherited = [design for entry in analyses for design in entry["designs"]]

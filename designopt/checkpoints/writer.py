@@ -10,6 +10,7 @@ from ..evaluation.ledger import Run
 from ..model.arrays import Floats
 from ..model.problem import Problem
 from ..model.task import Search, State, Task
+from ..model.traits import traits_of
 from . import records
 from .checkpoint import Checkpoint, Saved
 from .file import COST_RATIO, RecordFile
@@ -43,12 +44,12 @@ class CheckpointWriter:
         self._file: RecordFile | None = None
         self._unwritten: list[bytes] = []  # a snapshot and its journal, while the run is still short
         self._owns_file = checkpoint.saved is not None
-        self._write_after = SHORT_RUN if task.reanalysable and not checkpoint.asked_for else 0.0
+        self._write_after = SHORT_RUN if traits_of(task).quick and not checkpoint.asked_for else 0.0
         self._warned = self._progressed = False
         self._snapshot_due = time.perf_counter() + SNAPSHOT_SECONDS
         self._journal_bytes = 0
         self._leader_written: Floats | None = None
-        least_seconds = QUICK_BATCH if task.reanalysable else 0.0
+        least_seconds = QUICK_BATCH if traits_of(task).quick else 0.0
         entries = continued.journal if continued else ()
         run.journal = Journal(self._note, least_seconds, entries, samples.see if samples else None)
         run.on_batch.append(self.after_batch)

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.problem import Problem
 from ..model.task import Task
+from ..model.user_problem import LearningProblem
 from .scores import Scores, score
 
 LONGEST_CAUSE = 500  # characters
@@ -96,11 +97,11 @@ def widened(columns: Floats, objective: Floats, width: int) -> Floats:
 
 def learnt(task: Task) -> Any:
     """What a task has learnt by analysing, such as the names of a model's constraints."""
-    return task.learnt() if hasattr(task, "learnt") else None
+    return task.learnt() if isinstance(task, LearningProblem) else None
 
 
 def teach(task: Task, knowledge: Any) -> None:
-    if knowledge and hasattr(task, "learn"):
+    if knowledge and isinstance(task, LearningProblem):
         task.learn(knowledge)
 
 
@@ -112,7 +113,7 @@ class Host:
 
     def prepare(self) -> None:
         """Let the task load what it needs, before the time limit of its first analysis begins."""
-        if hasattr(self.task, "prepare"):
+        if isinstance(self.task, LearningProblem):
             self.task.prepare()
 
     def __call__(self, call: tuple[Callable[[Any, Any], Any], Any, Any]) -> tuple[Any, Any]:

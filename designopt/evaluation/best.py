@@ -8,6 +8,7 @@ from ..model.arrays import Flags, Floats
 from ..model.checks import Assessment
 from ..model.problem import Evaluation, Problem
 from ..model.task import Answer, State
+from ..model.traits import traits_of
 from ..model.user_problem import SIZES, UserProblem
 from .analysis import BatchAnalysis, widened
 from .ledger import Run
@@ -23,6 +24,7 @@ class BestDesign:
 
     def __init__(self, problem: Problem, run: Run, records: bool) -> None:
         self.problem, self.run, self.records = problem, run, records
+        self.traits = traits_of(problem)
         self.best_design: Floats | None = None
         self.best: Scores | None = None
         self.best_key = (np.inf, np.inf)  # violation, cost
@@ -37,7 +39,7 @@ class BestDesign:
         if self.best_design is None or self.best is None:
             return None
         recorded = self._interpret(self.best_design, self.best, self._best_sizes)
-        extras = {SIZES: self._best_sizes} if len(self._best_sizes) and not self.problem.reanalysable else {}
+        extras = {SIZES: self._best_sizes} if len(self._best_sizes) and not self.traits.quick else {}
         return Answer(
             self.problem.space.name(self.best_design),
             extras,

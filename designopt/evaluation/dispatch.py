@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.problem import Problem, Sensitivities
 from ..model.task import State, Task
+from ..model.traits import traits_of
 from .analysis import BatchAnalysis, Host, attempt, failure, join, learnt, teach
 from .journal import ANALYSIS
 from .ledger import OUT_OF_TIME, Run, Stop
@@ -30,7 +31,8 @@ class Dispatcher:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run = problem, run
-        self.timed = run.settings.time_limit is not None and not problem.reanalysable
+        self._quick = traits_of(problem).quick
+        self.timed = run.settings.time_limit is not None and not self._quick
         self._latest_seconds = 0.0  # for each design
         self._built_in_seconds = np.inf  # likewise, of a built-in analysis under a time limit
 
@@ -88,7 +90,7 @@ class Dispatcher:
         return found
 
     def _differentiate(self, design: Floats) -> Sensitivities | None:
-        if self.problem.reanalysable:
+        if self._quick:
             return self.problem.sensitivities(design)
         found = call_once(self.run, self.problem, _guarded_sensitivities, design, self._check_clock)
         return found if isinstance(found, Sensitivities) else None

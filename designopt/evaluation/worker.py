@@ -15,6 +15,7 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError
+from .analysis import Host
 from .blas import THREAD_VARIABLES, SingleThread, user_chose_threads
 
 POLL_SECONDS = 0.05
@@ -205,7 +206,7 @@ def _function() -> Any:
         function = cloudpickle.loads(_received[0][0])
     except Exception as error:
         raise InputError(f"a worker cannot load the model ({error!r})", _SENDING, "workers") from None
-    if hasattr(function, "prepare"):
+    if isinstance(function, Host):
         function.prepare()
     return function
 

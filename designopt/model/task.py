@@ -79,8 +79,8 @@ class Task(ABC):
         objective_name: What the objective is.
         objective_unit: Its unit.
         maximize: Whether it is maximized.
-        reanalysable: True where an analysis is quick and runs no user's code, so that a report may round
-            the design and check it again.
+        reanalysable: True where an analysis is quick and safe to repeat. A report then rounds the design
+            and checks it again, and a saved result is analysed again when it is opened.
         case: The whole case as plain data, with what it read from other files; empty where there is none.
         source: The case file, as the user named it.
         start: The user's starting design, or None.

@@ -13,6 +13,7 @@ import numpy as np
 from .arrays import Flags, Floats
 from .checks import Assessment, Check
 from .problem import Problem
+from .resumable import State
 from .space import Design, DesignSpace
 
 SIZES = "constraint_sizes"  # the key of an answer's extras
@@ -30,7 +31,30 @@ class UnscaledConstraint(NamedTuple):
     divisor: float = 1.0  # of its excess, in that column
 
 
-class UserProblem(Problem):
+class LearningProblem(Problem):
+    """A problem that learns the layout of its outputs from its first analysis.
+
+    Workers and checkpoints pass that knowledge on. A plug-in's own methods of these names are never called.
+    """
+
+    def prepare(self) -> None:
+        """Internal: load what an analysis needs, before a worker starts the clock of its first."""
+
+    def learnt(self) -> State:
+        """Internal: what the analyses so far have shown."""
+        return {}
+
+    def learn(self, learnt: State) -> None:
+        """Internal: take up what `learnt` gave."""
+
+
+class FrontProblem(LearningProblem):
+    """The search for the Pareto front of the `original` problem."""
+
+    original: Problem
+
+
+class UserProblem(LearningProblem):
     has_jac = False  # its `sensitivities` are then the user's: unchecked, and NaN in rows that were left out
 
     @abstractmethod

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, get_type_hints
 from ..errors import InputError
 from ..model.checks import SAME_OBJECTIVE
 from ..model.jsonable import fingerprint, jsonable
+from ..model.traits import traits_of
 from .record import ResultRecord
 
 FORMAT = 1
@@ -122,7 +123,7 @@ def _verified(result: Record, sealed: bool) -> Record:
     if result.input_hash != (fingerprint(result.case) if result.case else ""):
         raise InputError("it was changed after the result was written", _REMEDY, "case")
     result = _with_task(result)
-    if result.task is not None and result.task.reanalysable and (result.design or result.feasible):
+    if result.task is not None and traits_of(result.task).quick and (result.design or result.feasible):
         return _reanalysed(result)
     if not sealed:
         raise InputError("the design or its checks were changed, and cannot be analysed again here", _REMEDY)

@@ -11,6 +11,7 @@ from ..model.checks import Check
 from ..model.problem import Problem
 from ..model.space import Design
 from ..model.task import Optimum, Price, Task
+from ..model.traits import traits_of
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -92,7 +93,7 @@ class ResultRecord:
     def __getstate__(self) -> dict[str, Any]:
         """A result can be pickled even where its model, such as a lambda, cannot."""
         try:
-            pickle.dumps(None if self.task is None or self.task.reanalysable else self.task)
+            pickle.dumps(None if self.task is None or traits_of(self.task).quick else self.task)
         except (pickle.PicklingError, AttributeError, TypeError):
             return vars(self) | {"task": None}
         return vars(self)

@@ -14,6 +14,7 @@ from ..evaluation.open_pool import open_pool
 from ..evaluation.pool import PoolLost
 from ..model.problem import Problem
 from ..model.task import Answer, Search, Task
+from ..model.traits import traits_of
 from ..search.start import begin
 from .final_check import final_check
 from .identity import identity
@@ -76,7 +77,7 @@ def _equip(task: Task, run: Run, options: Options, resources: ExitStack) -> None
     run.on_batch.append(single_thread.apply)
     isolated = options.settings.analysis_time_limit is not None
     wanted = isolated or options.workers > 1 or options.scheduler is not None
-    if wanted and task.reanalysable and not isinstance(task, Problem):
+    if wanted and traits_of(task).quick and not isinstance(task, Problem):
         run.announce(
             f"The steps of a {task.kind} search are too quick to gain from workers, so it uses none."
         )

@@ -10,6 +10,7 @@ from ..evaluation.worker import Lost
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
 from ..model.task import Answer, Task
+from ..model.traits import traits_of
 from .interrupts import Interrupts
 
 UNCONFIRMED = "The verdict rests on the search's own analysis of this design, since {}."
@@ -20,7 +21,7 @@ def final_check(
     task: Task, answer: Answer, run: Run, interrupts: Interrupts
 ) -> tuple[Assessment | None, tuple[str, ...]]:
     """The assessment that decides the verdict, if one can be had, and any warning about it."""
-    if task.reanalysable:
+    if traits_of(task).quick:
         run.evaluations += 1
         return task.assess(answer.design, answer.extras), ()
     fallback = None if _is_inherited(task, answer, run) else answer.recorded

@@ -8,6 +8,7 @@ import numpy as np
 from ..evaluation.ledger import OUT_OF_EVALUATIONS, Run
 from ..model.problem import Problem
 from ..model.task import Answer, Search, State, Task
+from ..model.traits import traits_of
 
 
 def begin(task: Task, run: Run) -> Search:
@@ -20,7 +21,7 @@ def begin(task: Task, run: Run) -> Search:
         return search
     if isinstance(task, Problem) and task.space.allows(values := task.space.values(task.start)):
         run.pending_start = values
-    elif task.reanalysable and run.evaluations_left > 1 and not run.evaluations:
+    elif traits_of(task).quick and run.evaluations_left > 1 and not run.evaluations:
         run.evaluations += 1  # the search cannot use this design, but the report compares with it
         assessment = task.assess(task.start, {})
         run.start = (

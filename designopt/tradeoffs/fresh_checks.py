@@ -19,6 +19,7 @@ from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.jsonable import jsonable
 from ..model.measures import OBJECTIVES
 from ..model.task import Answer
+from ..model.traits import traits_of
 from ..model.user_problem import SIZES
 from ..report.contents import worst_of_each_name
 from ..report.text import counted
@@ -72,7 +73,7 @@ def _candidates(problem: SeveralObjectives, answer: Answer, run: Run) -> list[_C
     room = (run.settings.max_evaluations or np.inf) - run.evaluations
     rows = archive.chosen(int(max(min(problem.points, room), 1)))
     members = archive.members.rows(rows[coarse_to_fine(archive.places[rows])])
-    tolerances = None if problem.reanalysable else evaluator.tolerances
+    tolerances = None if traits_of(problem).quick else evaluator.tolerances
     extras = {SIZES: tolerances.sizes} if tolerances else {}
     candidates = []
     for design, values, outputs in zip(members.designs, members.values, members.outputs, strict=True):
@@ -103,14 +104,14 @@ def _fresh(
 ) -> tuple[dict[int, Assessment | Lost], str]:
     """By index; and why the rest have none. After Ctrl-C, as in `solve`, a user's model is not called."""
     fresh: dict[int, Assessment | Lost] = {}
-    if run.interrupted and not problem.reanalysable and all(each.answer.recorded for each in candidates):
+    if run.interrupted and not traits_of(problem).quick and all(each.answer.recorded for each in candidates):
         return fresh, "the run was interrupted before a fresh one"
 
     def check_clock() -> None:
         if fresh and run.seconds_left < -GRACE_SECONDS - 2 * run.analysis_seconds:
             raise Stop(OUT_OF_TIME)
 
-    pool, run.pool = run.pool, None if problem.reanalysable else run.pool
+    pool, run.pool = run.pool, None if traits_of(problem).quick else run.pool
     try:
         with (
             interrupts.allowed(),
@@ -146,7 +147,7 @@ def _point(problem: SeveralObjectives, candidate: _Candidate, assessment: Assess
         (candidate.objectives if each.constraints else found)[each.name] for each in problem.measures[1:]
     ]
     checks, extras = assessment.checks, jsonable(assessment.extras)
-    if problem.reanalysable:
+    if traits_of(problem).quick:
         checks, extras = tuple(replace(check, working=()) for check in worst_of_each_name(checks)), {}
     objectives = tuple(map(float, [assessment.objective, *others]))
     return FrontPoint(objectives, candidate.answer.design, checks, tuple(assessment.warnings), extras)

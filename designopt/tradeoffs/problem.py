@@ -17,9 +17,9 @@ from ..inputs.cases import task_from_case
 from ..model.arrays import Floats, Ints
 from ..model.checks import Assessment
 from ..model.measures import Measure, Tradeable
-from ..model.problem import Evaluation, Problem, Sensitivities
+from ..model.problem import Evaluation, Sensitivities
 from ..model.space import Design, DesignSpace
-from ..model.user_problem import UnscaledConstraint, UserProblem
+from ..model.user_problem import FrontProblem, LearningProblem, UnscaledConstraint, UserProblem
 
 # The keys of [solver] that mean for a front what they mean for one design.
 SHARED_SETTINGS = ("seed", "max_evaluations", "time_limit", "workers", "scheduler", "analysis_time_limit")
@@ -37,8 +37,10 @@ class Unpacked(NamedTuple):
         return np.column_stack([columns.max(axis=1) for columns in self.objectives])
 
 
-class SeveralObjectives(Problem):
+class SeveralObjectives(FrontProblem):
     """`original` is the user's problem. `analysed` has a value for each traded limit, even a new one."""
+
+    original: Tradeable
 
     def __init__(self, original: Tradeable, against: Sequence[str], points: int | None) -> None:
         self.original, self.against, self.asked_points = original, tuple(against), points
@@ -117,7 +119,7 @@ class SeveralObjectives(Problem):
         return Unpacked([cost[:, None], *np.hsplit(below - above, np.cumsum(counts)[:-1])], limits)
 
     def prepare(self) -> None:
-        if hasattr(self.analysed, "prepare"):
+        if isinstance(self.analysed, LearningProblem):
             self.analysed.prepare()
 
     def learnt(self) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from ..model.checks import Assessment
 from ..model.measures import Tradeable
 from ..model.space import Design
 from ..model.task import Answer, AnyRun, Search, Task
+from ..model.traits import traits_of
 from ..report import digits
 from ..running.result import Result
 from ..running.verdict import assessed
@@ -91,7 +92,7 @@ class Front(FrontRecord):
         }
         task = restated(self.task, limits) if isinstance(self.task, Tradeable) else _Unavailable(self)
         assessment = Assessment(point.objectives[0], point.checks, point.extras, point.warnings)
-        if task.reanalysable:
+        if traits_of(task).quick:
             assessment = task.assess(point.design, {})
         message = f"design {row} was picked from a front of {len(self):,}"
         result = assessed(task, Answer(point.design), assessment, message)

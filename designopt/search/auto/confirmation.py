@@ -9,7 +9,6 @@ from ...evaluation.scores import Scores
 from ...evaluation.tolerances import Noise
 from ...model.arrays import Floats
 from ...model.task import Answer, State
-from ...model.user_problem import UserProblem
 from ..local.noise_estimate import estimate_noise
 from ..local.point import Point
 
@@ -49,8 +48,7 @@ class NoiseWatch:
     def look(self, best: Point, usual_cost: float | None = None) -> bool:
         """Call `estimate_noise` at this design, now and then, and say whether the noise is new."""
         evaluator, space = self.evaluator, self.memory.space
-        built_in = evaluator.problem.reanalysable and not isinstance(evaluator.problem, UserProblem)
-        if built_in:  # a formula may round, but a kind's own analysis is smooth
+        if evaluator.traits.smooth:
             return False
         if (self.is_random or evaluator.run.evaluations < 2 * self.looked_at) and not self.is_stale(best):
             return False
@@ -99,7 +97,7 @@ class NoiseWatch:
     def stated(self, answer: Answer) -> Answer:
         """The answer with the noise of a user's model, in its own units, and a warning of it."""
         evaluator, noise = self.evaluator, self.evaluator.noise
-        if noise is None or evaluator.problem.reanalysable:
+        if noise is None or not evaluator.traits.runs_user_code:
             return answer
         levels = noise.levels[1:] * (evaluator.tolerances.divisors if evaluator.tolerances else 1.0)
         limits: dict[str, float] = {}

@@ -59,11 +59,7 @@ class LocalSearch:
     def can_sharpen(self, point: Point) -> bool:
         """Not against a built-in kind's limits, whose usual margin lets others confirm the design."""
         evaluator = self.memory.evaluator
-        barred = (
-            evaluator.noise
-            or evaluator.run.gradients
-            or (evaluator.problem.reanalysable and point.is_limited)
-        )
+        barred = evaluator.noise or evaluator.run.gradients or (evaluator.traits.quick and point.is_limited)
         return bool(self.continuous.any()) and not (barred or point.violation)
 
     def sharpen(self, point: Point) -> None:

@@ -120,7 +120,7 @@ class Rounds:
         due = early or watch.looked_at < ROUTINE_LOOK <= self.run.evaluations
         if outcome is Refinement.NONE or watch.is_stale(self.best):
             watch.look(self.best)
-        elif due and not (self.evaluator.problem.reanalysable or self.evaluator.noise):
+        elif due and self.evaluator.traits.runs_user_code and not self.evaluator.noise:
             watch.look(self.best, effort.cost_scale)
 
     def _take_confirmed_turn(self, stage: Stage) -> bool | None:

@@ -12,6 +12,7 @@ from ...evaluation.scores import Scores
 from ...model.arrays import Flags, Floats, Ints
 from ...model.checks import Assessment
 from ...model.task import State
+from ...model.traits import traits_of
 from ...model.user_problem import is_rounding
 from ..geometry import ObjectiveAxes, thinned, unbeaten
 from ..problem import SeveralObjectives
@@ -108,7 +109,9 @@ class Archive:
         if sought is None and len(self) and fit.any() and self.space.count == np.inf:
             fit[fit] = self._notable(values[fit])
         if len(rows := rows[fit]):
-            outputs = np.empty((len(rows), 0)) if self.problem.reanalysable else scores.outputs[rows]
+            outputs = (
+                scores.outputs[rows] if traits_of(self.problem).runs_user_code else np.empty((len(rows), 0))
+            )
             known = (np.broadcast_to(each, len(designs))[rows] for each in sought or Provenance())
             births, self.born = self.born + np.arange(len(rows)), self.born + len(rows)
             new = Members(designs[rows], values[fit], outputs, *known, births)  # type: ignore[call-arg]

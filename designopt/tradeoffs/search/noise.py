@@ -30,7 +30,7 @@ class FrontNoise:
 
     def is_due(self, ends_known: bool) -> bool:
         too_dear = self._evaluator.run.search_budget < ROUTINE_LOOK
-        if self._problem.reanalysable or too_dear or not self._free.any():
+        if not self._evaluator.traits.runs_user_code or too_dear or not self._free.any():
             return False
         return not self._estimates or (self._estimates == 1 and ends_known and bool(len(self._archive)))
 

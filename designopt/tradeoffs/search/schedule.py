@@ -11,6 +11,7 @@ from ...evaluation.ledger import OUT_OF_TIME, Run, Stop
 from ...evaluation.settings import Method
 from ...model.problem import Problem
 from ...model.task import Answer, Search, State
+from ...model.traits import traits_of
 from ...search.auto.sampling import BATCH, latin_hypercube
 from ...search.swarm_setup import starting_designs
 from ..geometry import hypervolume
@@ -256,6 +257,6 @@ class FrontSearch:
         )
         if budget:
             run.search_budget = budget - max(min(checks, int(CHECKS_SHARE * budget)), 1)
-        each = QUICK_CHECK if self.problem.reanalysable else run.analysis_seconds / run.parallelism
+        each = QUICK_CHECK if traits_of(self.problem).quick else run.analysis_seconds / run.parallelism
         if limit and len(self.archive) and run.seconds_left <= min(checks * each, CHECKS_SHARE * limit):
             raise Stop(OUT_OF_TIME)
