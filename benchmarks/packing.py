@@ -13,10 +13,10 @@ from packing_cases import further_cases, reference_cases
 from papers_runs import print_table
 
 import designopt
-from designopt.problems.packing.count.model.nofit import NoFit
-from designopt.problems.packing.count.model.scaled import ScaledPacking
-from designopt.problems.packing.count.starts.tiling import plain_grid
-from designopt.problems.packing.geometry.layouts import place_shapes
+from designopt.problems.cutting.geometry.layouts import place_shapes
+from designopt.problems.packing.model.nofit import NoFit
+from designopt.problems.packing.model.scaled import ScaledPacking
+from designopt.problems.packing.starts.tiling import plain_grid
 
 STRIP_SLACK = 1.001  # spyrrow treats touching as overlap, so it cannot make an exact fit
 

@@ -9,11 +9,11 @@ from papers_runs import print_table
 
 from designopt.evaluation.ledger import Run, Stop
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.count.search.counting import CountingSearch
-from designopt.problems.packing.count.search.growth import GrowthSearch
-from designopt.problems.packing.count.search.incumbent import Incumbent
-from designopt.problems.packing.count.search.ingredients import Ingredients
-from designopt.problems.packing.count.search.warm_up import warm_up
+from designopt.problems.packing.search.counting import CountingSearch
+from designopt.problems.packing.search.growth import GrowthSearch
+from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.ingredients import Ingredients
+from designopt.problems.packing.search.warm_up import warm_up
 from designopt.search.methods import resolve_method
 
 # Each group of ingredients is tried on the cases that it is meant for.

@@ -1,5 +1,5 @@
 """Packing: the most copies of an item in a region."""
 
-from .count.task import Packing, export
+from .task import Packing, export
 
 __all__ = ["Packing", "export"]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from ezdxf.disassemble import recursive_decompose
 
-from designopt.problems.packing.drawings.reading import DrawingRequest, read_parts
+from designopt.problems.cutting.drawings.reading import DrawingRequest, read_parts
 
 SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100)]
 

@@ -7,8 +7,8 @@ import shapely
 from hypothesis import strategies as st
 from shapely import affinity
 
+from designopt.problems.cutting.geometry.layouts import Geometry, Item
 from designopt.problems.packing import Packing
-from designopt.problems.packing.geometry.layouts import Geometry, Item
 
 QUARTERS = (0, 90, 180, 270)
 ELL = shapely.Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])

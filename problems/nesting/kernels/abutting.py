@@ -4,8 +4,8 @@ import math
 
 from designopt.model.arrays import Floats, Ints
 
-from ...packing.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
-from ...packing.kernels.random_numbers import uniform
+from ...cutting.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
+from ...cutting.kernels.random_numbers import uniform
 from . import arrays as at
 from .arrays import NORMAL_X, NORMAL_Y, POSE, SHEET, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import LANES, Singles, below, load_lanes, lowest_bit, spread

@@ -2,9 +2,9 @@
 
 from designopt.model.arrays import Floats
 
-from ...packing.kernels import lbfgs
-from ...packing.kernels.compiling import inlined_kernel, inner_kernel
-from ...packing.kernels.lbfgs import (
+from ...cutting.kernels import lbfgs
+from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
+from ...cutting.kernels.lbfgs import (
     CANDIDATE,
     CURRENT,
     DIRECTION,

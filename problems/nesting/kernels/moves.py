@@ -4,8 +4,8 @@ import math
 
 from designopt.model.arrays import Floats
 
-from ...packing.kernels.compiling import inlined_kernel, inner_kernel
-from ...packing.kernels.random_numbers import random_index, uniform
+from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
+from ...cutting.kernels.random_numbers import random_index, uniform
 from . import arrays as at
 from .arrays import HUGE, POSE, SHEET, Box, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import lane, spread

@@ -1,7 +1,7 @@
 """The least overlap within a window, found sixteen places at a time. Its neighbours have been gathered."""
 
-from ...packing.kernels.compiling import inlined_kernel, inner_kernel
-from ...packing.kernels.random_numbers import random_index, uniform
+from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
+from ...cutting.kernels.random_numbers import random_index, uniform
 from . import arrays as at
 from .arrays import HUGE, Box, ZoneArrays
 from .lanes import below, greater, lane, least_lane, lesser, load_lanes, lowest_bit, spread

@@ -6,8 +6,8 @@ with little overlap left is also relaxed as a whole, which ends it long before s
 
 from designopt.model.arrays import Floats
 
-from ...packing.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
-from ...packing.kernels.random_numbers import random_index
+from ...cutting.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
+from ...cutting.kernels.random_numbers import random_index
 from . import arrays as at
 from .arrays import HUGE, POSE, SHEET, DescentArrays, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .descent import relax

@@ -4,7 +4,7 @@ import math
 
 from designopt.model.arrays import Floats
 
-from ...packing.kernels.compiling import inlined_kernel, inner_kernel
+from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
 from . import arrays as at
 from .arrays import HEADING, HUGE, NORMAL_X, NORMAL_Y, Box, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import LANES, Lanes, Singles, below, greater, lesser, load_lanes, lowest_bit, root, spread

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...packing.geometry.convex import greatest_length, least_width
-from ...packing.geometry.flattening import inner_polygon, outer_polygon
-from ...packing.geometry.layouts import turn
-from ...packing.geometry.safe_polygons import OFFSET_DOUBT, flattened, offset
+from ...cutting.geometry.convex import greatest_length, least_width
+from ...cutting.geometry.flattening import inner_polygon, outer_polygon
+from ...cutting.geometry.layouts import turn
+from ...cutting.geometry.safe_polygons import OFFSET_DOUBT, flattened, offset
 from .orders import OrderedPart
 from .polygons import NestPolygons, Stock
 

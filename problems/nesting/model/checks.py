@@ -8,9 +8,9 @@ import shapely
 
 from designopt.model.checks import Check
 
-from ...packing.geometry.checks import LayoutChecks
-from ...packing.geometry.layouts import Geometries, Geometry, Item, place_shapes
-from ...packing.geometry.validity import Inspector
+from ...cutting.geometry.checks import LayoutChecks
+from ...cutting.geometry.layouts import Geometries, Geometry, Item, place_shapes
+from ...cutting.geometry.validity import Inspector
 from .nest import Nest
 from .polygons import NestPolygons
 

@@ -11,7 +11,7 @@ from designopt.inputs.names import Names, fold_keys, shown
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...packing.geometry.layouts import PLACE, place_of, read_records
+from ...cutting.geometry.layouts import PLACE, place_of, read_records
 from .polygons import NestPolygons
 
 KEYS = ("part", *PLACE, "mirrored", "sheet")

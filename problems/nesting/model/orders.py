@@ -13,12 +13,12 @@ from designopt.inputs.schema import validate
 from designopt.inputs.tables.reader import ColumnSpec, is_table_file
 from designopt.inputs.units.dimensions import NUMBER
 
-from ...packing.drawings.equal_parts import equal_groups
-from ...packing.drawings.mark_tables import marks_by_part
-from ...packing.drawings.reading import EVERY
-from ...packing.drawings.shape_tables import placed_in, read_drawing, shape_of, source_of
-from ...packing.geometry.curves import Affine
-from ...packing.geometry.shape import TrueShape
+from ...cutting.drawings.equal_parts import equal_groups
+from ...cutting.drawings.mark_tables import marks_by_part
+from ...cutting.drawings.reading import EVERY
+from ...cutting.drawings.shape_tables import placed_in, read_drawing, shape_of, source_of
+from ...cutting.geometry.curves import Affine
+from ...cutting.geometry.shape import TrueShape
 from .schema import NestingCase, OrderTable
 
 MOST_PARTS = 5000

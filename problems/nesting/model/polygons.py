@@ -8,10 +8,10 @@ import shapely
 
 from designopt.errors import InputError
 
-from ...packing.geometry import safe_polygons as safe
-from ...packing.geometry.flattening import inner_polygon, is_exact, outer_polygon
-from ...packing.geometry.layouts import LARGEST_COORDINATE
-from ...packing.geometry.shape import TrueShape
+from ...cutting.geometry import safe_polygons as safe
+from ...cutting.geometry.flattening import inner_polygon, is_exact, outer_polygon
+from ...cutting.geometry.layouts import LARGEST_COORDINATE
+from ...cutting.geometry.shape import TrueShape
 from .orders import OrderedPart
 
 STRIP = "strip"

@@ -11,7 +11,7 @@ from designopt.evaluation.ledger import Run
 from designopt.model.task import Search
 from designopt.search.methods import SwarmMethod
 
-from ...packing.kernels.compiling import compile_off_the_clock
+from ...cutting.kernels.compiling import compile_off_the_clock
 from ..model.bounds import NestBound
 from ..model.polygons import NestPolygons
 from .drafts import Draft

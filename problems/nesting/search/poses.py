@@ -9,9 +9,9 @@ import shapely
 
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...packing.geometry.coarsening import coarse_region, grown_ring
-from ...packing.geometry.convex import convex_pieces, fewest_pieces, rings, sides
-from ...packing.geometry.layouts import turn
+from ...cutting.geometry.coarsening import coarse_region, grown_ring
+from ...cutting.geometry.convex import convex_pieces, fewest_pieces, rings, sides
+from ...cutting.geometry.layouts import turn
 from ..kernels import arrays as at
 from ..kernels.arrays import Counts, PoseArrays
 from ..kernels.zones import MITRE_WASTE

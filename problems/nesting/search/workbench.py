@@ -8,8 +8,8 @@ import numpy as np
 from designopt.model.arrays import Floats, Ints
 from designopt.model.task import State
 
-from ...packing.kernels.lbfgs import MEMORY, SCRATCH_ROWS
-from ...packing.kernels.random_numbers import RANDOM
+from ...cutting.kernels.lbfgs import MEMORY, SCRATCH_ROWS
+from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels import arrays as at
 from ..kernels.abutting import abut
 from ..kernels.arrays import HUGE, Counts, DescentArrays, LayoutArrays, ZoneArrays

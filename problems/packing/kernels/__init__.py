@@ -1,1 +1,1 @@
-"""What the compiled inner loops of the count and of nesting share."""
+"""The inner loops of the search for the count, compiled by numba."""

@@ -1,0 +1,1 @@
+"""What the compiled inner loops of the count and of nesting share."""

@@ -1,1 +1,0 @@
-"""The count: the most copies of one item in a region."""

@@ -1,0 +1,212 @@
+"""The overlap penalty of a layout and its gradient, compiled."""
+
+import math
+
+from designopt.model.arrays import Floats
+
+from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
+from .arrays import GAP, NORMAL_X, NORMAL_Y, OFFSET, PAIRS, SWEEPS, WORK, KernelArrays, X, Y
+from .pairs import HUGE, depth, facing_corners, pair_penalty
+
+SKIN = 0.2  # item sizes: pairs this near are listed, so the list holds until an item has moved half as far
+# When places are compared, overlaps shallower than this count by their depth and not its square. Otherwise a
+# slot that is slightly too narrow looks all but free, and traps item after item.
+SHALLOW = 0.05
+Box = tuple[float, float, float, float]  # left, bottom, right, top
+
+
+@inlined_kernel
+def pose(arrays: KernelArrays, item: int, x: float, y: float, angle: float) -> None:
+    """Put an item's corners and edges in place."""
+    shape, corners = arrays.shape, arrays.corners
+    start = arrays.first[arrays.still] + item * len(shape)
+    cosine, sine = math.cos(angle), math.sin(angle)
+    for k in range(len(shape)):
+        normal_x = cosine * shape[k, NORMAL_X] - sine * shape[k, NORMAL_Y]
+        normal_y = sine * shape[k, NORMAL_X] + cosine * shape[k, NORMAL_Y]
+        corners[start + k, X] = x + cosine * shape[k, X] - sine * shape[k, Y]
+        corners[start + k, Y] = y + sine * shape[k, X] + cosine * shape[k, Y]
+        corners[start + k, NORMAL_X] = normal_x
+        corners[start + k, NORMAL_Y] = normal_y
+        corners[start + k, OFFSET] = shape[k, OFFSET] + normal_x * x + normal_y * y
+
+
+@inlined_kernel
+def box(arrays: KernelArrays, item: int) -> None:
+    """Find the bounding box of each piece of an item that has been posed."""
+    corners, boxes = arrays.corners, arrays.boxes
+    for piece in range(arrays.still + item * arrays.per_item, arrays.still + (item + 1) * arrays.per_item):
+        left, bottom, right, top = HUGE, HUGE, -HUGE, -HUGE
+        for k in range(arrays.first[piece], arrays.first[piece + 1]):
+            left, right = min(left, corners[k, X]), max(right, corners[k, X])
+            bottom, top = min(bottom, corners[k, Y]), max(top, corners[k, Y])
+        boxes[piece, 0], boxes[piece, 1], boxes[piece, 2], boxes[piece, 3] = left, bottom, right, top
+
+
+@inlined_kernel
+def _piece_box(boxes: Floats, piece: int) -> Box:
+    return boxes[piece, 0], boxes[piece, 1], boxes[piece, 2], boxes[piece, 3]
+
+
+@inlined_kernel
+def _extent(arrays: KernelArrays, item: int) -> Box:
+    """The bounding box of a boxed item."""
+    left, bottom, right, top = HUGE, HUGE, -HUGE, -HUGE
+    for piece in range(arrays.still + item * arrays.per_item, arrays.still + (item + 1) * arrays.per_item):
+        x0, y0, x1, y1 = _piece_box(arrays.boxes, piece)
+        left, bottom, right, top = min(left, x0), min(bottom, y0), max(right, x1), max(top, y1)
+    return left, bottom, right, top
+
+
+@inlined_kernel
+def _reaches(arrays: KernelArrays, other: int, extent: Box, skin: float) -> bool:
+    """Whether a wall or a piece may come within its gap and `skin` of a box."""
+    left, bottom, right, top = extent
+    boxes, corners = arrays.boxes, arrays.corners
+    if other < arrays.walls:
+        normal_x, normal_y = corners[other, NORMAL_X], corners[other, NORMAL_Y]
+        nearest = min(normal_x * left, normal_x * right) + min(normal_y * bottom, normal_y * top)
+        return bool(nearest - corners[other, OFFSET] < boxes[other, GAP] + skin)
+    x0, y0, x1, y1 = _piece_box(boxes, other)
+    return bool(max(x0 - right, left - x1, y0 - top, bottom - y1) < boxes[other, GAP] + skin)
+
+
+@inlined_kernel
+def _push(
+    layout: Floats, gradient: Floats, item: int, x: float, y: float, along_x: float, along_y: float
+) -> None:
+    if item >= 0:
+        gradient[item, 0] += along_x
+        gradient[item, 1] += along_y
+        gradient[item, 2] += (x - layout[item, 0]) * along_y - (y - layout[item, 1]) * along_x
+
+
+@inlined_kernel
+def _list_near(arrays: KernelArrays, start: int, end: int, owner: int, item: int) -> None:
+    """List the pairs of an item's pieces with those from `start` to `end`, which belong to `owner`."""
+    corners, first, boxes = arrays.corners, arrays.first, arrays.boxes
+    pairs, tally = arrays.pairs, arrays.tally
+    own, extent = arrays.still + item * arrays.per_item, _extent(arrays, item)
+    for other in range(start, end):
+        for piece in range(own, own + arrays.per_item if _reaches(arrays, other, extent, SKIN) else own):
+            if _reaches(arrays, other, _piece_box(boxes, piece), SKIN) and tally[PAIRS] < len(pairs):
+                value, edge = pair_penalty(
+                    corners, first, other, piece, boxes[other, GAP] + SKIN, first[other]
+                )
+                row = pairs[tally[PAIRS]]
+                row[0], row[1], row[2], row[3], row[4] = other, piece, owner, item, edge
+                tally[PAIRS] += value > 0
+
+
+@inner_kernel
+def _list_pairs(arrays: KernelArrays, layout: Floats) -> None:
+    """Draw up the near pairs of pieces. Items find each other through a grid, hashed into a short table."""
+    heads, successors, boxes = arrays.grid[0], arrays.grid[1], arrays.boxes
+    cell = 2 * arrays.radius + boxes[arrays.still, GAP] + SKIN
+    stride = max(3, int(math.sqrt(len(heads))))
+    slots = len(heads) if len(heads) >= 9 else 1
+    arrays.tally[PAIRS] = 0
+    for slot in range(slots):
+        heads[slot] = -1
+    for item in range(len(layout)):
+        box(arrays, item)
+        for column in range(3):
+            arrays.listed_at[item, column] = layout[item, column]
+        _list_near(arrays, 0, arrays.still, item, item)
+        home = int(layout[item, 0] // cell) * stride + int(layout[item, 1] // cell)
+        for around in range(min(9, slots)):
+            owner = heads[(home + (around // 3 - 1) * stride + around % 3 - 1) % slots]
+            while owner >= 0:
+                dx, dy = layout[owner, 0] - layout[item, 0], layout[owner, 1] - layout[item, 1]
+                if dx**2 + dy**2 < cell**2:
+                    start = arrays.still + owner * arrays.per_item
+                    _list_near(arrays, start, start + arrays.per_item, owner, item)
+                owner = successors[owner]
+        successors[item], heads[home % slots] = heads[home % slots], item
+    arrays.tally[WORK] += (
+        2 * arrays.tally[PAIRS] * len(arrays.shape) // arrays.per_item
+        + len(layout) * arrays.per_item * arrays.still // 4
+    )
+
+
+@inner_kernel
+def _pose_all(arrays: KernelArrays, layout: Floats) -> None:
+    moved, listed = 0.0, arrays.listed_at
+    for item in range(len(layout)):
+        x, y, angle = layout[item, 0], layout[item, 1], layout[item, 2]
+        pose(arrays, item, x, y, angle)
+        slid = math.sqrt((x - listed[item, 0]) ** 2 + (y - listed[item, 1]) ** 2)
+        moved = max(moved, slid + arrays.radius * abs(angle - listed[item, 2]))
+    if moved > SKIN / 2:
+        _list_pairs(arrays, layout)
+
+
+@inlined_kernel
+def _repel(arrays: KernelArrays, layout: Floats, gradient: Floats, row: int, value: float) -> float:
+    """Add the gradient of a listed pair whose edge has this penalty. Gives its true penalty."""
+    corners, first, pairs = arrays.corners, arrays.first, arrays.pairs
+    one, two, edge = pairs[row, 0], pairs[row, 1], pairs[row, 4]
+    gap, item = arrays.boxes[one, GAP], pairs[row, 3] + 0  # the sum makes it signed
+    owner = pairs[row, 2] + 0 if one >= arrays.still else -1
+    if value < 4 * gap**2 and one >= arrays.walls:
+        apart, a, b = facing_corners(corners, first, one, two, edge)
+        if apart > 0:  # a gap is a true distance, so it is round at the corners
+            short = max(gap - apart, 0.0)
+            force = 2 * short / apart
+            along_x = force * (corners[b, X] - corners[a, X])
+            along_y = force * (corners[b, Y] - corners[a, Y])
+            _push(layout, gradient, owner, corners[a, X], corners[a, Y], along_x, along_y)
+            _push(layout, gradient, item, corners[b, X], corners[b, Y], -along_x, -along_y)
+            return float(short**2)
+    facing, pusher, pushed = (two, owner, item) if edge < first[one + 1] else (one, item, owner)
+    for k in range(first[facing], first[facing + 1]):
+        force = 2 * depth(corners, edge, k, gap)
+        if force > 0:
+            along_x, along_y = force * corners[edge, NORMAL_X], force * corners[edge, NORMAL_Y]
+            _push(layout, gradient, pusher, corners[k, X], corners[k, Y], along_x, along_y)
+            _push(layout, gradient, pushed, corners[k, X], corners[k, Y], -along_x, -along_y)
+    return value
+
+
+@inner_kernel
+def penalty(arrays: KernelArrays, layout: Floats, gradient: Floats) -> float:
+    """The penalty of a layout. Fills in its gradient, and each item's share."""
+    corners, first, pairs = arrays.corners, arrays.first, arrays.pairs
+    shares, tally = arrays.shares, arrays.tally
+    _pose_all(arrays, layout)
+    for item in range(len(layout)):
+        gradient[item, 0] = gradient[item, 1] = gradient[item, 2] = shares[item] = 0.0
+    total = 0.0
+    for row in range(tally[PAIRS]):
+        one, two = pairs[row, 0], pairs[row, 1]
+        value, pairs[row, 4] = pair_penalty(corners, first, one, two, arrays.boxes[one, GAP], pairs[row, 4])
+        if value > 0:
+            value = _repel(arrays, layout, gradient, row, value)
+            total += value
+            shares[pairs[row, 2]] += value / 2
+            shares[pairs[row, 3]] += value / 2
+    tally[SWEEPS] += 1
+    corners_each = len(arrays.shape) // arrays.per_item
+    tally[WORK] += tally[PAIRS] * max(1, corners_each // 3) + len(layout) * (3 + len(arrays.shape) // 8)
+    return total
+
+
+@inner_kernel
+def item_penalty(arrays: KernelArrays, item: int, enough: float) -> float:
+    """How badly one posed item overlaps the rest, given up once that passes `enough`."""
+    corners, first, boxes = arrays.corners, arrays.first, arrays.boxes
+    box(arrays, item)
+    own, extent = arrays.still + item * arrays.per_item, _extent(arrays, item)
+    total = 0.0
+    for other in range(len(boxes)):
+        if not _reaches(arrays, other, extent, 0.0) or own <= other < own + arrays.per_item:
+            continue
+        for piece in range(own, own + arrays.per_item):
+            if _reaches(arrays, other, _piece_box(boxes, piece), 0.0):
+                one, two = min(other, piece), max(other, piece)
+                value, _ = pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])
+                total += value + SHALLOW * math.sqrt(value)
+        if total >= enough:
+            break
+    arrays.tally[WORK] += 2 * len(arrays.shape) + len(boxes) // 10
+    return total

@@ -1,0 +1,123 @@
+"""A packing in the search's own frame: lengths in item sizes, the item about its centroid.
+
+A layout in this frame has a row of x, y and angle in radians for each item.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from designopt.model.arrays import Floats
+from designopt.model.variables import Variable
+
+from ...cutting.geometry.coarsening import coarse_item, coarse_region
+from ...cutting.geometry.convex import convex_pieces, fewest_pieces, half_planes, hull, rings, rotated, sides
+from ...cutting.geometry.flattening import QUARTER
+from ...cutting.geometry.layouts import Geometry, turn
+
+PARALLEL = 1e-4  # radians: typed coordinates are rounded
+MOST_START_ANGLES = 12
+
+
+def no_items() -> Floats:
+    return np.empty((0, 3))
+
+
+def edge_directions(shape: shapely.Geometry, period: float = math.pi) -> list[float]:
+    """The directions of a shape's edges, the one with the most length first."""
+    edges = np.concatenate([sides(ring) for ring in rings(shape)])
+    lengths = np.hypot(*edges.T)
+    totals: dict[float, float] = {}
+    for edge in np.argsort(-lengths, kind="stable")[:64]:
+        angle = math.atan2(edges[edge, 1], edges[edge, 0]) % period
+        known = next((seen for seen in totals if same_angle(angle, seen, period)), angle)
+        totals[known] = totals.get(known, 0.0) + lengths[edge]
+    return sorted(totals, key=lambda angle: -totals[angle])
+
+
+def same_angle(first: float, second: float, period: float) -> bool:
+    return abs(math.remainder(first - second, period)) < PARALLEL
+
+
+class ScaledPacking:
+    """The item as convex pieces, and the region as the walls of its hull less convex obstacles."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        (item,) = geometry.items
+        self.size = item.size
+        self._listed = item.rotations
+        self._origin = np.array(geometry.region.bounds[:2])
+        self._centroid = shapely.get_coordinates(item.outline.centroid)[0]
+        self.margin, self.spacing = geometry.margin / self.size, geometry.spacing / self.size
+        outline = shapely.transform(item.outline, lambda points: (points - self._centroid) / self.size)
+        region = shapely.transform(geometry.region, lambda points: (points - self._origin) / self.size)
+        self.item, self.region = coarse_item(outline), coarse_region(region)
+        self.lost_area = self.item.area - outline.area + region.area - self.region.area
+        self.corners = rings(self.item)[0]
+        self.radius = float(np.hypot(*self.corners.T).max())
+        self.pieces = fewest_pieces(self.item)
+        self.hull = hull(shapely.get_coordinates(self.region))
+        self.walls = half_planes(self.hull)
+        self.obstacles = convex_pieces(self.region.convex_hull - self.region)
+        self.turns_freely = item.rotations is None
+
+    @cached_property
+    def period(self) -> float:
+        """The least turn that leaves the item as it was."""
+        points = self.corners @ np.array([1, 1j])
+        for order in range(len(points), 1, -1):
+            if len(points) % order == 0:
+                turned = points * np.exp(2j * math.pi / order)
+                if np.abs(turned - np.roll(points, -len(points) // order)).max() < 1e-5:
+                    return 2 * math.pi / order
+        return 2 * math.pi
+
+    @cached_property
+    def angles(self) -> list[float]:
+        """The listed angles that differ; with free rotation, those that lay an edge along the region's."""
+        if self._listed is not None:
+            return self.distinct([math.radians(angle) for angle in self._listed])
+        walls, edges = edge_directions(self.region, QUARTER)[:2], edge_directions(self.item, QUARTER)[:3]
+        aligned = [
+            wall - edge + quarter * QUARTER for wall in walls for edge in edges for quarter in range(4)
+        ]
+        return self.distinct(aligned)[:MOST_START_ANGLES]
+
+    @cached_property
+    def start_angles(self) -> list[float]:
+        """As many of `angles` as the starting layouts can afford."""
+        return self.angles[:: math.ceil(len(self.angles) / MOST_START_ANGLES)]
+
+    def distinct(self, angles: list[float]) -> list[float]:
+        kept: list[float] = []
+        for angle in angles:
+            if not any(same_angle(angle, other, self.period) for other in kept):
+                kept.append(angle)
+        return kept
+
+    def allowed(self, angle: float) -> float | None:
+        """The angle, or the listed one that looks the same; None where there is none."""
+        if self.turns_freely:
+            return angle
+        return next((listed for listed in self.angles if same_angle(angle, listed, self.period)), None)
+
+    def angle_variable(self) -> Variable:
+        if self.turns_freely:
+            return Variable("angle", 0, 2 * math.pi)
+        return Variable.listed("angle", self.angles)
+
+    def pieces_at(self, angle: float) -> list[Floats]:
+        return [rotated(piece, angle) for piece in self.pieces]
+
+    def to_user(self, layout: Floats) -> Floats:
+        """A layout in the user's coordinates and degrees, with listed angles as they were typed."""
+        degrees = np.degrees(layout[:, 2])
+        if self._listed is None:
+            degrees %= 360
+        else:
+            listed = np.array(self._listed, dtype=float)
+            degrees = listed[np.abs(degrees[:, None] - listed).argmin(axis=1)]
+        places = layout[:, :2] * self.size + (self._origin - turn(self._centroid, degrees))
+        return np.column_stack([places, degrees])

@@ -1,0 +1,77 @@
+"""A packing's report: a cut sheet."""
+
+from typing import Any
+
+from designopt.model.presentation import Block, Column, Presentation, Table
+from designopt.running.result import Result
+
+from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, MaterialUse, OrderLine
+from ..cutting.exports.cut_sheet import CutSheet
+from ..cutting.exports.pictures import overview_picture
+from ..cutting.geometry.layouts import to_placements
+from ..cutting.geometry.validity import Inspector
+from .model.model import PackingModel
+
+CARGO = "For cargo: weight, stability, deck strength, lashing and access."
+
+
+def present_packing(
+    model: PackingModel, sheet: CutSheet, result: Result, unit: str, bound: str, why_none: str
+) -> Presentation:
+    (part,), count = model.parts, len(sheet.layout)
+    source = result.case["items"][part.name].get("source", "")
+    report = CutReport(
+        [sheet], [OrderLine(sheet.parts[0], part.quantity, part.rotations, False, source)], unit
+    )
+    clearances = f"margin {report.length(model.margin)}, spacing {report.length(model.spacing)}"
+    highlights = report.highlights([sheet]) if count else [("Why none is placed", why_none)]
+    if count and part.quantity:
+        short = f": {part.quantity - count:,} SHORT" if count < part.quantity else ""
+        highlights.append(("Quantity", f"{count:,} placed, of {part.quantity:,} wanted{short}"))
+    tables: list[Block] = [_shapes_table(model, result, unit, report.area_unit)]
+    tables += [_material_table(sheet, report.area_unit)] if result.feasible else []
+    pages = report.pages(
+        f"No layout holds more than {result.bound:,.0f}, because {bound}.", clearances, tables
+    )
+    printed = (
+        Inspector(model.safe).in_few_digits(sheet.layout, sheet.kinds) if result.feasible else sheet.layout
+    )
+    placements = placements_table(to_placements(model.safe, printed, sheet.kinds), unit)
+    return Presentation(
+        picture=overview_picture([sheet], unit),
+        highlights=[*highlights, ("Clearances", clearances)],
+        pages=pages,
+        model=[*report.basis(None if model.exact else model.tolerance), placements],
+        not_checked=[*NOT_CHECKED, CARGO],
+    )
+
+
+def placements_table(placements: list[dict[str, Any]], unit: str) -> Table:
+    columns = [Column("No."), Column("Item"), Column("x", unit, "exact"), Column("y", unit, "exact")]
+    rows = [(n, one["item"], one["x"], one["y"], one["angle"]) for n, one in enumerate(placements, 1)]
+    return Table(
+        "placements", "Placements, checked as printed", [*columns, Column("Angle", "°", "exact")], rows
+    )
+
+
+def _shapes_table(model: PackingModel, result: Result, unit: str, area_unit: str) -> Table:
+    columns = [Column("Shape"), Column("From"), Column("Width", unit), Column("Height", unit)]
+    columns += [Column("Holes"), Column("Net area", area_unit)]
+    shapes = [("region", result.case["region"], model.region, model.true_region.area)]
+    shapes += [(p.name, result.case["items"][p.name], p.shape, p.shape.net_area) for p in model.parts]
+    rows = [
+        (name, table.get("source", "the case"), *shape.sides, len(shape.holes), area)
+        for name, table, shape, area in shapes
+    ]
+    return Table("shapes", "The region and the item, as they were read", columns, rows, in_pdf=False)
+
+
+def _material_table(sheet: CutSheet, area_unit: str) -> Table:
+    whole, net = sheet.area, MaterialUse.of([sheet]).parts
+    gross = sum(shape.gross_area for shape in sheet.shapes)
+    # Exact fits leave a remainder of rounding alone.
+    areas = [("Items", net), ("Holes in items", gross - net), ("Left over", max(whole - gross, 0.0))]
+    areas = [(name, area) for name, area in areas if area > 1e-9 * whole] + [("Region", whole)]
+    columns = [Column("Use"), Column("Area", area_unit), Column("Share", "%")]
+    rows = [(name, area, round(100 * area / whole, 2)) for name, area in areas]
+    return Table("material", "Material use", columns, rows, in_pdf=False)
