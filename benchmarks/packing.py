@@ -14,9 +14,8 @@ from papers_runs import print_table
 
 import designopt
 from designopt.problems.cutting.geometry.layouts import place_shapes
-from designopt.problems.packing.model.nofit import NoFit
-from designopt.problems.packing.model.scaled import ScaledPacking
-from designopt.problems.packing.starts.tiling import plain_grid
+from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
+from designopt.problems.packing.starts.lattices import plain_grid
 
 STRIP_SLACK = 1.001  # spyrrow treats touching as overlap, so it cannot make an exact fit
 

@@ -12,10 +12,8 @@ from papers_runs import print_table
 from shapely import box
 
 import designopt
-from designopt.problems.packing.model.nofit import NoFit
-from designopt.problems.packing.model.scaled import ScaledPacking
-from designopt.problems.packing.starts.lattices import dense_lattices
-from designopt.problems.packing.starts.tiling import orientations, tile
+from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
+from designopt.problems.packing.starts.lattices import dense_lattices, orientations, tile
 
 PLATE = (12_000, 6_000)
 SECONDS = 28

@@ -1,1 +1,1 @@
-"""What packing and nesting share: shapes, the drawings that they come from, and the files for cutting them."""
+"""What packing and nesting share: shapes, the drawings that they come from, and the files to cut them."""

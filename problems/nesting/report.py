@@ -9,17 +9,14 @@ from designopt.report.digits import quantity
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, OrderLine
-from ..cutting.exports.cut_sheet import CutSheet, SheetPart
+from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, OrderLine, overview_picture
+from ..cutting.exports.cut_sheet import CutSheet, SheetPart, remnant_of
 from ..cutting.exports.files import drawing_files, remnant_file
-from ..cutting.exports.pictures import overview_picture
 from ..cutting.geometry.curves import Affine, rectangle
 from ..cutting.geometry.flattening import is_exact
-from ..cutting.geometry.remnants import remnant_of
 from ..cutting.geometry.shape import TrueShape
 from .model.bounds import NestBound
-from .model.checks import UNPLACED, PlacedSheet, listed_counts, placed_sheets
-from .model.nest import read_nest
+from .model.nest import UNPLACED, PlacedSheet, listed_counts, placed_sheets, read_nest
 from .model.orders import OrderedPart
 from .model.polygons import NestPolygons
 

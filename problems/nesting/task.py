@@ -14,16 +14,14 @@ from designopt.model.space import Design
 from designopt.model.task import Search
 from designopt.running.result import Result
 
-from ..cutting.drawings.mark_tables import marks_table
 from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
-from ..cutting.drawings.shape_tables import listed_angles, shape_of, source_of, stand_alone
+from ..cutting.drawings.shape_tables import listed_angles, marks_table, shape_of, source_of, stand_alone
 from ..cutting.exports.files import clear_of_inputs
 from ..cutting.geometry.curves import rectangle
 from ..cutting.geometry.layouts import check_stated
 from ..cutting.geometry.shape import TrueShape, true_area
 from .model.bounds import NestBound, nest_bound
-from .model.checks import listed_counts, nest_checks, objective_of, placed_sheets
-from .model.nest import read_nest
+from .model.nest import listed_counts, nest_checks, objective_of, placed_sheets, read_nest
 from .model.orders import OrderedPart, ordered_parts
 from .model.polygons import STRIP, Stock, nest_polygons
 from .model.schema import NestingCase

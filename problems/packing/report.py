@@ -5,9 +5,8 @@ from typing import Any
 from designopt.model.presentation import Block, Column, Presentation, Table
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, MaterialUse, OrderLine
+from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, MaterialUse, OrderLine, overview_picture
 from ..cutting.exports.cut_sheet import CutSheet
-from ..cutting.exports.pictures import overview_picture
 from ..cutting.geometry.layouts import to_placements
 from ..cutting.geometry.validity import Inspector
 from .model.model import PackingModel

@@ -20,18 +20,21 @@ from designopt.model.task import Search
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 
-from ..cutting.drawings.mark_tables import marks_by_part, marks_table
 from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
-from ..cutting.drawings.shape_tables import listed_angles, shape_of, source_of, stand_alone
-from ..cutting.exports.cut_sheet import CutSheet, SheetPart
+from ..cutting.drawings.shape_tables import (
+    listed_angles,
+    marks_by_part,
+    marks_table,
+    shape_of,
+    source_of,
+    stand_alone,
+)
+from ..cutting.exports.cut_sheet import CutSheet, SheetPart, remnant_of
 from ..cutting.exports.files import clear_of_inputs, drawing_files, remnant_file
-from ..cutting.geometry.checks import LayoutChecks, nothing_placed
 from ..cutting.geometry.layouts import check_stated, from_placements, place_shapes, to_placements
-from ..cutting.geometry.remnants import remnant_of
-from ..cutting.geometry.validity import Inspector
+from ..cutting.geometry.validity import Inspector, LayoutChecks, nothing_placed
 from .model.bounds import CountBound, upper_bound
-from .model.model import PackingModel, Part
-from .model.schema import PackingCase
+from .model.model import PackingCase, PackingModel, Part
 from .report import placements_table, present_packing
 
 ENDINGS = (".dxf", ".svg", ".csv")

@@ -11,8 +11,7 @@ from designopt.model.arrays import Floats
 
 from ..geometry.curves import Contour, Edge, Line, cross_z, middle, reverse
 from ..geometry.flattening import as_xy
-from ..geometry.marks import Stroke
-from ..geometry.shape import extent, format_point
+from ..geometry.shape import Stroke, extent, format_point
 
 NEIGHBOURS = 6
 NEAR = 0.1  # of a path's extent: loose ends this near may have been meant to meet

@@ -1,5 +1,7 @@
-"""The curves and text of a DXF file, with its blocks expanded."""
+"""The curves and text of a DXF file, with its blocks expanded, and the unit that it declares."""
 
+import codecs
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -8,13 +10,14 @@ from functools import partial
 
 from ezdxf.document import Drawing
 from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import Matrix44
+from ezdxf.tools.codepage import toencoding
 
 from designopt.errors import InputError
 
 from ...cad.dxf import DXF_UNITS
 from .dxf_entities import Entity, edges_of, is_curve, lettering_of
-from .dxf_file import open_dxf
 from .layers import DrawingContent, DrawnCurve
 
 MOST_ENTITIES = 100_000  # once blocks are expanded
@@ -24,6 +27,9 @@ UNREAD_GEOMETRY = frozenset(
     {"3DFACE", "3DSOLID", "ACAD_PROXY_ENTITY", "BODY", "HELIX", "MESH", "MLINE", "POLYLINE", "REGION"}
 )
 SOLID_LINES = re.compile(r"continuous|solid|bylayer|byblock|", re.IGNORECASE)
+
+BINARY_MARK = b"AutoCAD Binary DXF"
+SAVE_AS_DXF = "Save it from the CAD program as DXF (R2000 or later is best)."
 
 
 @dataclass(frozen=True)
@@ -157,3 +163,56 @@ def _least_edges(entity: Entity) -> int:
     if entity.dxftype() == "SPLINE":
         return max(len(entity.control_points), len(entity.fit_points))
     return len(entity) if entity.dxftype().endswith("POLYLINE") else 1
+
+
+@dataclass(frozen=True)
+class DxfFile:
+    document: Drawing
+    unit_code: int  # $INSUNITS, or 0 where the file names no unit
+
+
+def open_dxf(content: bytes) -> DxfFile:
+    """Nothing is salvaged from a damaged file, since a hole that went missing would go unnoticed."""
+    if re.match(rb"AC10\d\d", content):
+        raise InputError("is a DWG file, not DXF", SAVE_AS_DXF)
+    if content.startswith(BINARY_MARK):
+        document, declared = Drawing.load(binary_tags_loader(content)), b"$INSUNITS" in content
+    else:
+        text = _decoded(content)
+        if not re.search(r"^\s*0\s*\n\s*SECTION\s*$", text[:100_000], re.MULTILINE):
+            raise InputError("is not a DXF or SVG file", SAVE_AS_DXF)
+        document, declared = Drawing.read(io.StringIO(_mended(text))), "$INSUNITS" in text
+    # ezdxf supplies a header in metres for a file that has none.
+    return DxfFile(document, int(document.header.get("$INSUNITS", 0)) if declared else 0)
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", content)
+            text = content.decode(toencoding(page[1].decode() if page else "ANSI_1252"), errors="replace")
+    return "\n".join(line.rstrip() for line in re.split(r"\r*\n|\r", text.strip()))
+
+
+def _mended(text: str) -> str:
+    """Add the subclass markers that some exporters leave out, or remove those that R12 forbids."""
+    if re.search(r"\$ACADVER\n *1\nAC100\d\n", text[:100_000]):
+        lines = text.split("\n")
+        tags = zip(lines[::2], lines[1::2], strict=False)
+        text = "\n".join(f"{code}\n{value}" for code, value in tags if code.strip() != "100")
+    for kind, subclass in (("LWPOLYLINE", "AcDbPolyline"), ("SPLINE", "AcDbSpline")):
+        bare = rf"\n *0\n{kind}\n(?:(?! *(?:0|100)\n) *\d+\n.*\n)*?(?= *(?:10|70|90)\n)"
+        text = re.sub(bare, partial(_marked, subclass), text)
+    return text
+
+
+def _marked(subclass: str, head: re.Match[str]) -> str:
+    _, zero, kind, *lines = head[0].split("\n")
+    tags = [f"{code}\n{value}\n" for code, value in zip(lines[::2], lines[1::2], strict=False)]
+    identity = [tag for tag in tags if int(tag.split()[0]) in (5, 330)]
+    rest = [tag for tag in tags if tag not in identity]
+    return "".join([f"\n{zero}\n{kind}\n", *identity, "100\nAcDbEntity\n", *rest, f"100\n{subclass}\n"])

@@ -12,8 +12,7 @@ from ezdxf.math import Matrix44
 from designopt.errors import InputError
 
 from ..geometry.curves import Affine, Contour, Edge, Line, arc, bezier, circle, unit_arc
-from ..geometry.marks import ALIGNMENTS, LEVELS, Lettering
-from ..geometry.shape import HIGHEST_DEGREE, format_point, without_points
+from ..geometry.shape import ALIGNMENTS, HIGHEST_DEGREE, LEVELS, Lettering, format_point, without_points
 
 SPLINE_WEIGHT_RANGE = 1e6
 LINE_PITCH = 5 / 3  # of the height of text, as in DXF

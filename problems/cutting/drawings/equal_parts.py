@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.curves import Contour, Points, is_circle, middle
-from ..geometry.marks import Lettering
-from ..geometry.shape import TrueShape
+from ..geometry.shape import Lettering, TrueShape
 
 SAME = 1e-6  # of a part's size
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from designopt.errors import InputError, suggestion
 
 from ..geometry.curves import Contour, Line
-from ..geometry.marks import Lettering, PartMark, Stroke
-from ..geometry.shape import MOST_EDGES
+from ..geometry.shape import MOST_EDGES, Lettering, PartMark, Stroke
 
 
 def _named(words: str) -> re.Pattern[str]:

@@ -7,8 +7,7 @@ import shapely
 
 from ..geometry.curves import Edge, is_circle, middle
 from ..geometry.flattening import as_xy
-from ..geometry.marks import Lettering, PartMark, Stroke
-from ..geometry.shape import extent, format_point, traced
+from ..geometry.shape import Lettering, PartMark, Stroke, extent, format_point, traced
 from .chaining import Chained, OpenFigure
 from .layers import left_out
 

@@ -13,8 +13,7 @@ import svgelements
 from designopt.errors import InputError
 
 from ..geometry.curves import Affine, Contour, Edge, Line, bezier, reverse, unit_arc
-from ..geometry.marks import Lettering
-from ..geometry.shape import without_points
+from ..geometry.shape import Lettering, without_points
 from .layers import DrawingContent, DrawnCurve
 
 MOST_ELEMENTS = 100_000  # once `use` is expanded

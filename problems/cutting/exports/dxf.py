@@ -10,8 +10,7 @@ from ezdxf.layouts.layout import Modelspace
 
 from ...cad.dxf import drawing_bytes, literal_text, new_drawing, written_unit
 from ..geometry.curves import Affine, Arc, Bezier, Contour, Edge, Line, is_circle
-from ..geometry.marks import PartMark, Stroke
-from ..geometry.shape import TrueShape
+from ..geometry.shape import PartMark, Stroke, TrueShape
 from .cut_sheet import CutSheet
 
 LAYER_COLOURS = {"REGION": 8, "OUTLINES": 7, "HOLES": 1, "NUMBERS": 3}

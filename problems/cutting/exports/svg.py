@@ -7,8 +7,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from ..geometry.curves import Affine, Arc, Contour, Edge, Line
 from ..geometry.flattening import trace
-from ..geometry.marks import PartMark, Stroke
-from ..geometry.shape import FINE, TrueShape, extent
+from ..geometry.shape import FINE, PartMark, Stroke, TrueShape, extent
 from .cut_sheet import CutSheet
 
 BORDER = 0.02  # of the region's longer side

@@ -1,9 +1,9 @@
-"""A true shape: an outline and its holes, checked to be sound."""
+"""A true shape: an outline and its holes, checked to be sound, and the marks that are drawn on it."""
 
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,16 +11,59 @@ import shapely
 
 from designopt.errors import InputError
 
-from .curves import Affine, Arc, Bezier, Contour, Edge, Line, edge_length, signed_area
+from .curves import Affine, Arc, Bezier, Contour, Edge, Line, cross_z, edge_length, signed_area
 from .flattening import as_xy, trace
 from .layouts import LARGEST_COORDINATE
-from .marks import PartMark
+
+ALIGNMENTS = ("left", "center", "right")
+LEVELS = ("baseline", "bottom", "middle", "top")
 
 MOST_EDGES = 20_000  # of one shape, holes included
 MOST_CONTOURS = 2000
 HIGHEST_DEGREE = 11  # of a spline
 SMALLEST_EXTENT = 1e-9  # also of the distance from the origin, below which rounding blurs a contour
 FINE = 1e-5  # of a contour's extent: how closely it is traced to find crossings
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """Edges end to end, closed or not."""
+
+    edges: Contour
+    layer: str
+
+    def mapped(self, by: Affine) -> "Stroke":
+        return Stroke(by.edges(self.edges), self.layer)
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """One line of text. `along` is the way that it reads, and is as long as its capitals are high."""
+
+    text: str
+    layer: str
+    at: complex
+    along: complex
+    alignment: str = "left"
+    level: str = "baseline"
+
+    @property
+    def within(self) -> complex:
+        """A point that the text covers, which its anchor may not be."""
+        across = (1 - ALIGNMENTS.index(self.alignment)) / 2
+        up = {"middle": 0.0, "top": -0.5}.get(self.level, 0.5)
+        return self.at + self.along * complex(across, up)
+
+    def mapped(self, by: Affine) -> "Lettering":
+        """In a mirror image it covers the same place, and can still be read."""
+        at = by(self.at)
+        moved = replace(self, at=at, along=by(self.at + self.along) - at)
+        if cross_z(by.x_axis, by.y_axis) > 0:
+            return moved
+        return replace(moved, along=-moved.along, alignment=ALIGNMENTS[2 - ALIGNMENTS.index(self.alignment)])
+
+
+PartMark = Stroke | Lettering
 
 
 @dataclass(frozen=True)

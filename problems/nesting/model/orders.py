@@ -14,9 +14,8 @@ from designopt.inputs.tables.reader import ColumnSpec, is_table_file
 from designopt.inputs.units.dimensions import NUMBER
 
 from ...cutting.drawings.equal_parts import equal_groups
-from ...cutting.drawings.mark_tables import marks_by_part
 from ...cutting.drawings.reading import EVERY
-from ...cutting.drawings.shape_tables import placed_in, read_drawing, shape_of, source_of
+from ...cutting.drawings.shape_tables import marks_by_part, placed_in, read_drawing, shape_of, source_of
 from ...cutting.geometry.curves import Affine
 from ...cutting.geometry.shape import TrueShape
 from .schema import NestingCase, OrderTable

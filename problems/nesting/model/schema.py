@@ -10,8 +10,7 @@ from designopt.inputs.names import fold, fold_keys
 from designopt.inputs.quantities import Count, Length, Name, NotNegative, Number, Positive, Text
 from designopt.inputs.schema import Schema
 
-from ...cutting.drawings.mark_tables import MarkTables
-from ...cutting.drawings.shape_tables import DrawingTable, Rotations, ShapeTable
+from ...cutting.drawings.shape_tables import DrawingTable, MarkTables, Rotations, ShapeTable
 
 MOST_STOCKS = 200
 

@@ -4,7 +4,7 @@ from designopt.evaluation.ledger import Run
 from designopt.model.task import Answer, State
 
 from ..model.bounds import NestBound
-from ..model.checks import objective_of, placed_sheets
+from ..model.nest import objective_of, placed_sheets
 from .drafts import Draft
 from .poses import PoseTable
 from .ranking import rank, waste

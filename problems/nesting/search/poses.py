@@ -9,8 +9,7 @@ import shapely
 
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...cutting.geometry.coarsening import coarse_region, grown_ring
-from ...cutting.geometry.convex import convex_pieces, fewest_pieces, rings, sides
+from ...cutting.geometry.convex import coarse_region, convex_pieces, fewest_pieces, grown_ring, rings, sides
 from ...cutting.geometry.layouts import turn
 from ..kernels import arrays as at
 from ..kernels.arrays import Counts, PoseArrays

@@ -16,8 +16,7 @@ from designopt.model.arrays import Floats
 from ...cutting.geometry.convex import greatest_length, hull, least_width, polygons, rings, rotated, sides
 from ...cutting.geometry.layouts import Geometry, Item, shifted, turn
 from ...cutting.geometry.safe_polygons import OFFSET_DOUBT, offset
-from .nofit import NoFit
-from .scaled import ScaledPacking
+from .scaled import NoFit, ScaledPacking
 
 SHRINK = 1e-7  # of the item's size: more than the overlap that counts as touching
 MOST_SUMS = 600

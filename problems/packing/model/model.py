@@ -1,13 +1,18 @@
-"""A packing case with its true shapes, and the polygons that stand for them on either side."""
+"""A packing case: its tables, its true shapes, and the polygons that stand for them on either side."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import shapely
+from pydantic import Field, field_validator
 
 from designopt.errors import InputError
+from designopt.inputs.common import Case
+from designopt.inputs.names import fold
+from designopt.inputs.quantities import Count, Length, Name, NotNegative, Positive
 
+from ...cutting.drawings.shape_tables import MarkTables, Rotations, ShapeTable
 from ...cutting.geometry import safe_polygons
 from ...cutting.geometry.curves import Contour
 from ...cutting.geometry.flattening import inner_polygon, is_exact, outer_polygon
@@ -16,6 +21,40 @@ from ...cutting.geometry.safe_polygons import MOST_PART_VERTICES, check_holes, c
 from ...cutting.geometry.shape import TrueShape, true_polygon
 
 BOUND_SHARE = 0.1  # of the tolerance, for the polygons that prove the bound
+
+
+class RegionTable(ShapeTable):
+    is_stock = True
+
+    margin: NotNegative[Length] = 0.0
+    spacing: NotNegative[Length] = 0.0
+    curve_tolerance: Positive[Length] | None = None
+
+
+class ItemTable(ShapeTable):
+    rotations: Rotations = Field(default=[0.0])
+    quantity: Positive[Count] | None = None
+
+
+class PackingCase(Case):
+    region: RegionTable
+    items: dict[Name, ItemTable]
+    marks: MarkTables = Field(default={})
+
+    @field_validator("items", mode="before")
+    @classmethod
+    def _one_kind(cls, items: object) -> object:
+        if isinstance(items, dict):
+            if {"outline", "rectangle", "rotations"} & set(map(fold, items)) and not all(
+                isinstance(table, dict) for table in items.values()
+            ):
+                raise InputError("the item has no name", "Head its table [items.NAME].")
+            if len(items) != 1:
+                fault = f"there are {len(items):,} kinds of item, and a packing holds copies of one"
+                raise InputError(
+                    fault, "Give one [items.NAME] table, or make it a case of the kind 'nesting'."
+                )
+        return items
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """A packing in the search's own frame: lengths in item sizes, the item about its centroid.
 
-A layout in this frame has a row of x, y and angle in radians for each item.
+A layout in this frame has a row of x, y and angle in radians for each item. No-fit and inner-fit polygons
+say where an item's centre may not go, and where it may.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +14,28 @@ import shapely
 from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 
-from ...cutting.geometry.coarsening import coarse_item, coarse_region
-from ...cutting.geometry.convex import convex_pieces, fewest_pieces, half_planes, hull, rings, rotated, sides
+from ...cutting.geometry.convex import (
+    clip_convex,
+    coarse_item,
+    coarse_region,
+    convex_pieces,
+    fewest_pieces,
+    half_planes,
+    hull,
+    rings,
+    rotated,
+    sides,
+)
 from ...cutting.geometry.flattening import QUARTER
-from ...cutting.geometry.layouts import Geometry, turn
+from ...cutting.geometry.layouts import Geometry, shifted, turn
 
 PARALLEL = 1e-4  # radians: typed coordinates are rounded
 MOST_START_ANGLES = 12
+
+# An exact fit leaves a point or a line, which polygons cannot hold; this much overlap gives it an area.
+EXACT_FIT_SLACK = 1e-9
+# A corner that keeps a gap is cut off outside the true arc.
+MITRE_LIMIT = 1.05
 
 
 def no_items() -> Floats:
@@ -121,3 +138,65 @@ class ScaledPacking:
             degrees = listed[np.abs(degrees[:, None] - listed).argmin(axis=1)]
         places = layout[:, :2] * self.size + (self._origin - turn(self._centroid, degrees))
         return np.column_stack([places, degrees])
+
+
+class NoFit:
+    """The polygons of one scaled packing, each made once."""
+
+    def __init__(self, scaled: ScaledPacking, slack: float = EXACT_FIT_SLACK) -> None:
+        self.scaled, self.slack = scaled, slack
+        self._rooms: dict[float, shapely.Geometry] = {}
+        self._pieces: dict[tuple[float, float], list[shapely.Polygon]] = {}
+        self._zones: dict[tuple[float, float], shapely.Geometry] = {}
+
+    def room(self, angle: float) -> shapely.Geometry:
+        """Where the centre of an item at this angle may lie in the empty region."""
+        if angle not in self._rooms:
+            scaled = self.scaled
+            walls = scaled.walls.copy()
+            reach = (rotated(scaled.corners, angle) @ walls[:, :2].T).max(axis=0)
+            walls[:, 2] -= reach + scaled.margin - self.slack
+            ring = clip_convex(scaled.hull, walls)
+            room = shapely.convex_hull(shapely.multipoints(ring)) if len(ring) >= 3 else shapely.Polygon()
+            if scaled.obstacles and not room.is_empty:
+                room -= shapely.union_all(self._sums(scaled.obstacles, angle, scaled.margin))
+            shapely.prepare(room)
+            self._rooms[angle] = room
+        return self._rooms[angle]
+
+    def pieces(self, fixed: float, moving: float) -> list[shapely.Polygon]:
+        """`zone`, as convex polygons that overlap."""
+        if (fixed, moving) not in self._pieces:
+            self._pieces[fixed, moving] = self._sums(
+                self.scaled.pieces_at(fixed), moving, self.scaled.spacing
+            )
+        return self._pieces[fixed, moving]
+
+    def zone(self, fixed: float, moving: float) -> shapely.Geometry:
+        """Where an item at the angle `moving` may not lie, given one at (0, 0) at the angle `fixed`."""
+        if (fixed, moving) not in self._zones:
+            self._zones[fixed, moving] = shapely.union_all(self.pieces(fixed, moving))
+        return self._zones[fixed, moving]
+
+    def fill(self, angles: list[float], most: int, check_time: Callable[[], None]) -> Floats:
+        """Place items one by one, each as far to the left, and then as low, as it will go."""
+        free = {angle: self.room(angle) for angle in angles}
+        leftward = np.array([1.0, 1e-3])
+        rows: list[tuple[float, float, float]] = []
+        while len(rows) < most and (free := {a: room for a, room in free.items() if not room.is_empty}):
+            check_time()
+            spots = {angle: shapely.get_coordinates(room) for angle, room in free.items()}
+            ahead = {angle: (rotated(self.scaled.corners, angle) @ leftward).max() for angle in free}
+            chosen = min(free, key=lambda angle: (spots[angle] @ leftward).min() + ahead[angle])
+            spot = spots[chosen][(spots[chosen] @ leftward).argmin()]
+            rows.append((spot[0], spot[1], chosen))
+            free = {angle: room - shifted(self.zone(chosen, angle), spot) for angle, room in free.items()}
+        return np.array(rows).reshape(-1, 3)
+
+    def _sums(self, fixed: list[Floats], angle: float, gap: float) -> list[shapely.Polygon]:
+        """The Minkowski difference of each fixed piece and each of the item's, widened by the gap."""
+        moving = self.scaled.pieces_at(angle)
+        clouds = [(still[:, None] - piece).reshape(-1, 2) for still in fixed for piece in moving]
+        owners = np.repeat(np.arange(len(clouds)), [len(cloud) for cloud in clouds])
+        hulls = shapely.convex_hull(shapely.linestrings(np.concatenate(clouds), indices=owners))
+        return list(shapely.buffer(hulls, gap - self.slack, join_style="mitre", mitre_limit=MITRE_LIMIT))

@@ -14,8 +14,7 @@ from ...cutting.geometry.convex import rotated
 from ...cutting.kernels.lbfgs import MEMORY, SCRATCH_ROWS
 from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels.arrays import NEVER_LISTED, WORK, make_arrays
-from ..kernels.basin_hopping import HOP, INSERT, MEASURE, improve
-from ..kernels.descent import SOLVED
+from ..kernels.basin_hopping import HOP, INSERT, MEASURE, SOLVED, improve
 from ..model.scaled import ScaledPacking
 from .ingredients import Ingredients
 

@@ -8,8 +8,7 @@ import shapely
 from designopt.model.arrays import Floats
 
 from ...cutting.geometry.convex import polygons
-from ..model.nofit import NoFit
-from ..model.scaled import no_items
+from ..model.scaled import NoFit, no_items
 
 SPOTS = 4000
 WINDOW_ITEMS = (7, 40)

@@ -9,13 +9,11 @@ import shapely
 
 from designopt.model.arrays import Floats
 
-from ..model.nofit import NoFit
-from ..model.scaled import no_items
+from ..model.scaled import NoFit, no_items
 from ..starts.block_patterns import block_pattern
 from ..starts.candidates import Candidates, find_candidates
 from ..starts.frames import ROUNDING, frames, is_square_cornered
-from ..starts.lattices import Lattice, dense_lattices
-from ..starts.tiling import orientations, plain_grid, tile
+from ..starts.lattices import Lattice, dense_lattices, orientations, plain_grid, tile
 from .incumbent import Incumbent
 from .ingredients import Ingredients
 

@@ -14,8 +14,7 @@ from designopt.model.arrays import Floats, Ints
 from ...cutting.geometry.convex import rings
 from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels.tabu import BEST, select
-from ..model.nofit import NoFit
-from ..model.scaled import no_items
+from ..model.scaled import NoFit, no_items
 from .frames import ROUNDING, TileFrame, distinct, is_square_cornered, sums
 
 MOST_POSITIONS = 400  # along one axis

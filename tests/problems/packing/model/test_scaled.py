@@ -5,11 +5,15 @@ from hypothesis import given, settings
 from shapely import affinity
 from support.nests import ELL, TEE, box, geometry, stars
 
-from designopt.problems.cutting.geometry.coarsening import MOST_ITEM_CORNERS, coarse_item, coarse_region
-from designopt.problems.cutting.geometry.convex import fewest_pieces, rotated
+from designopt.problems.cutting.geometry.convex import (
+    MOST_ITEM_CORNERS,
+    coarse_item,
+    coarse_region,
+    fewest_pieces,
+    rotated,
+)
 from designopt.problems.cutting.geometry.layouts import place_shapes
-from designopt.problems.packing.model.nofit import NoFit
-from designopt.problems.packing.model.scaled import ScaledPacking
+from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
 
 quick = settings(max_examples=25, derandomize=True, deadline=None)
 

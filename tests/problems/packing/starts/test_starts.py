@@ -9,8 +9,7 @@ from support.nests import ELL, QUARTERS, TEE, TRIANGLE, box, geometry
 
 from designopt.evaluation.ledger import Run, Stop
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.model.nofit import NoFit
-from designopt.problems.packing.model.scaled import ScaledPacking
+from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
 from designopt.problems.packing.search.incumbent import Incumbent
 from designopt.problems.packing.search.ingredients import Ingredients
 from designopt.problems.packing.search.start_jobs import StartJobs
