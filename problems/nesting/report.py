@@ -1,5 +1,6 @@
 """A nest's cut sheets: as a report, and as files for the workshop."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,9 +10,9 @@ from designopt.report.digits import quantity
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, OrderLine, overview_picture
-from ..cutting.exports.cut_sheet import CutSheet, SheetPart, remnant_of
-from ..cutting.exports.files import drawing_files, remnant_file
+from ..cutting.exports.cut_report import CutReport, OrderLine
+from ..cutting.exports.cut_sheet import CutSheet, SheetPart
+from ..cutting.exports.files import drawing_files, place_columns, remnant_file
 from ..cutting.geometry.curves import Affine, rectangle
 from ..cutting.geometry.flattening import is_exact
 from ..cutting.geometry.shape import TrueShape
@@ -36,44 +37,29 @@ class NestReport:
         self.sheets = [self._cut_sheet(*each) for each in enumerate(placed_sheets(polygons, self.nest))]
 
     def presentation(self, bound: NestBound) -> Presentation:
+        polygons, result = self.polygons, self.result
         order = [
             OrderLine(SheetPart(p.name, p.shape), p.quantity, p.rotations, p.mirror, p.source)
             for p in self.parts
         ]
-        report, polygons, result = (
-            CutReport(self.sheets, order, self.units.length),
-            self.polygons,
-            self.result,
+        shapes = [part.shape for part in self.parts] + [stock.shape for stock in polygons.stocks]
+        exact = all(is_exact(contour) for shape in shapes for contour in shape.contours)
+        tolerance = None if exact else polygons.tolerance
+        report = CutReport(
+            self.sheets, order, self.units.length, polygons.margin, polygons.spacing, tolerance
         )
-        clearances = f"margin {report.length(polygons.margin)}, spacing {report.length(polygons.spacing)}"
-        used = listed_counts(
-            {sheet.stock: sum(other.stock == sheet.stock for other in self.sheets) for sheet in self.sheets}
-        )
-        on = (
-            f"a strip {report.length(polygons.stocks[0].shape.sides[1])} wide"
-            if polygons.is_strip
-            else used or "no sheet"
-        )
-        highlights = [
-            (
-                "Placed",
-                f"{len(self.nest.parts):,} of {sum(part.quantity for part in self.parts):,} parts, on {on}",
-            )
-        ]
+        if polygons.is_strip:
+            used = f"a strip {report.length(polygons.stocks[0].shape.sides[1])} wide"
+        else:
+            used = listed_counts(Counter(sheet.stock for sheet in self.sheets)) or "no sheet"
+        wanted = sum(part.quantity for part in self.parts)
+        highlights = [("Placed", f"{len(self.nest.parts):,} of {wanted:,} parts, on {used}")]
         highlights += [("NOT PLACED", listed_counts(self.missing))] if self.missing else []
         basis = f"The whole order cannot be nested, because {bound.reason}."
         if bound.value is not None:
             least = quantity(bound.value, result.objective_unit, 6)
             basis = f"No whole nest has a {result.objective_name} below {least}, because {bound.reason}."
-        shapes = [part.shape for part in self.parts] + [stock.shape for stock in polygons.stocks]
-        exact = all(is_exact(contour) for shape in shapes for contour in shape.contours)
-        return Presentation(
-            picture=overview_picture(self.sheets, self.units.length) if self.sheets else None,
-            highlights=[*highlights, *report.highlights(self.sheets), ("Clearances", clearances)],
-            pages=report.pages(basis, clearances),
-            model=report.basis(None if exact else polygons.tolerance),
-            not_checked=NOT_CHECKED,
-        )
+        return report.presentation([*highlights, *report.highlights(self.sheets)], basis)
 
     def files(self) -> dict[str, bytes]:
         files = {".csv": csv_bytes(self._placements())}
@@ -85,12 +71,7 @@ class NestReport:
     def _placements(self) -> Table:
         unit, nest = self.units.length, self.nest
         columns = [Column("Sheet"), Column("Stock"), Column("No."), Column("Part")]
-        columns += [
-            Column("x", unit, "exact"),
-            Column("y", unit, "exact"),
-            Column("Angle", "°", "exact"),
-            Column("Mirrored"),
-        ]
+        columns += [*place_columns(unit), Column("Mirrored")]
         rows = [
             (
                 index + 1,
@@ -118,7 +99,7 @@ class NestReport:
         unit = self.units.in_si(LENGTH) if self.units.length else None
         sheet = CutSheet(stock.name, stock.shape, stock.area, parts, placed.layout, placed.kinds, unit)
         if not self.can_be_cut:
-            return replace(sheet, failing=frozenset(placed.offenders()))
+            return sheet.with_faults(placed.geometry)
         if self.missing:
             sheet = replace(
                 sheet,
@@ -126,8 +107,4 @@ class NestReport:
             )
         if polygons.is_strip or index + 1 < len(self.nest.stocks) or not len(placed.layout):
             return sheet
-        least = min(min(part.shape.sides) for part in self.parts) + 2 * polygons.margin
-        return replace(
-            sheet,
-            remnant=remnant_of(stock.shape, placed.geometry.region, placed.shapes, polygons.spacing, least),
-        )
+        return sheet.with_remnant(placed.geometry, [part.shape for part in self.parts])

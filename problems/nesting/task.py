@@ -5,9 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from designopt.errors import InputError
 from designopt.evaluation.ledger import Run
-from designopt.inputs.kind import Kind
 from designopt.model.checks import Assessment
 from designopt.model.presentation import Presentation
 from designopt.model.space import Design
@@ -15,11 +13,11 @@ from designopt.model.task import Search
 from designopt.running.result import Result
 
 from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
-from ..cutting.drawings.shape_tables import listed_angles, marks_table, shape_of, source_of, stand_alone
-from ..cutting.exports.files import clear_of_inputs
+from ..cutting.drawings.shape_tables import listed_angles, shape_of, source_of, stand_alone
 from ..cutting.geometry.curves import rectangle
 from ..cutting.geometry.layouts import check_stated
 from ..cutting.geometry.shape import TrueShape, true_area
+from ..cutting.task import CuttingKind
 from .model.bounds import NestBound, nest_bound
 from .model.nest import listed_counts, nest_checks, objective_of, placed_sheets, read_nest
 from .model.orders import OrderedPart, ordered_parts
@@ -28,7 +26,7 @@ from .model.schema import NestingCase
 from .report import NestReport
 
 
-class Nesting(Kind[NestingCase]):
+class Nesting(CuttingKind[NestingCase]):
     """An order of many parts on the least length of strip, or on the cheapest sheets and remnants.
 
     The keywords are the tables of a case file. A shapely polygon may stand for any outline.
@@ -60,9 +58,9 @@ class Nesting(Kind[NestingCase]):
     """
 
     kind, schema = "nesting", NestingCase
-    reanalysable = True
 
     def build(self, case: NestingCase) -> None:
+        self._refuse_start(case.start)
         self._parts, clearances = ordered_parts(case, self.reading), case.clearances
         stocks, self._measured_stock = (
             self._strip(case, case.strip.width) if case.strip else self._sheets(case)
@@ -72,7 +70,6 @@ class Nesting(Kind[NestingCase]):
         )
         named = {f"clearances.{name}": value for name, value in clearances}
         warn_on_scale(self.reading, [*map(_measured, self._parts)], self._measured_stock, named)
-        self._files_read = [case.order.file] if case.order else []
         tables: dict[str, Any] = {"parts": {part.name: _part_table(part) for part in self._parts}}
         if not case.strip:
             tables["sheets"] = {
@@ -80,8 +77,10 @@ class Nesting(Kind[NestingCase]):
                 | table.model_dump(include={"quantity", "cost"}, exclude_none=True)
                 for stock, table in zip(stocks, case.sheets.values(), strict=True)
             }
-        kept = {key: value for key, value in self.case.items() if key not in ("order", "marks")}
-        self.case = kept | tables | marks_table({part.name: part.shape for part in self._parts})
+        files_read = [case.order.file] if case.order else []
+        files_read += [name for part in self._parts for name in part.source.split(", ")]
+        files_read += map(source_of, case.sheets.values())
+        self._restate_case(tables, {part.name: part.shape for part in self._parts}, files_read)
 
     def _strip(self, case: NestingCase, width: float) -> tuple[list[Stock], list[Measured]]:
         self.objective_name, self.objective_unit = "length", self.units.length
@@ -120,13 +119,9 @@ class Nesting(Kind[NestingCase]):
     def bound(self) -> float | None:
         return self._proven.value
 
-    def search(self, run: Run) -> Search:
+    def _start_search(self, run: Run) -> Search:
         from .search.choice import start_nesting
 
-        if self.start is not None:
-            raise InputError(
-                "a nesting takes no starting design", "Remove it; `check` tests a nest.", "start"
-            )
         return start_nesting(self._polygons, run, self._proven)
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
@@ -165,15 +160,8 @@ class Nesting(Kind[NestingCase]):
     def present(self, result: Result, printed: Design) -> Presentation:
         return NestReport(self._parts, self._polygons, result, self.units).presentation(self._proven)
 
-    def exports(self, result: Result) -> dict[str, bytes]:
-        tables = [*self.case["parts"].values(), *self.case.get("sheets", {}).values()]
-        read = [
-            *self._files_read,
-            *(name for table in tables for name in table.get("source", "").split(", ")),
-        ]
-        return clear_of_inputs(
-            NestReport(self._parts, self._polygons, result, self.units).files(), self.source, read
-        )
+    def _files(self, result: Result) -> dict[str, bytes]:
+        return NestReport(self._parts, self._polygons, result, self.units).files()
 
 
 def _measured(part: OrderedPart) -> Measured:

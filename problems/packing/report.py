@@ -1,12 +1,14 @@
 """A packing's report: a cut sheet."""
 
+from dataclasses import replace
 from typing import Any
 
-from designopt.model.presentation import Block, Column, Presentation, Table
+from designopt.model.presentation import Column, Presentation, Table
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import NOT_CHECKED, CutReport, MaterialUse, OrderLine, overview_picture
+from ..cutting.exports.cut_report import CutReport, MaterialUse, OrderLine
 from ..cutting.exports.cut_sheet import CutSheet
+from ..cutting.exports.files import place_columns
 from ..cutting.geometry.layouts import to_placements
 from ..cutting.geometry.validity import Inspector
 from .model.model import PackingModel
@@ -19,38 +21,27 @@ def present_packing(
 ) -> Presentation:
     (part,), count = model.parts, len(sheet.layout)
     source = result.case["items"][part.name].get("source", "")
-    report = CutReport(
-        [sheet], [OrderLine(sheet.parts[0], part.quantity, part.rotations, False, source)], unit
-    )
-    clearances = f"margin {report.length(model.margin)}, spacing {report.length(model.spacing)}"
+    order = [OrderLine(sheet.parts[0], part.quantity, part.rotations, False, source)]
+    tolerance = None if model.exact else model.tolerance
+    report = CutReport([sheet], order, unit, model.margin, model.spacing, tolerance)
     highlights = report.highlights([sheet]) if count else [("Why none is placed", why_none)]
     if count and part.quantity:
         short = f": {part.quantity - count:,} SHORT" if count < part.quantity else ""
         highlights.append(("Quantity", f"{count:,} placed, of {part.quantity:,} wanted{short}"))
-    tables: list[Block] = [_shapes_table(model, result, unit, report.area_unit)]
-    tables += [_material_table(sheet, report.area_unit)] if result.feasible else []
-    pages = report.pages(
-        f"No layout holds more than {result.bound:,.0f}, because {bound}.", clearances, tables
-    )
-    printed = (
-        Inspector(model.safe).in_few_digits(sheet.layout, sheet.kinds) if result.feasible else sheet.layout
-    )
+    tables, printed = [_shapes_table(model, result, unit, report.area_unit)], sheet.layout
+    if result.feasible:
+        tables.append(_material_table(sheet, report.area_unit))
+        printed = Inspector(model.safe).in_few_digits(sheet.layout, sheet.kinds)
+    most = f"No layout holds more than {result.bound:,.0f}, because {bound}."
+    common = report.presentation(highlights, most, tables)
     placements = placements_table(to_placements(model.safe, printed, sheet.kinds), unit)
-    return Presentation(
-        picture=overview_picture([sheet], unit),
-        highlights=[*highlights, ("Clearances", clearances)],
-        pages=pages,
-        model=[*report.basis(None if model.exact else model.tolerance), placements],
-        not_checked=[*NOT_CHECKED, CARGO],
-    )
+    return replace(common, model=[*common.model, placements], not_checked=[*common.not_checked, CARGO])
 
 
 def placements_table(placements: list[dict[str, Any]], unit: str) -> Table:
-    columns = [Column("No."), Column("Item"), Column("x", unit, "exact"), Column("y", unit, "exact")]
+    columns = [Column("No."), Column("Item"), *place_columns(unit)]
     rows = [(n, one["item"], one["x"], one["y"], one["angle"]) for n, one in enumerate(placements, 1)]
-    return Table(
-        "placements", "Placements, checked as printed", [*columns, Column("Angle", "°", "exact")], rows
-    )
+    return Table("placements", "Placements, checked as printed", columns, rows)
 
 
 def _shapes_table(model: PackingModel, result: Result, unit: str, area_unit: str) -> Table:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,6 @@ from typing import Any
 from designopt.errors import InputError
 from designopt.evaluation.ledger import Run
 from designopt.inputs.files.writing import write_atomically
-from designopt.inputs.kind import Kind
 from designopt.inputs.names import fold_keys
 from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.checks import Assessment
@@ -24,15 +22,15 @@ from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
 from ..cutting.drawings.shape_tables import (
     listed_angles,
     marks_by_part,
-    marks_table,
     shape_of,
     source_of,
     stand_alone,
 )
-from ..cutting.exports.cut_sheet import CutSheet, SheetPart, remnant_of
-from ..cutting.exports.files import clear_of_inputs, drawing_files, remnant_file
-from ..cutting.geometry.layouts import check_stated, from_placements, place_shapes, to_placements
-from ..cutting.geometry.validity import Inspector, LayoutChecks, nothing_placed
+from ..cutting.exports.cut_sheet import CutSheet, SheetPart
+from ..cutting.exports.files import drawing_files, remnant_file
+from ..cutting.geometry.layouts import check_stated, from_placements, to_placements
+from ..cutting.geometry.validity import LayoutChecks, nothing_placed
+from ..cutting.task import CuttingKind
 from .model.bounds import CountBound, upper_bound
 from .model.model import PackingCase, PackingModel, Part
 from .report import placements_table, present_packing
@@ -40,7 +38,7 @@ from .report import placements_table, present_packing
 ENDINGS = (".dxf", ".svg", ".csv")
 
 
-class Packing(Kind[PackingCase]):
+class Packing(CuttingKind[PackingCase]):
     """The most copies of one item in a region, from the tables of a packing case.
 
     A shapely polygon may stand for any outline, or for a whole region or item.
@@ -74,10 +72,9 @@ class Packing(Kind[PackingCase]):
     kind, schema = "packing", PackingCase
     objective_name = "count"
     maximize = True
-    reanalysable = True
 
     def build(self, case: PackingCase) -> None:
-        _refuse_start(case.start)
+        self._refuse_start(case.start)
         table = case.region
         ((name, item),) = case.items.items()
         region, region_unit = shape_of(table, self.reading, "region")
@@ -101,11 +98,7 @@ class Packing(Kind[PackingCase]):
             "region": stand_alone(region, source_of(table)) | kept,
             "items": {name: stand_alone(shape, source_of(item)) | own},
         }
-        self.case = (
-            {key: value for key, value in self.case.items() if key != "marks"}
-            | tables
-            | marks_table({name: shape})
-        )
+        self._restate_case(tables, {name: shape}, [source_of(table), source_of(item)])
 
     @cached_property
     def _proven(self) -> CountBound:
@@ -116,10 +109,9 @@ class Packing(Kind[PackingCase]):
     def bound(self) -> float:
         return self._proven.count
 
-    def search(self, run: Run) -> Search:
+    def _start_search(self, run: Run) -> Search:
         from .search.choice import start_search
 
-        _refuse_start(self.start)
         return start_search(self.geometry, run, self._proven)
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
@@ -145,20 +137,6 @@ class Packing(Kind[PackingCase]):
         sheet, unit = self._sheet(result), self.units.length
         return present_packing(self.model, sheet, result, unit, self._proven.reason, self._why_none())
 
-    def exports(self, result: Result) -> dict[str, bytes]:
-        """Give the files for the workshop.
-
-        Args:
-            result: The `Result`. One that is not feasible goes out with no items, so that none is cut.
-
-        Returns:
-            The layout as DXF, SVG and CSV and any remnant as DXF, by the endings of their names.
-        """
-        tables = (self.case["region"], *self.case["items"].values())
-        return clear_of_inputs(
-            self._files(result), self.source, [table.get("source", "") for table in tables]
-        )
-
     def _files(self, result: Result) -> dict[str, bytes]:
         sheet = self._sheet(result) if result.feasible else self._sheet(result).emptied()
         placements = placements_table(
@@ -180,21 +158,8 @@ class Packing(Kind[PackingCase]):
             unit,
         )
         if not result.feasible:
-            return replace(
-                sheet, failing=frozenset(Inspector(geometry).faults(layout, kinds).offenders.tolist())
-            )
-        if not part.quantity:
-            return sheet
-        placed, least = (
-            place_shapes([geometry.items[0].outline], layout),
-            min(part.shape.sides) + 2 * model.margin,
-        )
-        return replace(sheet, remnant=remnant_of(model.region, geometry.region, placed, model.spacing, least))
-
-
-def _refuse_start(start: object) -> None:
-    if start is not None:
-        raise InputError("a packing takes no starting design", "Remove it; `check` tests a layout.", "start")
+            return sheet.with_faults(geometry)
+        return sheet.with_remnant(geometry, [part.shape]) if part.quantity else sheet
 
 
 def export(result: Result, path: str | os.PathLike[str]) -> None:

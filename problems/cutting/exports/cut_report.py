@@ -19,6 +19,7 @@ from designopt.model.presentation import (
     Mark,
     Panel,
     Points,
+    Presentation,
     Segments,
     Shapes,
     Table,
@@ -84,11 +85,35 @@ class MaterialUse:
 
 
 class CutReport:
-    def __init__(self, sheets: Sequence[CutSheet], order: Sequence[OrderLine], unit: str) -> None:
+    """`tolerance` is that within which the checks follow curves, or None where no shape has any."""
+
+    def __init__(
+        self,
+        sheets: Sequence[CutSheet],
+        order: Sequence[OrderLine],
+        unit: str,
+        margin: float,
+        spacing: float,
+        tolerance: float | None,
+    ) -> None:
         self.sheets, self.order, self.unit = sheets, order, unit
         self.area_unit = f"{unit}²" if unit else ""
         self._long_unit, self._per_long_unit = LONG_UNITS.get(unit, (unit, 1))
         self.placed = Counter(sheet.parts[kind].name for sheet in sheets for kind in sheet.kinds)
+        self._clearances = ("Clearances", f"margin {self.length(margin)}, spacing {self.length(spacing)}")
+        self._tolerance = tolerance
+
+    def presentation(
+        self, highlights: Sequence[tuple[str, str]], bound: str, tables: Sequence[Table] = ()
+    ) -> Presentation:
+        """`bound` says how much better a layout could be. Any further `tables` follow the parts list."""
+        return Presentation(
+            picture=_overview_picture(self.sheets, self.unit) if self.sheets else None,
+            highlights=[*highlights, self._clearances],
+            pages=self._pages(bound, tables),
+            model=self._basis(),
+            not_checked=NOT_CHECKED,
+        )
 
     def highlights(self, sheets: Sequence[CutSheet]) -> list[tuple[str, str]]:
         """Yield, scrap, cutting and remnant; none where parts overlap, and the sums would mislead."""
@@ -112,28 +137,26 @@ class CutReport:
             facts.append(("Remnant", f"{self._size(remnant.sides)} overall, {share}"))
         return facts
 
-    def pages(
-        self, bound: str, clearances: str, further: Sequence[Block] = ()
-    ) -> list[tuple[str, list[Block]]]:
+    def _pages(self, bound: str, further: Sequence[Block]) -> list[tuple[str, list[Block]]]:
         """A summary with the parts list, and then a page for each sheet."""
-        parts = part_pictures([line.part for line in self.order], self.unit)
+        parts = _part_pictures([line.part for line in self.order], self.unit)
         summary: list[Block] = [self._sheets_table(), bound, self._parts_table(), parts, *further]
         pages = [("Sheets and parts", summary)]
         for index, sheet in enumerate(self.sheets, 1):
             facts = [
                 ("Stock", f"{sheet.stock}, {self._size(sheet.region.sides)}"),
-                ("Clearances", clearances),
+                self._clearances,
                 *self.highlights([sheet]),
             ]
             blocks: list[Block] = [
                 Facts(facts),
-                sheet_picture(sheet, self.unit),
+                _sheet_picture(sheet, self.unit),
                 self._sheet_table(index, sheet),
             ]
             pages += [(f"Sheet {index} of {len(self.sheets)}", blocks)] if len(sheet.layout) else []
         return pages
 
-    def basis(self, curve_tolerance: float | None) -> list[Block]:
+    def _basis(self) -> list[Block]:
         """How to read the pages, and what the checks took for granted."""
         lengths = f"Lengths are in {self.unit}" if self.unit else "The case names no unit of length"
         blocks: list[Block] = [
@@ -145,9 +168,9 @@ class CutReport:
             "with one pierce for each and no line in common. "
             "It leaves out marks and the cut that frees a remnant.",
         ]
-        if curve_tolerance:
+        if self._tolerance:
             blocks.append(
-                f"The checks replace curves by straight edges within {self.length(curve_tolerance, 3)} of "
+                f"The checks replace curves by straight edges within {self.length(self._tolerance, 3)} of "
                 "them, on the safe side, so true clearances are no smaller than reported. "
                 "Drawings keep the true curves."
             )
@@ -234,7 +257,7 @@ def _angles(line: OrderLine) -> str:
     return angles + "; may be mirrored" * line.mirror
 
 
-def sheet_picture(sheet: CutSheet, unit: str) -> Figure:
+def _sheet_picture(sheet: CutSheet, unit: str) -> Figure:
     marks, count = _sheet_marks(sheet), len(sheet.layout)
     caption = "The layout" if count else "The stock, with nothing placed"
     if 0 < count <= MOST_NUMBERED:
@@ -245,7 +268,7 @@ def sheet_picture(sheet: CutSheet, unit: str) -> Figure:
     return Figure(caption, [_drawing(marks, unit)])
 
 
-def overview_picture(sheets: Sequence[CutSheet], unit: str) -> Figure:
+def _overview_picture(sheets: Sequence[CutSheet], unit: str) -> Figure:
     if len(sheets) == 1:
         return Figure(
             "The layout" if len(sheets[0].layout) else "The stock, with nothing placed",
@@ -258,7 +281,7 @@ def overview_picture(sheets: Sequence[CutSheet], unit: str) -> Figure:
     return Figure(f"{which}, each to its own scale", panels, columns=2 + (len(shown) > 4) + (len(shown) > 9))
 
 
-def part_pictures(parts: Sequence[SheetPart], unit: str) -> Figure:
+def _part_pictures(parts: Sequence[SheetPart], unit: str) -> Figure:
     panels = []
     for part in parts[:MOST_PARTS_DRAWN]:
         size = extent(part.shape.outline)

@@ -1,5 +1,6 @@
 """One sheet's layout with its true shapes, ready to be drawn, and the remnant that is worth keeping."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
@@ -11,8 +12,9 @@ from designopt.model.arrays import Floats, Ints
 
 from ..geometry.convex import polygons, rings
 from ..geometry.curves import Affine, Contour, Line
-from ..geometry.layouts import Geometries, turn
+from ..geometry.layouts import Geometries, Geometry, place_shapes, turn
 from ..geometry.shape import TrueShape, traced
+from ..geometry.validity import Inspector
 
 NOT_FEASIBLE = "NOT FEASIBLE: nothing to cut"
 
@@ -60,6 +62,19 @@ class CutSheet:
         heights = 1.2 * circles[:, 2] / np.hypot(0.8 * len(str(len(self.layout))), 1)
         return turn(circles[:, :2], self.layout[:, 2]) + self.layout[:, :2], heights
 
+    def with_faults(self, geometry: Geometry) -> "CutSheet":
+        """With the parts marked that fail a check. `geometry` has the polygons of this sheet."""
+        if not len(self.layout):
+            return self
+        offenders = Inspector(geometry).faults(self.layout, self.kinds).offenders
+        return replace(self, failing=frozenset(offenders.tolist()))
+
+    def with_remnant(self, geometry: Geometry, parts: Iterable[TrueShape]) -> "CutSheet":
+        """With what is left, if that is wide enough for one of these parts."""
+        placed = place_shapes([item.outline for item in geometry.items], self.layout, self.kinds)
+        least = min(min(part.sides) for part in parts) + 2 * geometry.margin
+        return replace(self, remnant=_remnant(self.region, geometry.region, placed, geometry.spacing, least))
+
     def emptied(self, notice: str = NOT_FEASIBLE) -> "CutSheet":
         """With no parts, so that none is cut."""
         return replace(self, layout=self.layout[:0], kinds=self.kinds[:0], remnant=None, notice=notice)
@@ -77,7 +92,7 @@ def _roomiest(shape: TrueShape) -> tuple[float, float, float]:
     return radius.coords[0][0], radius.coords[0][1], room
 
 
-def remnant_of(
+def _remnant(
     stock: TrueShape, region: shapely.Polygon, parts: Geometries, spacing: float, least_width: float
 ) -> TrueShape | None:
     """The largest piece that cuts along the axes, `spacing` clear of the parts, take from the region.

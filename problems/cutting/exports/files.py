@@ -1,8 +1,8 @@
-"""The files for the workshop, and names for them that replace no file that the case reads."""
+"""The files for the workshop: drawings of a sheet and of its remnant, and the columns of its placements."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import PurePath
+
+from designopt.model.presentation import Column
 
 from .cut_sheet import CutSheet
 from .svg import svg_bytes
@@ -24,13 +24,6 @@ def remnant_file(sheet: CutSheet) -> dict[str, bytes]:
     return {"-remnant.dxf": dxf_bytes(replace(sheet.emptied(""), region=sheet.remnant))}
 
 
-def clear_of_inputs(files: dict[str, bytes], case_file: str, sources: Iterable[str]) -> dict[str, bytes]:
-    """The files, with "-layout" before every ending if any would be named like one that was read."""
-    read = {PurePath(source.partition("#")[0]).stem.casefold() for source in sources}
-    stem, prefix = PurePath(case_file).stem.casefold(), ""
-    endings = {ending.rpartition(".")[0] for ending in files}
-    while stem and read & {
-        f"{stem}{check}{prefix}{ending}" for check in ("", "-check") for ending in endings
-    }:
-        prefix += "-layout"
-    return {prefix + ending: content for ending, content in files.items()}
+def place_columns(unit: str) -> list[Column]:
+    """Every digit is printed, since a part may touch its neighbours."""
+    return [Column("x", unit, "exact"), Column("y", unit, "exact"), Column("Angle", "°", "exact")]

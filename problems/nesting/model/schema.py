@@ -91,8 +91,4 @@ class NestingCase(Case):
         if bool(self.strip) == bool(self.sheets):
             fault = "both a strip and sheets are given" if self.strip else "there is no stock"
             raise InputError(fault, "Give either [strip] with its width, or [sheets.NAME] tables.", "sheets")
-        if self.start is not None:
-            raise InputError(
-                "a nesting takes no starting design", "Remove it; `check` tests a nest.", "start"
-            )
         return self

@@ -28,10 +28,6 @@ MEMORY_FOR_LAYOUTS = 600e6  # bytes, unless `particles` asks for more
 
 def start_nesting(polygons: NestPolygons, run: Run, bound: NestBound) -> Search:
     method, table = run.settings.method, PoseTable(polygons)
-    if method.parameters.get("stages", "both") != "both":
-        raise InputError(
-            "a nesting has no stage to leave out", "Remove it, or choose a swarm method.", "stages"
-        )
     if method.parameters.get("particles", 0) > MOST_LAYOUTS and not isinstance(method, SwarmMethod):
         raise InputError("that is too many layouts", f"Give at most {MOST_LAYOUTS}.", "particles")
     bench = Workbench(table, np.random.default_rng(0))

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from designopt.errors import InputError
 from designopt.evaluation.ledger import Run
 from designopt.model.task import Search
 from designopt.search.methods import SwarmMethod
@@ -26,10 +25,6 @@ def start_search(geometry: Geometry, run: Run, proven: CountBound | None = None)
         return CountingSearch(incumbent, ThesisSearch(incumbent, method.recipe))
     from .growth import GrowthSearch
 
-    if method.parameters.get("stages", "both") != "both":
-        raise InputError(
-            "a packing has no stage to leave out", "Remove it, or choose a swarm method.", "stages"
-        )
     ingredients = Ingredients(particles=method.parameters.get("particles", Ingredients.particles))
     grow = partial(GrowthSearch, ingredients=ingredients)
     return CountingSearch(incumbent, grow(incumbent), Gathering(incumbent, grow))
