@@ -6,6 +6,8 @@ These types are for the fields of a schema:
 - `NumberChoice`, `LengthChoice` and `AreaChoice` read a design variable. Their `variable(name)` gives the
   `Variable`.
 - `Positive` holds any of these above zero, as in `Positive[Length]`.
+
+`Checkpointed` marks an attribute of a `Stage` that a checkpoint must keep, as in `Checkpointed[list[float]]`.
 """
 
 from .inputs.common import Case
@@ -14,6 +16,7 @@ from .inputs.notation import AreaChoice, LengthChoice, NumberChoice
 from .inputs.quantities import Area, Density, Force, Length, Mass, Number, Positive, Stress
 from .inputs.schema import Schema
 from .model.checks import Assessment, Check
+from .model.measures import MultiObjective, Objective
 from .model.presentation import (
     BillItem,
     Column,
@@ -27,7 +30,10 @@ from .model.presentation import (
     Table,
 )
 from .model.problem import Constraint, Evaluation, Problem, Sensitivities
+from .model.resumable import Checkpointed
 from .model.variables import Variable
+from .search.context import SearchContext, Staged
+from .search.portfolio import Stage, Turn
 from .search.swarm.velocity import Particles
 
 __all__ = [
@@ -37,6 +43,7 @@ __all__ = [
     "BillItem",
     "Case",
     "Check",
+    "Checkpointed",
     "Column",
     "Constraint",
     "Curve",
@@ -49,18 +56,24 @@ __all__ = [
     "Length",
     "LengthChoice",
     "Mass",
+    "MultiObjective",
     "Number",
     "NumberChoice",
+    "Objective",
     "Panel",
     "Particles",
     "Positive",
     "Presentation",
     "Problem",
     "Schema",
+    "SearchContext",
     "Segments",
     "Sensitivities",
     "Shapes",
+    "Stage",
+    "Staged",
     "Stress",
     "Table",
+    "Turn",
     "Variable",
 ]

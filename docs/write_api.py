@@ -6,6 +6,7 @@ overrides one of a public base or its docstring, or that of one which it overrid
 """
 
 import inspect
+from enum import Enum
 from functools import cache, cached_property
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -89,7 +90,10 @@ def is_given(cls):
 
 
 def parameters(thing):
-    signature = inspect.signature(thing.__init__ if inspect.isclass(thing) else thing)
+    function = thing.__init__ if inspect.isclass(thing) else thing
+    if function in (object.__init__, Enum.__init__) or (function.__doc__ or "").startswith("Internal"):
+        return []
+    signature = inspect.signature(function)
     return [one for one in signature.parameters.values() if one.name not in ("self", "cls")]
 
 

@@ -13,8 +13,9 @@ from ..evaluation.journal import ANALYSIS
 from ..evaluation.ledger import Run
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
-from ..model.task import Answer, Heir, Search, State, Task
+from ..model.task import Answer, ParetoSearch, Search, State, Task
 from ..model.traits import traits_of
+from ..model.user_problem import FrontProblem
 from ..search.start import begin
 from ..version import VERSION
 from .checkpoint import Checkpoint, Saved
@@ -101,10 +102,10 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
 
 def _inherited_whole(task: Task, run: Run, saved: Saved) -> Search | None:
     """For a front. Its designs are analysed again, which its budget must have room for."""
-    if "front" not in task.case or not isinstance(search := begin(task, run), Heir):
+    if not isinstance(task, FrontProblem) or not isinstance(search := begin(task, run), ParetoSearch):
         return None
     run.announce("The checkpoint is from another release. A new search goes on from its designs.")
-    needed = search.inherit(saved.snapshot["search"], _analyses(saved))
+    needed = search.take_earlier_front(saved.snapshot["search"], _analyses(saved))
     if saved.latest_ledger["evaluations"] + needed < (run.settings.max_evaluations or math.inf):
         run.restore_ledger(saved.latest_ledger | {"history": []})
     else:

@@ -20,7 +20,9 @@ REPEATABLE_FAILURES = ("AnalysisFailure: the function returned", "ValueError", "
 
 class SavedAnalysis(NamedTuple):
     design: Floats
-    values: Floats  # the objective, the number of inequalities, and then each constraint; empty if it failed
+    values: (
+        Floats  # the objective, the number of inequalities, and then the other outputs; empty if it failed
+    )
 
 
 class Samples:
@@ -87,7 +89,12 @@ def _saved(designs: Floats, outcome: BatchAnalysis, row: int) -> SavedAnalysis:
 def _values(outcome: BatchAnalysis, row: int) -> Floats:
     inequalities = outcome.inequalities[row]
     values = np.concatenate(
-        [[outcome.objective[row], len(inequalities)], inequalities, outcome.equalities[row]]
+        [
+            [outcome.objective[row], len(inequalities)],
+            inequalities,
+            outcome.equalities[row],
+            outcome.objectives[row],
+        ]
     )
     return values if np.isfinite(values).all() else np.empty(0)
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.problem import Problem
 from ..model.task import Task
-from ..model.user_problem import LearningProblem
+from ..model.user_problem import FrontProblem, LearningProblem
 from .scores import Scores, score
 
 LONGEST_CAUSE = 500  # characters
@@ -26,6 +26,7 @@ class BatchAnalysis(NamedTuple):
     objective: Floats
     inequalities: Floats
     equalities: Floats
+    objectives: Floats  # see `Scores`
     cause: str | None = None
     seconds: float = 0.0
 
@@ -36,7 +37,7 @@ def analyse(problem: Problem, designs: Floats) -> tuple[Scores, str | None]:
     if outcome is None or outcome.cause:
         outcome = join([attempt(problem, design[None, :]) for design in designs])
     cost = -outcome.objective if problem.maximize else outcome.objective
-    return score(cost, outcome.inequalities, outcome.equalities), outcome.cause
+    return score(cost, outcome.inequalities, outcome.equalities, outcome.objectives), outcome.cause
 
 
 def attempt(problem: Problem, designs: Floats) -> BatchAnalysis:
@@ -46,20 +47,23 @@ def attempt(problem: Problem, designs: Floats) -> BatchAnalysis:
         objective = np.array(evaluation.objective, float)
         if objective.shape != (count,):
             raise _wrong_shape("objective", objective, count)
-        inequalities = equalities = _no_columns(count)
+        inequalities = equalities = objectives = _no_columns(count)
         if evaluation.inequalities is not None:
             inequalities = _columns("inequalities", evaluation.inequalities, count)
         if evaluation.equalities is not None:
             equalities = _columns("equalities", evaluation.equalities, count)
+        if isinstance(problem, FrontProblem) and evaluation.objectives:
+            objectives = np.hstack(list(evaluation.objectives.values()))
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         return failure(count, describe(error))
-    return BatchAnalysis(objective, inequalities, equalities, None, time.perf_counter() - began)
+    return BatchAnalysis(objective, inequalities, equalities, objectives, None, time.perf_counter() - began)
 
 
 def failure(count: int, cause: str) -> BatchAnalysis:
-    return BatchAnalysis(np.full(count, np.nan), _no_columns(count), _no_columns(count), cause)
+    none = _no_columns(count)
+    return BatchAnalysis(np.full(count, np.nan), none, none, none, cause)
 
 
 def describe(error: BaseException) -> str:
@@ -80,6 +84,7 @@ def join(parts: list[BatchAnalysis]) -> BatchAnalysis:
         np.concatenate([part.objective for part in parts]),
         _join_columns([part.inequalities for part in parts], parts),
         _join_columns([part.equalities for part in parts], parts),
+        _join_columns([part.objectives for part in parts], parts),
         next((part.cause for part in parts if part.cause), None),
         sum(part.seconds for part in parts),
     )

@@ -4,68 +4,49 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats
+from ..model.arrays import Floats
 from ..model.checks import Assessment
 from ..model.problem import Evaluation, Problem
-from ..model.task import Answer, State
+from ..model.resumable import Checkpointed, Resumable
+from ..model.task import Answer
 from ..model.traits import traits_of
 from ..model.user_problem import SIZES, UserProblem
 from .analysis import BatchAnalysis, widened
 from .ledger import Run
-from .scores import Scores, score
+from .scores import Scores, Widths, score
 from .tolerances import Noise, Tolerances
 
 
-class BestDesign:
-    """The cheapest truly feasible design seen, or else the least violating, whatever a search prefers.
+class BestDesign(Resumable):
+    """The cheapest truly feasible design seen, or else the least violating, whatever a search prefers."""
 
-    `records` is False where the run's history is not to follow it, as for a sub-problem.
-    """
+    records: Checkpointed[bool]  # whether the run's history follows it, as it does not for a subproblem
+    best_design: Checkpointed[Floats | None] = None
+    best: Checkpointed[Scores | None] = None
+    best_key: Checkpointed[tuple[float, float]] = (np.inf, np.inf)  # violation, cost
+    tolerances: Checkpointed[Tolerances | None] = None  # of a user's constraints, once one has been analysed
+    noise: Checkpointed[Noise | None] = None  # sets a margin inside each limit
+    _best_sizes: Checkpointed[Floats] = np.empty(0)  # by which the best design was judged
+    _widths: Checkpointed[Widths | None] = None
 
     def __init__(self, problem: Problem, run: Run, records: bool) -> None:
         self.problem, self.run, self.records = problem, run, records
         self.traits = traits_of(problem)
-        self.best_design: Floats | None = None
-        self.best: Scores | None = None
-        self.best_key = (np.inf, np.inf)  # violation, cost
-        self.tolerances: Tolerances | None = None  # of a user's constraints, once one has been analysed
-        self.noise: Noise | None = None  # that a search has found, which sets a margin inside each limit
-        self._best_sizes = np.empty(0)  # by which the best design was judged
-        self._widths: tuple[int, int] | None = None  # of the inequalities and the equalities
-        self.wrong_gradients: Flags | None = None  # of each output, once a user's have been checked
-        self.warnings: list[str] = []
 
     def answer(self) -> Answer | None:
         if self.best_design is None or self.best is None:
             return None
         recorded = self._interpret(self.best_design, self.best, self._best_sizes)
         extras = {SIZES: self._best_sizes} if len(self._best_sizes) and not self.traits.quick else {}
-        return Answer(
-            self.problem.space.name(self.best_design),
-            extras,
-            recorded=recorded,
-            warnings=tuple(self.warnings),
-        )
+        return Answer(self.problem.space.name(self.best_design), extras, recorded=recorded)
 
-    def state(self) -> State:
-        if self.best is None:
-            return {}
-        best = self.best
-        return {
-            "design": self.best_design,
-            "scores": [best.cost, best.violation, best.inequalities, best.equalities],
-            "tolerances": self.tolerances and self.tolerances.state(),
-            "sizes": self._best_sizes,
-            "doubts": [self.wrong_gradients, list(self.warnings)],
-            "noise": self.noise and dict(vars(self.noise)),
-        }
+    def allow_for(self, noise: Noise | None) -> None:
+        """From now on, keep a margin of this noise inside each limit."""
+        self.noise = noise
 
-    def restore(self, state: State) -> None:
-        if state:
-            self._hold(state["design"], Scores(*state["scores"]))
-            self.tolerances = state["tolerances"] and Tolerances.restored(state["tolerances"])
-            self.wrong_gradients, self.warnings = state["doubts"]
-            self._best_sizes, self.noise = state["sizes"], state["noise"] and Noise(**state["noise"])
+    def stop_recording(self) -> None:
+        """From now on a design enters the run's history only by `overrule`, since any may be lucky."""
+        self.records = False
 
     def overrule(self, design: Floats, scores: Scores) -> None:
         """Make this the best design, though a luckier analysis has been seen."""
@@ -78,7 +59,7 @@ class BestDesign:
 
     def output_name(self, column: int) -> str:
         """Among the cost, the inequalities and the equalities."""
-        count = self._widths[0] if self._widths else 0
+        count = self._widths.inequalities if self._widths else 0
         if not column:
             return "the objective"
         found = (
@@ -103,21 +84,21 @@ class BestDesign:
             self._keep_best(designs, scores, relaxed, booked)
 
     def _score(self, outcome: BatchAnalysis) -> Scores:
-        objective, inequalities, equalities, _, _ = outcome
+        objective, inequalities, equalities, objectives, _, _ = outcome
         widths = self._widths
-        if widths and widths != (inequalities.shape[1], equalities.shape[1]):
-            inequalities = widened(inequalities, objective, widths[0])
-            equalities = widened(equalities, objective, widths[1])
+        if widths and widths != (inequalities.shape[1], equalities.shape[1], objectives.shape[1]):
+            inequalities = widened(inequalities, objective, widths.inequalities)
+            equalities = widened(equalities, objective, widths.equalities)
+            objectives = widened(objectives, objective, widths.objectives)
         cost = -objective if self.problem.maximize else objective
         if self.tolerances is None:
-            scores = score(cost, inequalities, equalities)
+            scores = score(cost, inequalities, equalities, objectives)
             if widths or not isinstance(self.problem, UserProblem) or not np.isfinite(scores.cost).any():
                 return scores
             if not inequalities.size + equalities.size:
                 return scores
-            self.tolerances = Tolerances.of_batch(self.problem, scores)
-            self._widths = (inequalities.shape[1], equalities.shape[1])
-        return self.tolerances.score(cost, inequalities, equalities)
+            self.tolerances, self._widths = Tolerances.of_batch(self.problem, scores), scores.widths
+        return self.tolerances.score(cost, inequalities, equalities, objectives)
 
     def _note_start(self, designs: Floats, scores: Scores) -> None:
         run = self.run
@@ -175,4 +156,4 @@ class BestDesign:
         self.best_design, self.best = design, scores  # with no call between, Ctrl-C cannot part them
         self.best_key = (scores.violation.item(0), scores.cost.item(0))
         if self._widths is None:
-            self._widths = (scores.inequalities.shape[1], scores.equalities.shape[1])
+            self._widths = scores.widths

@@ -154,12 +154,10 @@ def call_once(
     task: Task,
     function: Callable[[Any, Any], Any],
     argument: Any,
-    while_waiting: Callable[[], None] | None = None,
+    while_waiting: Callable[[], None] = lambda: None,
 ) -> Any:
-    """`function(task, argument)`, on a worker where the run has any; there it may give a `Lost`."""
-    if run.pool is None:
-        return function(task, argument)
-    return dict(_spread(run.pool, run, task, function, [argument], while_waiting))[0]
+    """`call_each` for one argument."""
+    return dict(call_each(run, task, function, [argument], while_waiting))[0]
 
 
 def call_each(
@@ -167,14 +165,19 @@ def call_each(
     task: Task,
     function: Callable[[Any, Any], Any],
     arguments: list[Any],
-    between_calls: Callable[[], None],
+    while_waiting: Callable[[], None],
 ) -> Values:
-    """`call_once` for each argument, with its index and in order of completion. `between_calls` may raise."""
-    if run.pool is not None:
-        yield from _spread(run.pool, run, task, function, arguments, between_calls)
+    """`function(task, argument)` for each, with its index and in order of completion.
+
+    A slow task's calls go to the run's workers, if it has any, and may give a `Lost` there.
+    `while_waiting` may raise, to end them.
+    """
+    if run.pool is not None and not traits_of(task).quick:
+        yield from _spread(run.pool, run, task, function, arguments, while_waiting)
         return
     for index, argument in enumerate(arguments):
-        between_calls()
+        if index:
+            while_waiting()
         yield index, function(task, argument)
 
 

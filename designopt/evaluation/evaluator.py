@@ -1,4 +1,4 @@
-"""The one place that counts evaluations, keeps to the budget and holds the best design."""
+"""Analysing designs for a search: within the budget, with failures absorbed, and keeping the best."""
 
 from contextlib import closing
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.problem import Evaluation, Problem, Sensitivities
-from ..model.task import State
+from ..model.resumable import Checkpointed
 from ..model.user_problem import UserProblem, size_probes
 from .analysis import BatchAnalysis, attempt, failure, join
 from .best import BestDesign
@@ -51,6 +51,8 @@ class _Standing(NamedTuple):
 class Evaluator(BestDesign):
     """Analyses designs of one problem for one run."""
 
+    _kept: Checkpointed[KeptAnalyses]
+
     def __init__(self, problem: Problem, run: Run, records: bool = True) -> None:
         super().__init__(problem, run, records)
         self._dispatcher = Dispatcher(problem, run)
@@ -60,7 +62,7 @@ class Evaluator(BestDesign):
     @property
     def _is_plain(self) -> bool:
         """Known to have no constraints, and not held to a clock."""
-        return self._widths == (0, 0) and not self._dispatcher.timed
+        return self._widths == (0, 0, 0) and not self._dispatcher.timed
 
     def evaluate(self, designs: Floats, relaxed: bool = False) -> Scores:
         """Score designs within the bounds; `relaxed` ones may lie between a discrete variable's entries.
@@ -101,7 +103,7 @@ class Evaluator(BestDesign):
         found = self._dispatcher.sensitivities(design)
         if found is None:
             return None
-        self.run.gradients += 1
+        self.run.charge(gradients=1)
         sign = -1.0 if self.problem.maximize else 1.0
         limits = [found.inequalities, found.equalities]
         if self.tolerances:
@@ -115,16 +117,8 @@ class Evaluator(BestDesign):
         """The problem's own estimate of other designs, if it has one. It counts as a gradient."""
         self._kept.charge(design)
         found = self.problem.estimate(design, others)
-        self.run.gradients += found is not None
+        self.run.charge(gradients=int(found is not None))
         return found
-
-    def state(self) -> State:
-        state = super().state()
-        return state and state | {"kept": list(self._kept.keys)}
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._kept.keys.extend(state["kept"] if state else ())
 
     def _analyse(self, designs: Floats, relaxed: bool) -> Scores:
         run, count = self.run, len(designs)
@@ -193,16 +187,16 @@ class Evaluator(BestDesign):
         outcome = attempt(self.problem, designs)
         if self.run.interrupted:
             raise KeyboardInterrupt
-        objective, inequalities, equalities, _, _ = outcome
+        objective, inequalities, equalities, objectives, _, _ = outcome
         cost = -objective if self.problem.maximize else objective
         row = int(cost.argmin())  # that of a NaN, if there is one
         least, most = cost.item(row), cost.item(cost.argmax())
         if not -np.inf < least <= most < np.inf or inequalities.size or equalities.size:
             return self._settle(designs, outcome, relaxed=False)
-        scores = Scores(cost, np.zeros(len(cost)), inequalities, equalities)
+        scores = Scores(cost, np.zeros(len(cost)), inequalities, equalities, objectives)
         if least < self.best_key[1]:
             self._adopt(designs, scores, row, self.run.evaluations)
-        self.run.evaluations += len(cost)
+        self.run.charge(len(cost))
         return scores
 
     def _settle(self, designs: Floats, outcome: BatchAnalysis, relaxed: bool) -> Scores:
@@ -212,7 +206,7 @@ class Evaluator(BestDesign):
             return self._book(designs, outcome, relaxed)
         if len(designs) >= run.evaluations_left:  # none is left with which to find the guilty design
             return self._book(designs, failure(len(designs), outcome.cause), relaxed)
-        run.evaluations += len(designs)  # the model was given them, though it answered for none
+        run.charge(len(designs))  # the model was given them, though it answered for none
         run.singly_until = run.evaluations + CAUTION
         return self._singly(designs, relaxed)
 
@@ -233,10 +227,9 @@ class Evaluator(BestDesign):
     def _book(self, designs: Floats, outcome: BatchAnalysis, relaxed: bool) -> Scores:
         run, scores = self.run, self._with_margins(self._score(outcome))
         if scores.cost.item(scores.cost.argmax()) == np.inf:
-            run.failures += int(np.isinf(scores.cost).sum())
-            run.first_failure = run.first_failure or outcome.cause or NOT_FINITE
+            run.note_failures(int(np.isinf(scores.cost).sum()), outcome.cause or NOT_FINITE)
         self._take_in(designs, scores, relaxed, run.evaluations)
-        run.evaluations += len(designs)
+        run.charge(len(designs))
         return scores
 
     def _give_up_if_hopeless(self) -> None:

@@ -2,12 +2,15 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.resumable import Checkpointed, Resumable, State
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -18,15 +21,22 @@ LONGEST_HISTORY = 1000
 OUT_OF_EVALUATIONS = "the evaluation budget is spent"
 OUT_OF_TIME = "the time limit is reached"
 _COUNTS = ("evaluations", "gradients", "iterations", "failures", "first_failure", "start")
-_STATE = ("improved_at_iteration", "leader", "leader_objective", "pending_start", "succeeded", "singly_until")
 
 
 class Stop(Exception):
     """Ends a search from wherever it is. Its text is the reason, for the result's message."""
 
 
-class Run:
+class Run(Resumable):
     """Shared by every evaluator of a run, so that a sequence of problems keeps to one budget."""
+
+    improved_at_iteration: Checkpointed[int] = 0
+    # The best feasible design so far, or else the least violating, for a callback to see.
+    leader: Checkpointed[Floats | None] = None
+    leader_objective: Checkpointed[float] = math.nan
+    pending_start: Checkpointed[Floats | None] = None  # the starting design, until it has been analysed
+    succeeded: Checkpointed[bool] = False  # whether any analysis has
+    singly_until: Checkpointed[int] = 0  # the count of evaluations up to which no batch is risked
 
     def __init__(self, settings: Settings, maximize: bool = False) -> None:
         self.settings = settings
@@ -37,15 +47,8 @@ class Run:
         self.failures = 0
         self.first_failure: str | None = None
         self.iterations = 0
-        self.improved_at_iteration = 0
         self.history: list[tuple[int, float]] = []
-        # The best feasible design so far, or else the least violating, for a callback to see.
-        self.leader: np.ndarray | None = None
-        self.leader_objective = math.nan
-        self.pending_start: Floats | None = None  # the starting design, until it has been analysed
         self.start: tuple[float, bool] | None = None  # its objective, and whether it is feasible
-        self.succeeded = False  # whether any analysis has
-        self.singly_until = 0  # the count of evaluations up to which no batch is risked
         self.unbooked = 0  # analyses finished in the batch that is in flight
         self.analysis_seconds = 0.0  # of a user's model; kept back from the time limit for the fresh check
         self.interrupted = False
@@ -57,9 +60,8 @@ class Run:
         self.on_batch: list[Callable[[Run], None]] = []
         self.announce: Callable[[str], None] = lambda message: None
         self._started = time.perf_counter()
-        # The last evaluation of a budget is kept for the fresh check of the answer.
-        budget = settings.max_evaluations
-        self.search_budget = math.inf if budget is None else max(budget - 1, 1)
+        self.search_budget = math.inf
+        self.keep_back(1)
 
     @property
     def seconds(self) -> float:
@@ -90,6 +92,32 @@ class Run:
         """Count analyses. Nothing else changes these counts."""
         self.evaluations += evaluations
         self.gradients += gradients
+
+    def note_failures(self, count: int, cause: str) -> None:
+        self.failures += count
+        self.first_failure = self.first_failure or cause
+
+    def keep_back(self, checks: int) -> None:
+        """Keep the last evaluations of a budget for the fresh checks."""
+        if (budget := self.settings.max_evaluations) is not None:
+            self.search_budget = budget - checks
+
+    @contextmanager
+    def capped_at(self, evaluations: float) -> Iterator[None]:
+        """Within the block, the budget is spent at this count, if not before."""
+        whole = self.search_budget
+        self.search_budget = min(whole, evaluations)
+        try:
+            yield
+        finally:
+            self.search_budget = whole
+
+    def nested(self, allowance: float, seconds: float) -> "Run":
+        """A ledger for a subproblem, which may analyse `allowance` designs. It shares the generator."""
+        limit = seconds if seconds < math.inf else None
+        inner = Run(replace(self.settings, max_evaluations=None, time_limit=limit, analysis_time_limit=None))
+        inner.rng, inner.search_budget = self.rng, allowance if allowance == math.inf else int(allowance)
+        return inner
 
     def discount(self, seconds: float) -> None:
         """Take time off the clock, such as that of a first compilation."""
@@ -140,10 +168,9 @@ class Run:
         self.history = [(count, objective) for count, objective in ledger["history"]]
         self._started = time.perf_counter() - ledger["seconds"]
 
-    def state(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _STATE} | {"rng": self.rng.bit_generator.state}
+    def state(self) -> State:
+        return super().state() | {"rng": self.rng.bit_generator.state}
 
-    def restore(self, state: dict[str, Any]) -> None:
-        values = {name: state[name] for name in _STATE}
+    def restore(self, state: State) -> None:
+        super().restore(state)
         self.rng.bit_generator.state = state["rng"]
-        vars(self).update(values)

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from ..model.arrays import Flags, Floats
-from ..model.task import State
+from ..model.resumable import Resumable, State
 from .evaluator import Evaluator
-from .scores import Scores
+from .scores import Scores, Widths
 
 # Past either limit the least recently used designs are forgotten, so memory stays level in a long run.
 MOST_DESIGNS = 100_000
@@ -17,19 +17,13 @@ MOST_BYTES = 32 * 2**20
 KEY_BYTES = 16
 
 
-class Memory:
+class Memory(Resumable):
     """An evaluator that answers from its records where it can."""
 
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
-        self.space = evaluator.problem.space
-        self._records: OrderedDict[bytes, bytes] = OrderedDict()  # scores, then the design; empty if failed
-        self._widths = (0, 0)  # inequalities, equalities
-
-    @property
-    def cost_to_beat(self) -> float:
-        violation, cost = self.evaluator.best_key
-        return np.inf if violation else cost
+        self._records: OrderedDict[bytes, bytes] = OrderedDict()  # empty for a design that failed
+        self._widths = Widths()
 
     def evaluate(self, designs: Floats, relaxed: bool = False) -> Scores:
         keys, records = _keys(designs), self._records
@@ -70,7 +64,7 @@ class Memory:
         }
 
     def restore(self, state: State) -> None:
-        self._widths = (state["widths"][0], state["widths"][1])
+        self._widths = Widths(*state["widths"])
         values = iter(state["values"].reshape(-1, self._width))
         self._records = OrderedDict(
             (key.tobytes(), next(values).tobytes() if sound else b"")
@@ -79,15 +73,13 @@ class Memory:
 
     @property
     def _width(self) -> int:
-        return 2 + sum(self._widths) + self.space.size
+        return 2 + sum(self._widths) + self.evaluator.problem.space.size
 
     def _store(self, keys: list[bytes], designs: Floats, scores: Scores) -> None:
         sound = np.isfinite(scores.cost)
         if sound.any():
-            self._widths = (scores.inequalities.shape[1], scores.equalities.shape[1])
-        table = np.column_stack(
-            [scores.cost, scores.violation, scores.inequalities, scores.equalities, designs]
-        )
+            self._widths = scores.widths
+        table = np.column_stack([scores.violation, scores.outputs, designs])
         for key, row, is_sound in zip(keys, table, sound.tolist(), strict=True):
             self._records[key] = row.tobytes() if is_sound else b""
 
@@ -96,9 +88,9 @@ class Memory:
         return self._unpack([self._records[key] or failure for key in keys])[1]
 
     def _unpack(self, records: list[bytes]) -> tuple[Floats, Scores]:
-        split, end = 2 + self._widths[0], 2 + sum(self._widths)
         table = np.frombuffer(bytearray().join(records), float).reshape(-1, self._width)
-        return table[:, end:], Scores(table[:, 0], table[:, 1], table[:, 2:split], table[:, split:end])
+        end = 2 + sum(self._widths)
+        return table[:, end:], self._widths.scores(table[:, 0], table[:, 1:end])
 
     def _forget_oldest(self) -> None:
         capacity = min(MOST_DESIGNS, MOST_BYTES // (8 * self._width))

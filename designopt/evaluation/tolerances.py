@@ -7,7 +7,6 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.checks import Assessment
 from ..model.space import DesignSpace
-from ..model.task import State
 from ..model.user_problem import (
     LARGE_SIZE,
     SMALL_SIZE,
@@ -30,7 +29,7 @@ ROUNDING_MARGIN, RANDOM_MARGIN = 2.0, 5.0
 class Noise:
     """What a search has found of the noise in the analysis."""
 
-    levels: Floats  # the standard deviation of the cost, of each inequality and of each equality
+    levels: Floats  # the standard deviation of each of `Scores.outputs`
     steps: Floats  # of central differences, as a share of each variable's size
     random: bool = False  # whether the same design gives other numbers each time
     significant: bool = True  # False for the rounding of floating point alone
@@ -45,18 +44,23 @@ class Noise:
         return cls(shares * magnitudes, np.full(size, 1e-6), significant=False)
 
 
+@dataclass
 class Tolerances:
     """Sizes come from the first batch, and shrink where a best design that needs a tolerance shows less."""
 
-    def __init__(self, columns: list[int], split: int, divisors: Floats, sizes: Floats) -> None:
-        self.columns, self.split, self.divisors = columns, split, divisors
-        self.measured_at: Floats | None = None
-        self._hold(sizes)
+    columns: list[int]  # of the constraints that have no limit to give their size
+    split: int  # the number of inequalities
+    divisors: Floats  # of every constraint
+    sizes: Floats  # of those in `columns`
+    measured_at: Floats | None = None
+
+    def __post_init__(self) -> None:
+        self._hold(self.sizes)
 
     @classmethod
     def of_batch(cls, problem: UserProblem, first: Scores) -> "Tolerances":
         columns = [each.column for each in problem.unscaled()]
-        table = np.abs(first.outputs[np.isfinite(first.cost), 1:])
+        table = np.abs(first.constraints[np.isfinite(first.cost)])
         divisors, sizes = np.ones(table.shape[1]), np.ones(len(columns))
         for index, column in enumerate(columns):
             values = table[~is_rounding(table[:, column]), column]
@@ -67,17 +71,17 @@ class Tolerances:
                     divisors[column] = sizes[index]
         return cls(columns, first.inequalities.shape[1], divisors, sizes)
 
-    def score(self, cost: Floats, inequalities: Floats, equalities: Floats) -> Scores:
+    def score(self, cost: Floats, inequalities: Floats, equalities: Floats, objectives: Floats) -> Scores:
         """From the problem's own columns."""
-        divisors, split = self.divisors, self.split
-        return score(cost, inequalities / divisors[:split], equalities / divisors[split:], self.allowances)
+        divided = inequalities / self.divisors[: self.split], equalities / self.divisors[self.split :]
+        return score(cost, *divided, objectives, self.allowances)
 
     def rescore(self, scores: Scores) -> Scores:
-        return score(scores.cost, scores.inequalities, scores.equalities, self.allowances)
+        return score(scores.cost, scores.inequalities, scores.equalities, scores.objectives, self.allowances)
 
     def undivided(self, scores: Scores) -> Floats:
         """The problem's own columns of one design."""
-        values: Floats = scores.outputs[0, 1:] * self.divisors
+        values: Floats = scores.constraints[0] * self.divisors
         return values
 
     def is_in_doubt(self, space: DesignSpace, design: Floats, scores: Scores) -> bool:
@@ -89,7 +93,7 @@ class Tolerances:
         return bool(((excesses > 0) & ~is_rounding(excesses)).any())
 
     def measure(self, design: Floats, scores: Scores, probes: Scores) -> None:
-        probed = probes.outputs[np.isfinite(probes.cost), 1:].reshape(-1, len(self.divisors)) * self.divisors
+        probed = probes.constraints[np.isfinite(probes.cost)].reshape(-1, len(self.divisors)) * self.divisors
         local = local_sizes(self.undivided(scores)[self.columns], probed[:, self.columns])
         self.measured_at = design
         self._hold(np.minimum(self.sizes, local))
@@ -101,15 +105,6 @@ class Tolerances:
             column = self.columns[index]
             checks[column] = at_size(checks[column], float(excesses[index]), float(sizes[index]))
         return Assessment(recorded.objective, tuple(checks), recorded.extras)
-
-    def state(self) -> State:
-        return {"made": [self.columns, self.split, self.divisors, self.sizes], "at": self.measured_at}
-
-    @classmethod
-    def restored(cls, state: State) -> "Tolerances":
-        tolerances = cls(*state["made"])
-        tolerances.measured_at = state["at"]
-        return tolerances
 
     def _excesses(self, scores: Scores) -> Floats:
         values = self.undivided(scores)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ class Evaluation:
         objective: Of shape (designs,), with its own sign.
         inequalities: Of shape (designs, limits), each met at zero or below. Write utilisation - 1.
         equalities: Likewise, each met within 1e-6 of zero.
+        objectives: Of a `MultiObjective` problem: each further objective by name, of shape (designs,).
 
     Example:
         >>> import numpy as np
@@ -34,6 +35,7 @@ class Evaluation:
     objective: Floats
     inequalities: Floats | None = None
     equalities: Floats | None = None
+    objectives: Mapping[str, Floats] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

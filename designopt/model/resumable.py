@@ -3,6 +3,7 @@
 A checkpoint names no class and is never unpickled: the annotations alone say what to build from it.
 """
 
+from abc import ABC
 from collections import deque
 from dataclasses import fields, is_dataclass
 from functools import cache
@@ -17,7 +18,7 @@ _Value = TypeVar("_Value")
 Checkpointed = Annotated[_Value, _MARK]
 
 
-class Resumable:
+class Resumable(ABC):  # noqa: B024  # a class with a saved format of its own registers itself
     """An object whose attributes of the type `Checkpointed[...]` go into a checkpoint.
 
     These may be numbers, text, bytes, arrays, dataclasses and named tuples, or lists, tuples, sets and dicts

@@ -28,6 +28,8 @@ class DesignSpace:
         self.upper = np.array([variable.upper for variable in variables], float)
         self.span = self.upper - self.lower
         self.discrete = np.array([bool(variable.values) for variable in variables], bool)
+        self.continuous: Flags = ~self.discrete & (self.span > 0)  # and free to move
+        self.has_steps = bool((self.discrete & (self.span > 0)).any())
         self.relaxable = np.array([variable.relaxable for variable in variables], bool)
         self.entries: dict[int, Floats | Steps] = {
             column: variable.values if isinstance(variable.values, Steps) else np.array(variable.values)

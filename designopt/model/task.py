@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from .checks import Assessment
 from .presentation import Presentation
@@ -62,11 +62,11 @@ class Search(Protocol):
         """The best design so far, or None where no analysis has succeeded."""
 
 
-@runtime_checkable
-class Heir(Protocol):
-    """A search that takes more than one design from another release's checkpoint."""
+class ParetoSearch(ABC):
+    """The search of a front, which takes more than one design from another release's checkpoint."""
 
-    def inherit(self, state: State, journal: list[State]) -> int:
+    @abstractmethod
+    def take_earlier_front(self, state: State, journal: list[State]) -> int:
         """Take that release's state, and its later analyses. Give the most analyses that these will need."""
 
 

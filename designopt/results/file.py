@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -23,6 +24,7 @@ _SEALED = ("feasible", "objective", "design", "checks", "input_hash")
 _REMEDY = "Use the file as `designopt solve` wrote it, or solve the case again."
 
 Record = TypeVar("Record", bound=ResultRecord)
+Rebuildable = TypeVar("Rebuildable", bound=Any)
 
 
 def encode(result: ResultRecord) -> str:
@@ -41,8 +43,13 @@ def laid_out(document: dict[str, Any]) -> str:
 
 def read_result(path: Path, record_type: type[Record]) -> Record:
     try:
-        document = _read_document(path)
-        return _verified(_decode(document, record_type), sealed=document.get(SEAL) == _seal(document))
+        document = read_json(path, "result", _REMEDY)
+        if isinstance(document, dict) and FRONT_FORMAT in document:
+            raise InputError("this is a front, not a result", "Take a design from it with `designopt pick`.")
+        check_format(document, "format", FORMAT, "result", _REMEDY)
+        values = typed_fields(document, ResultRecord, _SAVED, "result", _REMEDY)
+        extras = {key: value for key, value in document.items() if key not in OWN_KEYS}
+        return _verified(record_type(**values, extras=extras), sealed=document.get(SEAL) == _seal(document))
     except InputError as error:
         raise error.within(file=str(path)) from None
 
@@ -82,33 +89,43 @@ def read_json(path: Path, what: str, remedy: str) -> Any:
         raise InputError(f"this is not a {what}, or it is damaged ({error})", remedy) from None
 
 
-def _read_document(path: Path) -> dict[str, Any]:
-    document = read_json(path, "result", _REMEDY)
-    if isinstance(document, dict) and FRONT_FORMAT in document:
-        raise InputError("this is a front, not a result", "Take a design from it with `designopt pick`.")
-    version = document.get("format") if isinstance(document, dict) else None
+def check_format(document: Any, key: str, latest: int, what: str, remedy: str) -> None:
+    version = document.get(key) if isinstance(document, dict) else None
     if type(version) is not int or version < 1:
-        raise InputError("this is not a result, for it has no format number", _REMEDY)
-    if version > FORMAT:
-        raise InputError(f"format {version} is from a later release", "Upgrade designopt.", "format")
-    return dict(document)
+        raise InputError(f"this is not a {what}, for it has no format number of one", remedy)
+    if version > latest:
+        raise InputError(f"format {version} is from a later release", "Upgrade designopt.", key)
 
 
-def _decode(document: dict[str, Any], record_type: type[Record]) -> Record:
+def typed_fields(
+    document: dict[str, Any], record: type, names: Sequence[str], what: str, remedy: str
+) -> dict[str, Any]:
+    """These fields of a `record`, each of the type that its annotation gives."""
     from pydantic import TypeAdapter
 
-    hints, values = get_type_hints(ResultRecord), {}
-    for name in _SAVED:
+    hints, values = get_type_hints(record), {}
+    for name in names:
         if name not in document:
-            raise InputError("it is missing from the result", _REMEDY, name)
+            raise InputError(f"it is missing from the {what}", remedy, name)
         try:
             text = json.dumps(_with_nans(name, document[name]))
             values[name] = TypeAdapter(hints[name]).validate_json(text, strict=True)
         except (ValueError, TypeError, RecursionError):
-            raise InputError("its value is damaged", _REMEDY, name) from None
-    return record_type(
-        **values, extras={key: value for key, value in document.items() if key not in OWN_KEYS}
-    )
+            raise InputError("its value is damaged", remedy, name) from None
+    return values
+
+
+def with_task(record: Rebuildable) -> Rebuildable:
+    """A result or a front with the task that its case describes, or else with a warning."""
+    from ..inputs.cases import task_from_case
+
+    if not record.case:
+        return record
+    try:
+        return replace(record, task=task_from_case(record.case, record.source))
+    except InputError as error:
+        warning = f"The model could not be rebuilt, so the design was not analysed again: {error}"
+        return replace(record, warnings=(*record.warnings, warning))
 
 
 def _with_nans(name: str, value: Any) -> Any:
@@ -122,24 +139,12 @@ def _verified(result: Record, sealed: bool) -> Record:
     """The result with its task, and with a verdict that no edit of the file can have turned."""
     if result.input_hash != (fingerprint(result.case) if result.case else ""):
         raise InputError("it was changed after the result was written", _REMEDY, "case")
-    result = _with_task(result)
+    result = with_task(result)
     if result.task is not None and traits_of(result.task).quick and (result.design or result.feasible):
         return _reanalysed(result)
     if not sealed:
         raise InputError("the design or its checks were changed, and cannot be analysed again here", _REMEDY)
     return result
-
-
-def _with_task(result: Record) -> Record:
-    from ..inputs.cases import task_from_case
-
-    if not result.case:
-        return result
-    try:
-        return replace(result, task=task_from_case(result.case, result.source))
-    except InputError as error:
-        warning = f"The model could not be rebuilt, so the design was not analysed again: {error}"
-        return replace(result, warnings=(*result.warnings, warning))
 
 
 def _reanalysed(result: Record) -> Record:

@@ -11,11 +11,12 @@ from ..evaluation.settings import Method
 from ..model.problem import Problem
 from ..model.task import Search
 from .auto import method as auto
+from .context import Enumeration, SearchContext
 from .feasibility import check_feasibility
 from .parameters import Parameter, choose_parameters
-from .single import SingleDesign
+from .portfolio import Portfolio
 from .swarm.presets import PRESETS, SHARED_PARAMETERS, Recipe, method_key
-from .swarm_search import SwarmSearch
+from .swarm_search import SwarmStage
 
 DEFAULT_METHOD = "auto"
 METHOD_NAMES = (DEFAULT_METHOD, *PRESETS)
@@ -47,8 +48,11 @@ class SwarmMethod:
         return {name: _function_name(value) for name, value in chosen if value is not None}
 
     def start(self, problem: Problem, run: Run) -> Search:
-        evaluator = Evaluator(problem, run)
-        return SingleDesign(evaluator) if problem.space.count == 1 else SwarmSearch(evaluator, self.recipe)
+        search = SearchContext(Evaluator(problem, run))
+        fixed = problem.space.count == 1
+        return Portfolio(
+            search, [Enumeration(search, 1) if fixed else SwarmStage(search.evaluator, self.recipe)]
+        )
 
 
 def resolve_method(name: str | None = None, parameters: Mapping[str, object] | None = None) -> Method:

@@ -1,7 +1,9 @@
 """The driver of every search: it gives stages their turns, and decides when to stop."""
 
-from abc import ABC, abstractmethod
+import math
+from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum
 
 from ..evaluation.ledger import Run, Stop
@@ -12,6 +14,7 @@ CONVERGED = "converged: further restarts found nothing better"
 ALL_ANALYSED = "every design has been analysed"
 NOTHING_NEW = "the search finds no design that it has not analysed"
 MOST_BARREN_TURNS = 60  # in a row, in which nothing was analysed
+NOTABLY_NEARER = 0.001  # to feasible, as a share of the violation
 
 
 class Turn(Enum):
@@ -34,7 +37,7 @@ class Turn(Enum):
     CONCLUDED = "concluded"
 
 
-class Stage(Resumable, ABC):
+class Stage(Resumable):
     """One part of a search. Subclass it, and write `turn`.
 
     A checkpoint is written between two turns. Annotate each attribute that must outlast a turn as
@@ -76,12 +79,29 @@ class Stage(Resumable, ABC):
         """
         return CONVERGED
 
-    def annotated(self, answer: Answer) -> Answer:
+    def annotated(self, answer: Answer | None) -> Answer | None:
         """Internal: the answer with what this stage knows of it, such as other optima or a bound."""
         return answer
 
 
-class Incumbent(Resumable, ABC):
+@dataclass
+class LastGain:
+    """The last improvement that was a reason to go on."""
+
+    violation: float = math.inf
+    cost: float = math.inf
+    evaluations: int = 0
+
+    def renew(self, best: tuple[float, float], least_gain: float, evaluations: int) -> bool:
+        """Take the best design's violation and cost as the last gain, if they are one, and say whether."""
+        violation, cost = best
+        nearer = violation < (1 - NOTABLY_NEARER) * self.violation
+        if gained := nearer or (not violation and cost < self.cost - least_gain):
+            self.violation, self.cost, self.evaluations = violation, cost, evaluations
+        return gained
+
+
+class Incumbent(Resumable):
     """Holds the best answer so far. It must be whole at every moment, since a turn may be cut short."""
 
     run: Run
@@ -119,7 +139,7 @@ class Portfolio(Resumable):
     def answer(self) -> Answer | None:
         answer = self.incumbent.answer()
         for stage in self.stages:
-            answer = answer and stage.annotated(answer)
+            answer = stage.annotated(answer)
         return answer
 
     def _give_turn(self) -> str | None:

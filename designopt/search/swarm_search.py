@@ -1,29 +1,82 @@
-"""A published swarm method, run on a problem."""
+"""A published swarm method as a search: its iterations, and when it stops."""
+
+import math
 
 import numpy as np
 
 from ..evaluation.evaluator import Evaluator
+from ..evaluation.ledger import Run
 from ..model.arrays import Floats
-from ..model.task import Answer, State
+from ..model.resumable import Checkpointed, Resumable
 from . import hybrids
-from .convergence import DEFAULT_TOLERANCE, Convergence
+from .portfolio import Stage, Turn
+from .start import starting_designs
+from .swarm.engine import HORIZON
 from .swarm.loop import SwarmLoop
 from .swarm.presets import Recipe
-from .swarm_setup import planned_iterations, starting_designs
+
+DEFAULT_TOLERANCE = 1e-8
+PATIENCE = 200
+LONGEST_RUN = 10_000
 
 
-class SwarmSearch:
-    """One step is one iteration of the swarm, with any local searches that its method adds."""
+class Convergence(Resumable):
+    """Converged when all particles and their bests coincide, or the best design has long stopped gaining.
+
+    A swarm may be idle for most of the time that its inertia falls, so patience only runs from `settled`.
+    """
+
+    _mark: Checkpointed[tuple[float, float]] = (math.inf, math.inf)  # violation and cost at the last gain
+    _gained_at: Checkpointed[int] = 0
+
+    def __init__(self, tolerance: float, settled: int, bounded: bool) -> None:
+        self._tolerance, self._settled = tolerance, settled
+        self._last_iteration = math.inf if bounded else settled + LONGEST_RUN
+
+    def reason(self, loop: SwarmLoop, best: tuple[float, float]) -> str | None:
+        """Why to stop, if it is time. `best` is the violation and cost of the best design."""
+        if self._is_gain(*best):
+            self._mark, self._gained_at = best, loop.iterations
+        if loop.iterations > 1 and self._has_gathered(loop):
+            return "the swarm has converged"
+        if loop.iterations - max(self._gained_at, self._settled) >= PATIENCE:
+            return f"the swarm has gained nothing in {PATIENCE} iterations"
+        if loop.iterations >= self._last_iteration:
+            return f"the swarm has not converged in {loop.iterations:,} iterations; give a budget to go on"
+        return None
+
+    def _has_gathered(self, loop: SwarmLoop) -> bool:
+        population, space = loop.population, loop.space
+        # Bests alone may coincide on a bound while the particles still range widely.
+        designs = space.decode(np.vstack([population.best, population.position.clip(0.0, 1.0)]))
+        return bool((np.ptp(designs, axis=0) <= self._tolerance * space.span).all())
+
+    def _is_gain(self, violation: float, cost: float) -> bool:
+        marked_violation, marked_cost = self._mark
+        if marked_violation > 0:
+            return violation == 0 or marked_violation - violation > self._tolerance * violation
+        return marked_cost - cost > self._tolerance * abs(cost)
+
+
+class SwarmStage(Stage):
+    """A turn is one iteration of the swarm, with any local searches that its method adds."""
+
+    loop: Checkpointed[SwarmLoop]
+    _convergence: Checkpointed[Convergence | None] = None
 
     def __init__(self, evaluator: Evaluator, recipe: Recipe) -> None:
         self._evaluator, self._run, self._recipe = evaluator, evaluator.run, recipe
-        problem, values = evaluator.problem, recipe.values
-        starts = starting_designs(problem, guided=values["guidance"] != "none")
-        horizon = planned_iterations(self._run, values["particles"])
-        self.loop = SwarmLoop(problem.space, recipe, self._run.rng, starts, horizon)
-        self._convergence = self._stopping_rule(values["tolerance"])
+        run, values = evaluator.run, recipe.values
+        starts = starting_designs(evaluator.problem, guided=values["guidance"] != "none")
+        horizon = planned_iterations(run, values["particles"])
+        self.loop = SwarmLoop(evaluator.problem.space, recipe, run.rng, starts, horizon)
+        self._reason: str | None = None
+        if values["tolerance"] is not None or not run.has_budget:
+            tolerance = DEFAULT_TOLERANCE if values["tolerance"] is None else values["tolerance"]
+            settled = max(self.loop.schedule.iterations, self.loop.population.order.iterations)
+            self._convergence = Convergence(tolerance, settled, run.has_budget)
 
-    def step(self) -> str | None:
+    def turn(self) -> Turn:
         evaluator, loop = self._evaluator, self.loop
         values, simplex = self._recipe.values, self._recipe.preset.simplex
         if simplex == "first" and not loop.iterations:
@@ -37,23 +90,12 @@ class SwarmSearch:
         if values["guidance"] == "local-steps":
             hybrids.take_local_step(evaluator, loop)
         self._run.end_iteration()
-        return self._convergence.reason(loop, evaluator.best_key) if self._convergence else None
+        if self._convergence:
+            self._reason = self._convergence.reason(loop, evaluator.best_key)
+        return Turn.CONCLUDED if self._reason else Turn.WORKED
 
-    def state(self) -> State:
-        return {
-            "loop": self.loop.state(),
-            "evaluator": self._evaluator.state(),
-            "convergence": self._convergence and self._convergence.state(),
-        }
-
-    def restore(self, state: State) -> None:
-        self.loop.restore(state["loop"])
-        self._evaluator.restore(state["evaluator"])
-        if self._convergence and state["convergence"]:
-            self._convergence.restore(state["convergence"])
-
-    def answer(self) -> Answer | None:
-        return self._evaluator.answer()
+    def conclusion(self) -> str:
+        return self._reason or super().conclusion()
 
     def _iterate(self, feasible_costs: Floats | None = None) -> None:
         """Give every particle a turn, and note the costs of the feasible ones if asked to."""
@@ -64,11 +106,9 @@ class SwarmSearch:
                 feasible_costs[loop.asked()] = np.where(scores.violation == 0, scores.cost, np.inf)
             loop.tell(scores.cost, scores.violation)
 
-    def _stopping_rule(self, tolerance: float | None) -> Convergence | None:
-        settings = self._run.settings
-        limits = (settings.max_evaluations, settings.max_iterations, settings.time_limit, settings.stagnation)
-        bounded = any(limit is not None for limit in limits)
-        if bounded and tolerance is None:
-            return None
-        settled = max(self.loop.schedule.iterations, self.loop.population.order.iterations)
-        return Convergence(DEFAULT_TOLERANCE if tolerance is None else tolerance, settled, bounded)
+
+def planned_iterations(run: Run, particles: int) -> int:
+    """The iterations that the budget allows. The clock is left out, so that a seed repeats its run."""
+    most = run.settings.max_iterations or np.inf
+    planned = min(most, run.search_budget / particles)
+    return int(HORIZON.default) if planned == np.inf else max(int(planned), 1)

@@ -1,14 +1,12 @@
 """A front as versioned JSON. A seal shows any edit of its designs or its case."""
 
-import json
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 from ..errors import InputError
-from ..inputs.cases import task_from_case
 from ..model.jsonable import fingerprint, jsonable
-from ..results.file import FRONT_FORMAT, SEAL, laid_out, read_json
+from ..results.file import FRONT_FORMAT, SEAL, check_format, laid_out, read_json, typed_fields, with_task
 from .record import FrontRecord
 
 FORMAT = 1
@@ -27,32 +25,15 @@ def encode_front(front: FrontRecord) -> str:
 
 def read_front(path: Path, record_type: type[Record]) -> Record:
     try:
-        front = record_type(**_values(read_json(path, "front", _REMEDY)))
-        return replace(front, task=task_from_case(front.case, front.source)) if front.case else front
+        document = read_json(path, "front", _REMEDY)
+        check_format(document, FRONT_FORMAT, FORMAT, "front", _REMEDY)
+        values = typed_fields(document, FrontRecord, _SAVED, "front", _REMEDY)
+        if document.get(SEAL) != _seal(document):
+            raise InputError("the designs or the case were changed after the front was written", _REMEDY)
+        return with_task(record_type(**values))
     except InputError as error:
         raise error.within(file=str(path)) from None
 
 
 def _seal(document: dict[str, Any]) -> str:
     return fingerprint([document[key] for key in _SEALED])
-
-
-def _values(document: Any) -> dict[str, Any]:
-    from pydantic import TypeAdapter
-
-    version = document.get(FRONT_FORMAT) if isinstance(document, dict) else None
-    if type(version) is not int or version < 1:
-        raise InputError("this is not a front, for it has no format number of one", _REMEDY)
-    if version > FORMAT:
-        raise InputError(f"format {version} is from a later release", "Upgrade designopt.", FRONT_FORMAT)
-    hints, values = get_type_hints(FrontRecord), {}
-    for name in _SAVED:
-        if name not in document:
-            raise InputError("it is missing from the front", _REMEDY, name)
-        try:
-            values[name] = TypeAdapter(hints[name]).validate_json(json.dumps(document[name]), strict=True)
-        except (ValueError, TypeError, RecursionError):
-            raise InputError("its value is damaged", _REMEDY, name) from None
-    if document.get(SEAL) != _seal(document):
-        raise InputError("the designs or the case were changed after the front was written", _REMEDY)
-    return values

@@ -1,7 +1,6 @@
 """The fresh analysis of every design of a front, against the case with that design's own limits."""
 
 from collections import Counter
-from contextlib import closing
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
@@ -10,9 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..evaluation.assessing import try_assess
-from ..evaluation.dispatch import GRACE_SECONDS, call_each
-from ..evaluation.ledger import OUT_OF_TIME, Run, Stop
-from ..evaluation.pool import PoolLost
+from ..evaluation.ledger import Run
 from ..evaluation.worker import Lost
 from ..model.arrays import Floats
 from ..model.checks import SAME_OBJECTIVE, Assessment
@@ -20,14 +17,14 @@ from ..model.jsonable import jsonable
 from ..model.measures import OBJECTIVES
 from ..model.task import Answer
 from ..model.traits import traits_of
-from ..model.user_problem import SIZES
 from ..report.contents import worst_of_each_name
 from ..report.text import counted
+from ..running.final_check import INTERRUPTED_FIRST, check_afresh
 from ..running.interrupts import Interrupts
-from .geometry import coarse_to_fine, unbeaten
+from .geometry import unbeaten
 from .problem import SeveralObjectives, restated
 from .record import FrontPoint
-from .search.schedule import FrontAnswer
+from .search.context import FrontAnswer
 
 LIMIT_DIGITS = 6
 UNCONFIRMED = "The verdict on {} rests on the search's own analysis, since {}."
@@ -45,8 +42,12 @@ def checked_points(
     problem: SeveralObjectives, answer: Answer, run: Run, interrupts: Interrupts
 ) -> tuple[list[FrontPoint], list[str]]:
     """The designs that pass, in order of the first objective; and any warnings about the checks."""
-    candidates = _candidates(problem, answer, run)
-    fresh, reason = _fresh(problem, candidates, run, interrupts)
+    candidates = _candidates(problem, answer)
+    fresh: dict[int, Assessment | Lost] = {}
+    if run.interrupted and all(each.answer.recorded for each in candidates):
+        reason = INTERRUPTED_FIRST  # as in `solve`, a user's slow model is not called again
+    else:
+        fresh, reason = check_afresh(problem, _assess, candidates, run, interrupts)
     points, doubts = [], Counter[str]()
     for index, candidate in enumerate(candidates):
         assessment = fresh.get(index, candidate.answer.recorded)
@@ -63,28 +64,11 @@ def checked_points(
     return [points[row] for row in rows[np.lexsort(values[rows].T[::-1])]], warnings
 
 
-def _candidates(problem: SeveralObjectives, answer: Answer, run: Run) -> list[_Candidate]:
-    """As many as the budget has room for, in an order that may be cut short anywhere."""
+def _candidates(problem: SeveralObjectives, answer: Answer) -> list[_Candidate]:
     if not isinstance(answer, FrontAnswer):  # the one design of a run that has searched for none
         return [] if any(each.constraints for each in problem.measures) else [_Candidate(answer, {})]
-    archive, evaluator = answer.solver.archive, answer.solver.evaluator
-    if not len(archive):
-        return []
-    room = (run.settings.max_evaluations or np.inf) - run.evaluations
-    rows = archive.chosen(int(max(min(problem.points, room), 1)))
-    members = archive.members.rows(rows[coarse_to_fine(archive.places[rows])])
-    tolerances = None if traits_of(problem).quick else evaluator.tolerances
-    extras = {SIZES: tolerances.sizes} if tolerances else {}
-    candidates = []
-    for design, values, outputs in zip(members.designs, members.values, members.outputs, strict=True):
-        objectives = _named(problem, values)
-        recorded = None
-        if len(outputs) and design.tobytes() not in run.unconfirmed:
-            recorded = replace(evaluator.interpreted(design, outputs), extras={OBJECTIVES: objectives})
-        candidates.append(
-            _Candidate(Answer(problem.space.name(design), extras, recorded=recorded), objectives)
-        )
-    return candidates
+    found = zip(answer.members, answer.values, strict=True)
+    return [_Candidate(member, _named(problem, values)) for member, values in found]
 
 
 def _named(problem: SeveralObjectives, values: Floats) -> dict[str, float]:
@@ -99,40 +83,6 @@ def _named(problem: SeveralObjectives, values: Floats) -> dict[str, float]:
     return named
 
 
-def _fresh(
-    problem: SeveralObjectives, candidates: list[_Candidate], run: Run, interrupts: Interrupts
-) -> tuple[dict[int, Assessment | Lost], str]:
-    """By index; and why the rest have none. After Ctrl-C, as in `solve`, a user's model is not called."""
-    fresh: dict[int, Assessment | Lost] = {}
-    if run.interrupted and not traits_of(problem).quick and all(each.answer.recorded for each in candidates):
-        return fresh, "the run was interrupted before a fresh one"
-
-    def check_clock() -> None:
-        if fresh and run.seconds_left < -GRACE_SECONDS - 2 * run.analysis_seconds:
-            raise Stop(OUT_OF_TIME)
-
-    pool, run.pool = run.pool, None if traits_of(problem).quick else run.pool
-    try:
-        with (
-            interrupts.allowed(),
-            closing(call_each(run, problem, _assess, candidates, check_clock)) as outcomes,
-        ):
-            for index, outcome in outcomes:
-                fresh[index] = outcome
-                run.evaluations += 1
-                if isinstance(outcome, Lost):
-                    run.failures += 1
-                    run.first_failure = run.first_failure or outcome.cause
-    except KeyboardInterrupt:
-        run.interrupted = True
-        return fresh, "the fresh checks were interrupted"
-    except (Stop, PoolLost) as reason:
-        return fresh, str(reason)
-    finally:
-        run.pool = pool
-    return fresh, ""
-
-
 def _assess(problem: SeveralObjectives, candidate: _Candidate) -> Assessment | Lost:
     limits = {each.name: candidate.objectives[each.name] for each in problem.measures if each.constraints}
     try:
@@ -142,11 +92,14 @@ def _assess(problem: SeveralObjectives, candidate: _Candidate) -> Assessment | L
 
 
 def _point(problem: SeveralObjectives, candidate: _Candidate, assessment: Assessment) -> FrontPoint:
-    found = assessment.extras.get(OBJECTIVES, assessment.extras)
+    """An objective that the fresh analysis does not state, such as a limit, stays as the search found it."""
+    stated = candidate.objectives | assessment.extras.get(OBJECTIVES, assessment.extras)
     others = [
-        (candidate.objectives if each.constraints else found)[each.name] for each in problem.measures[1:]
+        (candidate.objectives if each.constraints else stated)[each.name] for each in problem.measures[1:]
     ]
     checks, extras = assessment.checks, jsonable(assessment.extras)
+    if assessment is candidate.answer.recorded:
+        extras = {OBJECTIVES: candidate.objectives}
     if traits_of(problem).quick:
         checks, extras = tuple(replace(check, working=()) for check in worst_of_each_name(checks)), {}
     objectives = tuple(map(float, [assessment.objective, *others]))

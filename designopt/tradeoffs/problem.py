@@ -1,13 +1,8 @@
-"""Several objectives as one `Problem`, so that the evaluator, workers and checkpoints serve it unchanged.
-
-The first objective is the problem's. Each column of the others travels as two more inequalities,
-`-max(v, 0)` and `min(v, 0)`: they are always met, and their difference gives `v` back to the last bit.
-"""
+"""The problem that a front searches: the user's, with the chosen objectives, and traded limits left free."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +11,7 @@ from ..evaluation.analysis import learnt, teach
 from ..inputs.cases import task_from_case
 from ..model.arrays import Floats, Ints
 from ..model.checks import Assessment
-from ..model.measures import Measure, Tradeable
+from ..model.measures import Measure, MultiObjective
 from ..model.problem import Evaluation, Sensitivities
 from ..model.space import Design, DesignSpace
 from ..model.user_problem import FrontProblem, LearningProblem, UnscaledConstraint, UserProblem
@@ -26,30 +21,20 @@ SHARED_SETTINGS = ("seed", "max_evaluations", "time_limit", "workers", "schedule
 MOST_USUAL_POINTS = 200
 
 
-class Unpacked(NamedTuple):
-    """For each objective, minimized, the columns of which it is the greatest; and the true inequalities."""
-
-    objectives: list[Floats]
-    inequalities: Floats
-
-    @property
-    def values(self) -> Floats:
-        return np.column_stack([columns.max(axis=1) for columns in self.objectives])
-
-
 class SeveralObjectives(FrontProblem):
     """`original` is the user's problem. `analysed` has a value for each traded limit, even a new one."""
 
-    original: Tradeable
+    original: MultiObjective
 
-    def __init__(self, original: Tradeable, against: Sequence[str], points: int | None) -> None:
+    def __init__(self, original: MultiObjective, against: Sequence[str], points: int | None) -> None:
         self.original, self.against, self.asked_points = original, tuple(against), points
         self._measures: Sequence[Measure] = ()
         self._widths: list[int] = []  # the analysed problem's inequalities, and the columns of each measure
         lacking = {each.name: 1.0 for each in self.measures if each.constraints and each.own is None}
         self.analysed = restated(original, lacking)
-        for name in ("kind", "title", "source", "start", "variables", "batched", "reanalysable", "maximize"):
-            setattr(self, name, getattr(original, name))
+        self.kind, self.title, self.source = original.kind, original.title, original.source
+        self.variables, self.start = original.variables, original.start
+        self.batched, self.maximize = original.batched, original.maximize
         self.objective_name, self.objective_unit = original.objective_name, original.objective_unit
         self.analyses_kept = self.analysed.analyses_kept
         solver = {
@@ -91,32 +76,34 @@ class SeveralObjectives(FrontProblem):
         return self.original.space
 
     def evaluate(self, designs: Floats) -> Evaluation:
-        found, given = self.analysed.evaluate_measures(designs, [each.name for each in self.measures[1:]])
-        return (
-            self._packed(found, given) if np.isfinite(found.objective).any() else Evaluation(found.objective)
-        )
+        found = self.analysed.evaluate_objectives(designs, [each.name for each in self.measures[1:]])
+        return self._separated(found) if np.isfinite(found.objective).any() else Evaluation(found.objective)
 
     def sensitivities(self, design: Floats) -> Sensitivities | None:
-        found = self.analysed.sensitivities(design) if self._follows_from_limits else None
-        if found is None or found.inequalities is None:
-            return None
-        kept, lifted = self._columns
-        slopes = np.vstack([found.inequalities[rows] * limit for rows, limit in lifted.values()])
-        inequalities = np.vstack([found.inequalities[kept], np.zeros_like(slopes), slopes])
-        return Sensitivities(found.objective, inequalities, found.equalities)
+        """Those of the analysed problem, for `separated_slopes`."""
+        return self.analysed.sensitivities(design) if self._follows_from_limits else None
+
+    def separated_slopes(self, found: Sensitivities) -> tuple[list[Floats], Floats]:
+        """Of each objective's columns, and of the inequalities that stay. A row is one variable."""
+        assert found.inequalities is not None
+        kept, traded = self._columns
+        slopes = [found.inequalities[rows].T * limit for rows, limit in traded.values()]
+        return [found.objective[:, None], *slopes], found.inequalities[kept].T
 
     def estimate(self, design: Floats, others: Floats) -> Evaluation | None:
         found = self.analysed.estimate(design, others) if self._follows_from_limits else None
-        return found and self._packed(found, {})
+        return found and self._separated(found)
 
     def starts(self) -> Floats:
         return self.original.starts()
 
-    def unpacked(self, cost: Floats, inequalities: Floats) -> Unpacked:
-        """Of designs, one to a row. It is linear, so it serves for their derivatives too."""
-        counts = self._widths[1:]
-        limits, above, below = np.hsplit(inequalities, [-2 * sum(counts), -sum(counts)])
-        return Unpacked([cost[:, None], *np.hsplit(below - above, np.cumsum(counts)[:-1])], limits)
+    def columns(self, cost: Floats, further: Floats) -> list[Floats]:
+        """For each objective, minimized, the columns of which it is the greatest. A row is one design."""
+        return [cost[:, None], *np.hsplit(further, np.cumsum(self._widths[1:-1], dtype=int))]
+
+    def values(self, cost: Floats, further: Floats) -> Floats:
+        """The objectives of each design, minimized."""
+        return greatest(self.columns(cost, further))
 
     def prepare(self) -> None:
         if isinstance(self.analysed, LearningProblem):
@@ -138,62 +125,68 @@ class SeveralObjectives(FrontProblem):
         """The inequalities that stay; and for each traded limit its own, with the value that divides them."""
         names = np.array([self.analysed.inequality(column).limit for column in range(self._widths[0])], str)
         limits = [each for each in self.measures if each.constraints]
-        lifted = {
+        traded = {
             each.name: (np.flatnonzero(np.isin(names, each.constraints)), each.own or 1.0) for each in limits
         }
-        return np.flatnonzero(~np.isin(names, [name for each in limits for name in each.constraints])), lifted
+        return np.flatnonzero(~np.isin(names, [name for each in limits for name in each.constraints])), traded
 
-    def _packed(self, found: Evaluation, given: dict[str, Floats]) -> Evaluation:
-        inequalities = (
-            np.empty((len(found.objective), 0)) if found.inequalities is None else found.inequalities
-        )
+    def _separated(self, found: Evaluation) -> Evaluation:
+        """With the columns of each further objective, minimized, and without those of the traded limits."""
+        count, given = len(found.objective), found.objectives or {}
+        inequalities = np.empty(0) if found.inequalities is None else np.asarray(found.inequalities, float)
+        inequalities = inequalities.reshape(count, inequalities.size // count)
         self._widths = self._widths or [inequalities.shape[1]]
-        kept, lifted = self._columns
-        blocks = []
+        kept, traded = self._columns
+        blocks = {}
         for measure in self.measures[1:]:
             if measure.name in given:
-                block = given[measure.name].reshape(len(inequalities), -1)
-            else:
-                columns, limit = lifted[measure.name]
+                block = np.asarray(given[measure.name], float)
+            elif measure.constraints:
+                columns, limit = traded[measure.name]
                 block = (inequalities[:, columns] + 1) * limit
+            else:
+                remedy = f'Return Evaluation(..., objectives={{"{measure.name}": values}}).'
+                raise InputError("the analysis does not give this objective", remedy, measure.name)
             if not block.size:
                 raise InputError("nothing in the case is held to this limit", "Name another.", measure.name)
-            blocks.append(-block if measure.maximize else block)
-        self._widths = [self._widths[0], *(block.shape[1] for block in blocks)]
-        values = np.hstack(blocks)
-        packed = np.hstack([inequalities[:, kept], -np.maximum(values, 0), np.minimum(values, 0)])
-        return Evaluation(found.objective, packed, found.equalities)
+            if block.shape[:1] != (count,):
+                fault = f"an array of shape {block.shape} was returned for {count} designs"
+                raise InputError(fault, "Return one value for each design.", measure.name)
+            blocks[measure.name] = (-block if measure.maximize else block).reshape(count, -1)
+        self._widths = [self._widths[0], *(block.shape[1] for block in blocks.values())]
+        return Evaluation(found.objective, inequalities[:, kept], found.equalities, objectives=blocks)
 
 
 class _SeveralUserObjectives(SeveralObjectives, UserProblem):
     def interpret(self, design: Floats, evaluation: Evaluation) -> Assessment:
-        assert evaluation.inequalities is not None
-        own = self.unpacked(evaluation.objective, evaluation.inequalities).inequalities
-        return self.analysed.interpret(design, replace(evaluation, inequalities=own))
+        return self.original.interpret(design, evaluation)
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
-        return self.analysed.assess(design, extras)
+        return self.original.assess(design, extras)
 
-    def unscaled(self) -> list[UnscaledConstraint]:
-        assert isinstance(self.analysed, UserProblem)
-        width, added = self._widths[0], 2 * sum(self._widths[1:])
-        return [
-            each._replace(column=each.column + added * (each.column >= width))
-            for each in self.analysed.unscaled()
-        ]
+    def unscaled(self) -> Sequence[UnscaledConstraint]:
+        assert isinstance(self.original, UserProblem)
+        return self.original.unscaled()
+
+
+def greatest(columns: Sequence[Floats]) -> Floats:
+    """The value of each objective, from its columns."""
+    return np.column_stack([own.max(axis=1) for own in columns])
 
 
 def restated(
-    task: Tradeable, limits: Mapping[str, float], prices: Mapping[str, float] | None = None
-) -> Tradeable:
+    task: MultiObjective, limits: Mapping[str, float], prices: Mapping[str, float] | None = None
+) -> MultiObjective:
     """The problem with these limits in place of its own, and with any `prices` on its measures."""
     if not limits and not prices:
         return task
     changed = task_from_case(task.restated(limits, prices or {}), task.source)
-    assert isinstance(changed, Tradeable)
+    assert isinstance(changed, MultiObjective)
     return changed
 
 
-def several_objectives(original: Tradeable, against: Sequence[str], points: int | None) -> SeveralObjectives:
+def several_objectives(
+    original: MultiObjective, against: Sequence[str], points: int | None
+) -> SeveralObjectives:
     kind = _SeveralUserObjectives if isinstance(original, UserProblem) else SeveralObjectives
     return kind(original, against, points)

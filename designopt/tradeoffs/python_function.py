@@ -1,7 +1,6 @@
 """A Python function that returns several objectives, as a problem."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,7 @@ from ..minimization.scipy_forms import read_constraints, with_arguments
 from ..minimization.user_model import Layout, ModelOutput, UserModel
 from ..minimization.user_output import OBJECTIVE, Returned, numbers, split
 from ..model.arrays import Floats
-from ..model.checks import Assessment
-from ..model.measures import MOST_OBJECTIVES, OBJECTIVES, Measure, Tradeable
+from ..model.measures import MOST_OBJECTIVES, OBJECTIVES, MultiObjective, Objective
 from ..model.problem import Evaluation
 from ..model.variables import Variable
 
@@ -60,7 +58,7 @@ class _VectorModel(UserModel):
         return super()._read(parts._replace(outputs=outputs), argument, count)
 
 
-class VectorMinimization(Minimization, Tradeable):
+class VectorMinimization(Minimization, MultiObjective):
     model: _VectorModel
 
     def __init__(
@@ -81,20 +79,13 @@ class VectorMinimization(Minimization, Tradeable):
             model.expect(len(names))
         self.objective_name = self.names[0]
 
-    def measures(self, against: Sequence[str]) -> list[Measure]:
-        return [Measure(name) for name in self.names[: self.model.count or 2]]
+    def objectives(self) -> list[Objective]:
+        return [Objective(name) for name in self.names[1 : self.model.count or 2]]
 
-    def evaluate_measures(
-        self, designs: Floats, names: Sequence[str]
-    ) -> tuple[Evaluation, dict[str, Floats]]:
+    def evaluate(self, designs: Floats) -> Evaluation:
         outputs, inequalities, equalities = self.model.analyse(designs)
         values = {name: outputs[str(index)] for index, name in enumerate(self.names) if str(index) in outputs}
-        return Evaluation(outputs[OBJECTIVE], inequalities, equalities), values
-
-    def analyse(self, design: Floats) -> Assessment:
-        evaluation, values = self.evaluate_measures(design[None, :].copy(), ())
-        named = {name: float(value[0]) for name, value in values.items()}
-        return replace(self.interpret(design, evaluation), extras={OBJECTIVES: named})
+        return Evaluation(outputs[OBJECTIVE], inequalities, equalities, objectives=values)
 
 
 def _read(names: Any) -> list[str]:

@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError, suggestion
 from ..inputs.files.writing import write_atomically
 from ..model.checks import Assessment
-from ..model.measures import Tradeable
+from ..model.measures import MultiObjective
 from ..model.space import Design
 from ..model.task import Answer, AnyRun, Search, Task
 from ..model.traits import traits_of
@@ -90,7 +90,7 @@ class Front(FrontRecord):
             for each, value in named
             if each.constraints
         }
-        task = restated(self.task, limits) if isinstance(self.task, Tradeable) else _Unavailable(self)
+        task = restated(self.task, limits) if isinstance(self.task, MultiObjective) else _Unavailable(self)
         assessment = Assessment(point.objectives[0], point.checks, point.extras, point.warnings)
         if traits_of(task).quick:
             assessment = task.assess(point.design, {})

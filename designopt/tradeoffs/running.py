@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..evaluation.ledger import Run
 from ..inputs.bounds import read_variables
 from ..model.jsonable import fingerprint, jsonable
-from ..model.measures import MOST_OBJECTIVES, Tradeable
+from ..model.measures import MOST_OBJECTIVES, MultiObjective
 from ..model.task import Answer, Task
 from ..running.driver import drive_to
 from ..running.identity import resumed_options
@@ -28,7 +28,7 @@ from .fresh_checks import checked_points
 from .problem import SHARED_SETTINGS, SeveralObjectives, several_objectives
 from .python_function import VectorMinimization
 from .result import Front
-from .search.schedule import FrontMethod
+from .search.stages import FrontMethod
 
 MOST_POINTS = 1000
 
@@ -137,7 +137,7 @@ def front_problem(task: Task, against: Any, points: Any) -> SeveralObjectives:
             f"{points!r} cannot be used", f"Give a whole number from 2 to {MOST_POINTS}.", "points"
         )
     try:
-        if not isinstance(task, Tradeable):
+        if not isinstance(task, MultiObjective):
             remedy = "Fronts are for structures, and for functions with a list of objectives."
             raise InputError(f"a {task.kind} case has only one objective", remedy, "kind")
         if len(names) >= MOST_OBJECTIVES:

@@ -16,7 +16,7 @@ from designopt.minimization.user_model import Layout, ModelOutput, UserModel
 from designopt.minimization.user_output import OBJECTIVE, says_equality
 from designopt.model.arrays import Floats
 from designopt.model.checks import UTILISATION_TOLERANCE, Assessment
-from designopt.model.measures import OBJECTIVES, Measure, Tradeable
+from designopt.model.measures import OBJECTIVES, Measure, MultiObjective
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from designopt.running.result import Result
 
 
-class Function(Kind[FunctionCase], UserProblem, Tradeable):
+class Function(Kind[FunctionCase], UserProblem, MultiObjective):
     """A problem given by formulae, by a Python model or by a test function: a case's tables as keywords.
 
     Args:
@@ -98,11 +98,6 @@ class Function(Kind[FunctionCase], UserProblem, Tradeable):
         # The columns of the formulae come first, then those that a model names by returning them.
         if self.benchmark and not self.formulae.relations:
             return self.benchmark.evaluate(designs)
-        return self.evaluate_measures(designs, ())[0]
-
-    def evaluate_measures(
-        self, designs: Floats, names: Sequence[str]
-    ) -> tuple[Evaluation, dict[str, Floats]]:
         values, analysis = self._analysed(designs)
         with np.errstate(all="ignore"):
             objectives = self._evaluated(values, analysis, len(designs))
@@ -110,7 +105,11 @@ class Function(Kind[FunctionCase], UserProblem, Tradeable):
                 objectives[self.objective_name],
                 _columns(self.formulae.inequalities, values, analysis.inequalities, len(designs)),
                 _columns(self.formulae.equalities, values, analysis.equalities, len(designs)),
-            ), objectives
+                objectives=objectives,
+            )
+
+    def objectives(self) -> Sequence[Measure]:
+        return self._objectives[1:]
 
     def measures(self, against: Sequence[str]) -> list[Measure]:
         if against or len(self._objectives) == 1:

@@ -1,6 +1,7 @@
 """The grillage as an optimization problem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from designopt.model.checks import Assessment
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation
 from designopt.model.space import Design
-from designopt.model.task import Search
+from designopt.plugin import SearchContext, Stage
 
 from ..structural.cost import check_cost
 from ..structural.trading import FRACTION, TOTALS, USAGE, TradeableStructure
@@ -24,7 +25,6 @@ from .limits.layouts import Layouts
 from .model.schema import GrillageCase
 
 if TYPE_CHECKING:
-    from designopt.evaluation.ledger import Run
     from designopt.running.result import Result
 
 
@@ -103,9 +103,7 @@ class Grillage(Kind[GrillageCase], TradeableStructure):
         with np.errstate(all="ignore"):
             return self._layouts.evaluate(designs)
 
-    def evaluate_measures(
-        self, designs: Floats, names: Sequence[str]
-    ) -> tuple[Evaluation, dict[str, Floats]]:
+    def evaluate_objectives(self, designs: Floats, names: Sequence[str]) -> Evaluation:
         with np.errstate(all="ignore"):
             found = self._layouts.evaluate(designs, by_usage=USAGE in names)
             totals = {name: np.full(len(designs), np.nan) for name in names if name in TOTALS}
@@ -114,24 +112,19 @@ class Grillage(Kind[GrillageCase], TradeableStructure):
                     model = self._layouts.at(designs[row]).model
                     mass = model.mass(model.sized(designs[[row]]))
                     values[row] = (model.cost(mass) if name == "cost" else mass)[0]
-        return found, totals
+        return replace(found, objectives=totals)
 
     def own_searches(self) -> int:
-        from .search.redesign import suits
+        from .search.stages import suits
 
         return 8 * suits(self._layouts, self.space)
 
-    def search(self, run: "Run") -> Search:
-        from .search.redesign import Redesign, suits
+    def stages(self, search: SearchContext, default: Sequence[Stage]) -> Sequence[Stage]:
+        from .search.stages import grillage_stages, suits
 
-        method = run.settings.method
-        if (
-            method.name == "auto"
-            and method.parameters.get("stages") == "both"
-            and suits(self._layouts, self.space)
-        ):
-            return Redesign(self, self._layouts, run)
-        return super().search(run)
+        if search.parameters["stages"] == "both" and suits(self._layouts, self.space):
+            return grillage_stages(search, self._layouts, default)
+        return default
 
     def inequality(self, column: int) -> Constraint:
         return self._layouts.first.columns.constraint(column)

@@ -11,7 +11,7 @@ from designopt.model.checks import Assessment
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation
 from designopt.model.space import Design
-from designopt.model.task import Search
+from designopt.plugin import SearchContext, Stage
 
 from ..structural.trading import USAGE, TradeableStructure, in_batches
 from .analysis.response import PanelResponse
@@ -23,7 +23,6 @@ from .model.schema import MidshipCase, PanelCase
 from .model.structure import PanelModel
 
 if TYPE_CHECKING:
-    from designopt.evaluation.ledger import Run
     from designopt.running.result import Result
 
 MOST_CHECKS_AT_ONCE = 100_000  # designs times panels times load cases
@@ -51,11 +50,9 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
         self.objective_unit = self.total_unit(case.objective)
 
     def evaluate(self, designs: Floats) -> Evaluation:
-        return self.evaluate_measures(designs, ())[0]
+        return self.evaluate_objectives(designs, ())
 
-    def evaluate_measures(
-        self, designs: Floats, names: Sequence[str]
-    ) -> tuple[Evaluation, dict[str, Floats]]:
+    def evaluate_objectives(self, designs: Floats, names: Sequence[str]) -> Evaluation:
         model = self._model
 
         def analyse(batch: Floats) -> list[Floats]:
@@ -84,13 +81,12 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
             findings = PanelFindings(self._model, self._clearances, design)
             return Assessment(findings.objective, findings.checks(), findings.extras(), findings.warnings())
 
-    def search(self, run: "Run") -> Search:
-        from .search.rounds import PanelSearch
+    def stages(self, search: SearchContext, default: Sequence[Stage]) -> Sequence[Stage]:
+        from .search.stages import panel_stages
 
-        method = run.settings.method
-        if method.name == "auto" and method.parameters["stages"] == "both" and self.space.count > 1:
-            return PanelSearch(self, self._clearances, run)
-        return super().search(run)
+        if search.parameters["stages"] == "both" and self.space.count > 1:
+            return panel_stages(search, self._clearances, default)
+        return default
 
     def present(self, result: "Result", printed: Design) -> Presentation:
         from .report.presentation import present

@@ -9,8 +9,8 @@ from designopt.errors import InputError
 from designopt.inputs.names import squeeze
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Floats
-from designopt.model.measures import Measure, Tradeable
-from designopt.model.problem import Evaluation
+from designopt.model.measures import Measure, MultiObjective
+from designopt.plugin import Evaluation, Staged
 
 TOTALS = ("mass", "cost")
 LENGTH_LIMITS = ("displacement", "deflection")  # either name does for the other
@@ -18,10 +18,12 @@ FRACTION, USAGE = "deflection_fraction", "usage"
 LOOSEST = {USAGE: 1.0, FRACTION: 0.02}  # that a front goes to, unless the case itself goes further
 
 
-class TradeableStructure(Tradeable):
+class TradeableStructure(MultiObjective, Staged):
     """A limit that is a table is scaled as a whole, and goes by its greatest entry.
 
-    `evaluate_measures` must give the least `usage`, and the `mass` and `cost` where the case has prices.
+    `evaluate_objectives` must give the least `usage`, and the `mass` and `cost` where the case has prices.
+    It may give several columns, of which the greatest counts. A limit whose utilisations are inversely
+    proportional to it is left out, since its value follows from those.
     """
 
     proportional = True
@@ -29,7 +31,7 @@ class TradeableStructure(Tradeable):
     traded_limits: Sequence[tuple[str, tuple[str, ...]]] = ()  # keys of [limits], with their constraints
 
     def measures(self, against: Sequence[str]) -> list[Measure]:
-        offered = {each.name: each for each in self._offered()}
+        offered = {each.name: each for each in self.objectives()}
         choices = f"Name one of: {', '.join(offered)}."
         if not against:
             raise InputError(
@@ -60,7 +62,7 @@ class TradeableStructure(Tradeable):
         """Internal: the unit of the "mass" or the "cost"."""
         return self.units.mass if total == "mass" else str(self.case["cost"].get("currency", ""))
 
-    def _offered(self) -> list[Measure]:
+    def objectives(self) -> list[Measure]:
         offered = []
         for key, constraints in self.traded_limits:
             own = _greatest(self.case.get("limits", {}).get(key))
@@ -94,12 +96,12 @@ class TradeableStructure(Tradeable):
 
 def in_batches(
     analyse: Callable[[Floats], list[Floats]], designs: Floats, size: int, names: Sequence[str]
-) -> tuple[Evaluation, dict[str, Floats]]:
+) -> Evaluation:
     """`analyse` gives the objective, the inequalities and each named measure, of up to `size` designs."""
     with np.errstate(all="ignore"):
         batches = [analyse(designs[first : first + size]) for first in range(0, len(designs), size)]
     objective, inequalities, *measured = map(np.concatenate, zip(*batches, strict=True))
-    return Evaluation(objective, inequalities), dict(zip(names, measured, strict=True))
+    return Evaluation(objective, inequalities, objectives=dict(zip(names, measured, strict=True)))
 
 
 def _greatest(limit: Any) -> float | None:

@@ -2,13 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.evaluation.evaluator import Evaluator
 from designopt.inputs.kind import Kind
 from designopt.inputs.quantities import LARGEST, SMALLEST
 from designopt.model.arrays import Floats
@@ -17,8 +17,8 @@ from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design, DesignSpace
 from designopt.model.task import Search
-from designopt.search.auto.method import Auto
-from designopt.search.auto.rounds import FEW_DESIGNS
+from designopt.plugin import SearchContext, Stage
+from designopt.search.auto.stages import FEW_DESIGNS
 
 from ..structural.trading import TradeableStructure
 from .analysis.solver import TrussAnalysis, TrussSolution
@@ -194,16 +194,15 @@ class Truss(Kind[TrussCase], TradeableStructure):
         self._bound_seconds = BOUND_SHARE * (run.settings.time_limit or math.inf)
         if run.settings.time_limit:  # now, on the run's clock, since the search will use all that is left
             self.bound()
-        method = run.settings.method
-        if isinstance(method, Auto) and method.values["stages"] != "swarm" and self.space.count > FEW_DESIGNS:
-            designs = TrussDesigns(
-                Evaluator(self, run), DesignSpace(self._present), self._limits, self._analysis
-            )
-            if designs.need_layout_search:
-                from .search.layouts import LayoutSearch
-
-                return LayoutSearch(designs, method.values)
         return super().search(run)
+
+    def stages(self, search: SearchContext, default: Sequence[Stage]) -> Sequence[Stage]:
+        from .search.layouts import layout_stages
+
+        if search.parameters["stages"] == "swarm" or self.space.count <= FEW_DESIGNS:
+            return default
+        designs = TrussDesigns(search, self.smooth_space(), self._limits, self._analysis)
+        return layout_stages(designs) if designs.need_layout_search else default
 
     def smooth_space(self) -> DesignSpace:
         return DesignSpace(self._present)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...model.arrays import Floats
+from ...model.resumable import Checkpointed, Resumable
 from ...model.space import DesignSpace
-from ...model.task import Optimum, State
+from ...model.task import Optimum
 from ..local.point import Point
 from ..local.scaling import BOUNDLESS
 
@@ -16,25 +17,30 @@ MOST_KEPT = 200
 MOST_REPORTED = 5
 
 
-class Basins:
+class Basins(Resumable):
+    costs: Checkpointed[Floats]  # of the optima, the least first
+    _designs: Checkpointed[Floats]
+    _units: Checkpointed[Floats]  # where those lie
+    _starts: Checkpointed[Floats]
+
     def __init__(self, space: DesignSpace) -> None:
         self.space = space
         self._sizes = ~space.discrete & (space.lower > 0) & (space.upper > 2 * space.lower)
         self._boundless = np.flatnonzero(~space.discrete & (space.lower <= 0) & (space.span > BOUNDLESS))
-        self.designs = np.empty((0, space.size))
+        self._designs = np.empty((0, space.size))
         self.costs = np.empty(0)
-        self.starts = np.empty((0, space.size))
-        self._units = self.designs
+        self._starts = np.empty((0, space.size))
+        self._units = self._designs
 
     def add(self, optimum: Point) -> bool:
         """Note a feasible local optimum, and say whether it is a new one."""
         same = self._distances(self._units, optimum.design) < SAME_OPTIMUM
         if (self.costs[same] <= optimum.cost).any():
             return False
-        designs = np.vstack([self.designs[~same], optimum.design])
+        designs = np.vstack([self._designs[~same], optimum.design])
         costs = np.append(self.costs[~same], optimum.cost)
         order = np.argsort(costs, kind="stable")[:MOST_KEPT]
-        self._hold(designs[order], costs[order])
+        self._designs, self.costs, self._units = designs[order], costs[order], self._place(designs[order])
         return not same.any()
 
     def attracts(self, point: Point) -> bool:
@@ -46,29 +52,22 @@ class Basins:
         return float(self._distances(self._units[:1], design).min(initial=np.inf))
 
     def note_start(self, design: Floats) -> None:
-        self.starts = np.vstack([self.starts[-MOST_KEPT:], self._place(design)])
+        self._starts = np.vstack([self._starts[-MOST_KEPT:], self._place(design)])
 
     def clearance(self, design: Floats) -> float:
         """The distance to the nearest known optimum or earlier start."""
-        return float(self._distances(np.vstack([self._units, self.starts]), design).min(initial=np.inf))
+        return float(self._distances(np.vstack([self._units, self._starts]), design).min(initial=np.inf))
 
     def others(self, best: Point, sign: float) -> tuple[Optimum, ...]:
         """The best optima that differ from `best` and from each other."""
         found, seen, costs = [], self._place(best.design)[None, :], [best.cost]
-        for design, cost in zip(self.designs, self.costs.tolist(), strict=True):
+        for design, cost in zip(self._designs, self.costs.tolist(), strict=True):
             gaps = self._distances(seen, design)
             tied = np.isclose(costs, cost, rtol=SAME_COST, atol=0)
             if (gaps > np.where(tied, 5 * SAME_BASIN, SAME_OPTIMUM)).all():
                 found.append(Optimum(sign * cost, self.space.name(design)))
                 seen, costs = np.vstack([seen, self._place(design)]), [*costs, cost]
         return tuple(found[:MOST_REPORTED])
-
-    def state(self) -> State:
-        return {"designs": self.designs, "costs": self.costs, "starts": self.starts}
-
-    def restore(self, state: State) -> None:
-        self._hold(state["designs"], state["costs"])
-        self.starts = state["starts"]
 
     def _place(self, designs: Floats) -> Floats:
         """Unit coordinates, half logarithmic for sizes: wide bounds must not make all light designs alike."""
@@ -83,9 +82,6 @@ class Basins:
                 units[..., wide] + (np.arcsinh(designs[..., wide]) - lower) / (upper - lower)
             ) / 2
         return units
-
-    def _hold(self, designs: Floats, costs: Floats) -> None:
-        self.designs, self.costs, self._units = designs, costs, self._place(designs)
 
     def _distances(self, units: Floats, design: Floats) -> Floats:
         distances: Floats = np.sqrt(((units - self._place(design)) ** 2).mean(axis=1))

@@ -4,10 +4,10 @@ from copy import copy
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...model.arrays import Floats
+from ...model.resumable import Checkpointed, Resumable, State
 from ...model.space import DesignSpace
-from ...model.task import State
+from ..context import SearchContext
 from ..local.point import Point
 from ..swarm.assembly import undamped
 from ..swarm.covariance import CovarianceRule
@@ -25,22 +25,24 @@ TRUSTED = 0.75  # the rank correlation at which the quadratic stands in for the 
 MOST_FREE_GENERATIONS = 6  # on the quadratic, for each that is analysed
 FIRST_DEVIATION = 0.2  # of each range
 HOPELESS_SPREAD = 0.003  # of recent merits, against their gap to the best: a restart would do more
-COUNTERS = ("restarts", "free_generations", "record")
 
 
-class Evolution:
+class Evolution(Resumable):
     """Each `advance` analyses one generation as a batch, then takes as many as it dares on a quadratic."""
 
-    def __init__(self, memory: Memory) -> None:
-        self.memory, self.run = memory, memory.evaluator.run
-        self.moving = np.flatnonzero(memory.space.span > 0)
-        self.space = DesignSpace([memory.space.variables[column] for column in self.moving])
-        self.restarts = 0
-        self.free_generations = 0
-        self.record = np.inf  # the least merit that an earlier population settled on
-        self._loop: SwarmLoop | None = None
-        self._archive: Floats = np.empty(0)  # the latest designs in the unit cube, each with its outputs
-        self._medians: list[float] = []  # of each generation's merits
+    _restarts: Checkpointed[int] = 0
+    _free_generations: Checkpointed[int] = 0
+    _record: Checkpointed[float] = np.inf  # the least merit that an earlier population settled on
+    _loop: Checkpointed[SwarmLoop | None] = None
+    _merit: Checkpointed[AugmentedLagrangian]
+    _archive: Checkpointed[Floats]  # the latest designs in the unit cube, each with its outputs
+    _medians: Checkpointed[list[float]]  # of each generation's merits
+
+    def __init__(self, search: SearchContext) -> None:
+        self.search, self.run = search, search.run
+        self.moving = np.flatnonzero(search.space.span > 0)
+        self.space = DesignSpace([search.space.variables[column] for column in self.moving])
+        self._merit, self._archive, self._medians = AugmentedLagrangian(0, np.empty(0)), np.empty(0), []
 
     def suits(self, best: Point) -> bool:
         return self.space.size <= MOST_VARIABLES and terms(self.space.size) * len(best.outputs) <= MOST_CELLS
@@ -59,38 +61,30 @@ class Evolution:
         self._tell(loop, merits)
         self._medians.append(float(np.median(merits)))
         if self._has_settled(merits, to_beat):
-            self._loop, self.record = None, min(self.record, self._medians[-1])
+            self._loop, self._record = None, min(self._record, self._medians[-1])
         else:
             self._use_model(loop)
         self.run.end_iteration()
 
-    def state(self) -> State:
-        state = {name: getattr(self, name) for name in COUNTERS}
-        if self._loop:
-            state["merit"] = [self._merit.inequalities, self._merit.table]
-            state |= {
-                "loop": self._loop.state(),
-                "archive": self._archive,
-                "medians": np.array(self._medians),
-            }
-            state["count"] = self._loop.population.particles
-        return state
-
     def restore(self, state: State) -> None:
-        vars(self).update({name: state[name] for name in COUNTERS})
-        if "loop" in state:
-            self._begin(np.zeros(self.space.size), 1.0, state["count"]).restore(state["loop"])
-            self._merit = AugmentedLagrangian(state["merit"][0], np.array(state["merit"][1]))
-            self._archive, self._medians = state["archive"], state["medians"].tolist()
+        if state["_loop"]:
+            self._begin(np.zeros(self.space.size), 1.0, self._population(state["_restarts"] - 1))
+        super().restore(state)
+
+    def _population(self, restarts: int) -> int:
+        first = 4 * round((5 + 3 * np.log(self.space.size)) / 4)
+        return int(min(first * 2 ** min(restarts, 10), LARGEST_POPULATION))
 
     def _restart(self, best: Point) -> SwarmLoop:
         size, rng = self.space.size, self.run.rng
-        count = 4 * round((5 + 3 * np.log(size)) / 4) * 2 ** min(self.restarts, 10)
-        centre = rng.uniform(0.3, 0.7, size) if self.restarts else self.space.encode(best.design[self.moving])
-        self.restarts, self.free_generations = self.restarts + 1, 0
+        count = self._population(self._restarts)
+        centre = (
+            rng.uniform(0.3, 0.7, size) if self._restarts else self.space.encode(best.design[self.moving])
+        )
+        self._restarts, self._free_generations = self._restarts + 1, 0
         self._merit = AugmentedLagrangian(len(best.inequalities), np.zeros((2, len(best.outputs) - 1)))
         self._archive, self._medians = np.empty((0, size + len(best.outputs))), []
-        loop = self._begin(centre, FIRST_DEVIATION, min(count, LARGEST_POPULATION))
+        loop = self._begin(centre, FIRST_DEVIATION, count)
         loop.ask()  # the engine's first positions are uniform, so the rule's own take their place
         loop.replace(np.arange(len(self._rule.drawn)), self.space.decode(self._rule.draw().clip(0.0, 1.0)))
         return loop
@@ -107,11 +101,11 @@ class Evolution:
         return self._loop
 
     def _analyse(self, values: Floats) -> tuple[Floats, Floats]:
-        designs = np.tile(self.memory.space.lower, (len(values), 1))
+        designs = np.tile(self.search.space.lower, (len(values), 1))
         designs[:, self.moving] = values
-        noise = self.memory.evaluator.noise
-        scores = (self.memory.evaluator if noise and noise.random else self.memory).evaluate(designs)
-        outputs = scores.outputs
+        noise = self.search.evaluator.noise
+        analyse = self.search.evaluator.evaluate if noise and noise.random else self.search.scores
+        outputs = analyse(designs).outputs
         if noise:
             outputs[:, 1 : 1 + self._merit.inequalities] += noise.margins(self._merit.inequalities)
         return self.space.encode(values), outputs
@@ -133,8 +127,8 @@ class Evolution:
     def _judge_model(self, positions: Floats, merits: Floats) -> None:
         model = self._model()
         trusted = model and rank_correlation(model(self._rule.whiten(positions)), merits) >= TRUSTED
-        more = min(self.free_generations + 1, MOST_FREE_GENERATIONS)
-        self.free_generations = more if trusted else self.free_generations // 2
+        more = min(self._free_generations + 1, MOST_FREE_GENERATIONS)
+        self._free_generations = more if trusted else self._free_generations // 2
 
     def _use_model(self, loop: SwarmLoop) -> None:
         rule, model = self._rule, self._model()
@@ -142,7 +136,7 @@ class Evolution:
             return
         fitted = copy(rule)
         minimum = model.minimum()
-        for _ in range(self.free_generations):
+        for _ in range(self._free_generations):
             self._tell(loop, model(fitted.whiten(self.space.encode(loop.ask()))))
         if minimum is not None:
             rule.proposal = fitted.unwhiten(minimum).clip(0.0, 1.0)
@@ -158,5 +152,5 @@ class Evolution:
                 return True
         if len(medians) < 10 or not np.isfinite(recent := [*medians[-10:], merits.min()]).all():
             return False
-        gap = medians[-1] - min(self.record, to_beat)
+        gap = medians[-1] - min(self._record, to_beat)
         return bool(np.ptp(recent) <= max(HOPELESS_SPREAD * gap, 1e-13 * abs(medians[-1])))

@@ -1,5 +1,7 @@
 """An augmented Lagrangian, which lets a population close in on the limits from both sides."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -9,12 +11,12 @@ LEAST_WIDTH = 0.05  # of a broken limit's excess
 DAMPING = 4.0  # of the multipliers
 
 
+@dataclass
 class AugmentedLagrangian:
     """Its penalties follow the spread of the latest outputs, so no scale of the cost or a limit matters."""
 
-    def __init__(self, inequalities: int, table: Floats) -> None:
-        self.inequalities = inequalities
-        self.table = table  # a row of multipliers, and one of penalties
+    inequalities: int
+    table: Floats  # a row of multipliers, and one of penalties
 
     def __call__(self, outputs: Floats) -> Floats:
         """The merit of each row of outputs: the cost, the inequalities and the equalities."""

@@ -5,10 +5,11 @@ from enum import Enum
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...evaluation.tolerances import Noise
 from ...model.arrays import Flags, Floats
-from ...model.task import Price, State
+from ...model.resumable import Checkpointed, Resumable
+from ...model.task import Price
+from ..context import SearchContext
 from ..local.discrete import descend_discrete
 from ..local.gradients import gradients_at
 from ..local.optimality import Multipliers, prices
@@ -28,54 +29,52 @@ class Refinement(Enum):
     NONE = "no optimum: the function is rough or flat there, or the limits cannot be met"
 
 
-class LocalSearch:
+class LocalSearch(Resumable):
+    sharpened: Checkpointed[float] = np.inf  # the cost that `sharpen` last reached
+    _relaxed_basins: Checkpointed[Basins]
+    _descents: Checkpointed[int] = 0
+    _held: Checkpointed[tuple[float, Multipliers] | None] = None  # of the best optimum, with its cost
+
     def __init__(
-        self, memory: Memory, basins: Basins, is_noisy: Callable[[Point], bool] = lambda point: False
+        self, search: SearchContext, basins: Basins, is_noisy: Callable[[Point], bool] = lambda point: False
     ) -> None:
         self._is_noisy = is_noisy
-        self.memory, self.basins, self.space = memory, basins, memory.space
+        self.search, self.basins, self.space = search, basins, search.space
         space = self.space
-        self.continuous = ~space.discrete & (space.span > 0)
-        self.stepped = bool((space.discrete & (space.span > 0)).any())
+        self.continuous, self.stepped = space.continuous, space.has_steps
         fine = np.array([len(variable.values) > FINE_RANGE for variable in space.variables], bool)
         self.relaxable = self.continuous | ((space.relaxable | fine) & (space.span > 0))
-        self.relaxed_basins = Basins(space)
-        self.sharpened = np.inf  # the cost that `sharpen` last reached
-        self._descents = 0
-        self._held: tuple[float, Multipliers] | None = None  # of the best optimum, with its cost
-
-    def point(self, design: Floats) -> Point:
-        return Point.at(design[None, :], self.memory.evaluate(design[None, :]))
+        self._relaxed_basins = Basins(space)
 
     def refine(self, design: Floats, relax: bool = True) -> Refinement:
         """Refine from `design`; with `relax`, first as though stock sizes were continuous."""
-        evaluator = self.memory.evaluator
-        start = self.point(design)
+        evaluator = self.search.evaluator
+        start = self.search.point(design)
         improved = evaluator.problem.local_step(design.copy(), evaluator.run.rng)
         if improved is not None:
-            start = better(start, self.point(self.space.snap(improved)))
+            start = better(start, self.search.point(self.space.snap(improved)))
         return self._refine_discrete(start, relax) if self.stepped else self._refine_continuous(start)
 
     def can_sharpen(self, point: Point) -> bool:
         """Not against a built-in kind's limits, whose usual margin lets others confirm the design."""
-        evaluator = self.memory.evaluator
+        evaluator = self.search.evaluator
         barred = evaluator.noise or evaluator.run.gradients or (evaluator.traits.quick and point.is_limited)
         return bool(self.continuous.any()) and not (barred or point.violation)
 
     def sharpen(self, point: Point) -> None:
         """Win the last digits of a smooth optimum, by central differences and with the least margins."""
-        evaluator, scaling = self.memory.evaluator, Scaling(self.memory, point.design, self.continuous)
+        evaluator, scaling = self.search.evaluator, Scaling(self.search, point.design, self.continuous)
         gradients = gradients_at(scaling, point)
         sizes = np.maximum(np.abs(point.design), variable_sizes(self.space, point.design))
         reach = sizes[scaling.columns] / scaling.derivative(point.design)
         magnitudes = np.abs(point.outputs)
         magnitudes[1:] += np.abs(np.vstack([gradients.inequalities, gradients.equalities])) @ reach
-        evaluator.noise = Noise.of_floating_point(magnitudes, self.space.size)
+        evaluator.allow_for(Noise.of_floating_point(magnitudes, self.space.size))
         try:
             descend(scaling)
         finally:
-            evaluator.noise = None
-        self.sharpened = self.memory.cost_to_beat
+            evaluator.allow_for(None)
+        self.sharpened = self.search.cost_to_beat
 
     def is_unconverged(self, best: Point) -> bool:
         return not self.stepped and not self.is_stationary(best)
@@ -91,33 +90,20 @@ class LocalSearch:
         elsewhere = self.basins.distance_to_best(best.design) > SAME_BASIN  # such as a mirror image
         if self._held is None or elsewhere or not self.is_stationary(best):
             return ()
-        evaluator = self.memory.evaluator
+        evaluator = self.search.evaluator
         return prices(
             evaluator.problem, self._held[1], evaluator.tolerances.divisors if evaluator.tolerances else None
         )
-
-    def state(self) -> State:
-        held = self._held and [self._held[0], vars(self._held[1])]
-        return {
-            "relaxed": self.relaxed_basins.state(),
-            "held": held,
-            "counts": [self._descents, self.sharpened],
-        }
-
-    def restore(self, state: State) -> None:
-        self.relaxed_basins.restore(state["relaxed"])
-        self._descents, self.sharpened = state["counts"]
-        self._held = state["held"] and (state["held"][0], Multipliers(**state["held"][1]))
 
     def _scaling(self, start: Point, free: Flags) -> Scaling:
         """Linear and logarithmic coordinates lead to different basins; only the second scales well."""
         self._descents += 1
         logarithmic = self._descents % 2 == 0 or free.sum() > MANY_VARIABLES
-        return Scaling(self.memory, start.design, free, logarithmic)
+        return Scaling(self.search, start.design, free, logarithmic)
 
     def _refine_continuous(self, start: Point) -> Refinement:
         scaling = self._scaling(start, self.continuous)
-        descent = descend(scaling, self.memory.cost_to_beat, self.basins.attracts, self._is_noisy)
+        descent = descend(scaling, self.search.cost_to_beat, self.basins.attracts, self._is_noisy)
         if descent.abandoned:
             return Refinement.KNOWN
         if descent.multipliers is None:
@@ -129,12 +115,12 @@ class LocalSearch:
     def _refine_discrete(self, start: Point, relax: bool) -> Refinement:
         if relax and (self.relaxable != self.continuous).any():
             scaling = self._scaling(start, self.relaxable)
-            descent = descend(scaling, self.memory.cost_to_beat, self.relaxed_basins.attracts)
+            descent = descend(scaling, self.search.cost_to_beat, self._relaxed_basins.attracts)
             relaxed = descent.point
-            if descent.abandoned or not (relaxed.violation or self.relaxed_basins.add(relaxed)):
+            if descent.abandoned or not (relaxed.violation or self._relaxed_basins.add(relaxed)):
                 return Refinement.KNOWN
-            start = self.point(self.memory.evaluator.problem.allowed_near(relaxed.design))
-        end = descend_discrete(self.memory, start)
+            start = self.search.point(self.search.problem.allowed_near(relaxed.design))
+        end = descend_discrete(self.search, start)
         if end.violation:
             return Refinement.NONE
         return Refinement.NEW if self.basins.add(end) else Refinement.KNOWN

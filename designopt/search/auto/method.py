@@ -1,7 +1,6 @@
 """The default method: a swarm finds basins, and local search refines them."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +8,10 @@ from ...evaluation.evaluator import Evaluator
 from ...evaluation.ledger import Run
 from ...model.problem import Problem
 from ...model.task import Search
+from ..context import SearchContext, Staged
 from ..feasibility import FEASIBILITY_PARAMETERS
 from ..parameters import ChoiceParameter, NumberParameter
+from ..portfolio import Portfolio, Stage
 
 SUMMARY = "Swarms find basins; SQP, discrete steps and a covariance-learning population refine them."
 SOURCE = "designopt; see docs/explanation/auto.md"
@@ -35,8 +36,10 @@ class Auto:
         return {name: value for name, value in self.values.items() if value is not None}
 
     def start(self, problem: Problem, run: Run) -> Search:
-        from .rounds import Rounds
-        from .stages import STAGES
+        from .stages import default_stages
 
-        stages = [STAGES[0]._replace(first_rounds=math.inf)] if self.values["stages"] == "swarm" else STAGES
-        return Rounds(Evaluator(problem, run), self.values, stages)
+        search = SearchContext(Evaluator(problem, run))
+        stages: Sequence[Stage] = default_stages(search)
+        if isinstance(problem, Staged):
+            stages = problem.stages(search, stages)
+        return Portfolio(search, stages)

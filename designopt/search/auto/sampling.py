@@ -1,13 +1,11 @@
 """Where `auto` gets its starts: runs of the swarm, and perturbations of the best design."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...evaluation.memory import Memory
 from ...model.arrays import Floats
 from ...model.space import DesignSpace
+from ..context import SearchContext
 from ..feasibility import FEASIBILITY_PARAMETERS
 from ..local.scaling import BOUNDLESS
 from ..swarm.engine import Swarm
@@ -18,24 +16,31 @@ LARGEST_SWARM = 40
 METHOD = "local-constriction"
 
 
-def run_swarm(memory: Memory, values: Mapping[str, Any], length: float, starts: Floats) -> Floats:
-    """Run a fresh swarm for about `length` evaluations; give its particles' best designs, best first."""
-    run = memory.evaluator.run
-    size = int(np.clip(BATCH * round(np.sqrt(2 * length) / BATCH), BATCH, LARGEST_SWARM))
-    particles = values["particles"] or size
-    iterations = max(round(length / particles), 1)
-    starts = np.vstack([starts, latin_hypercube(memory.space, max(particles - len(starts), 0), run.rng)])
-    swarm = Swarm(
-        memory.space,
+def fresh_swarm(search: SearchContext, particles: int, iterations: int, starts: ArrayLike = ()) -> Swarm:
+    """The swarm that `auto` explores with, ranking designs as the user's parameters say."""
+    names = [parameter.name for parameter in FEASIBILITY_PARAMETERS]
+    ranking = {name: search.parameters.get(name) for name in names}
+    return Swarm(
+        search.space,
         METHOD,
-        seed=run.rng,
+        seed=search.rng,
         starts=starts,
         iterations=iterations,
-        particles=len(starts),
-        **{parameter.name: values[parameter.name] for parameter in FEASIBILITY_PARAMETERS},
+        particles=particles,
+        **ranking,
     )
+
+
+def run_swarm(search: SearchContext, length: float, starts: Floats) -> Floats:
+    """Run a fresh swarm for about `length` evaluations; give its particles' best designs, best first."""
+    run = search.run
+    size = int(np.clip(BATCH * round(np.sqrt(2 * length) / BATCH), BATCH, LARGEST_SWARM))
+    particles = search.parameters.get("particles", size)
+    iterations = max(round(length / particles), 1)
+    starts = np.vstack([starts, latin_hypercube(search.space, max(particles - len(starts), 0), run.rng)])
+    swarm = fresh_swarm(search, len(starts), iterations, starts)
     for _ in range(iterations):
-        scores = memory.evaluate(swarm.ask())
+        scores = search.scores(swarm.ask())
         swarm.tell(scores.cost, scores.violation)
         run.end_iteration()
     bests = swarm.personal_bests

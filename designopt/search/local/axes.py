@@ -2,36 +2,36 @@
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...model.arrays import Floats
+from ..context import SearchContext
 from .point import Point, better
 
 VALLEYS = 4  # that are narrowed at once
 
 
-def scan_axes(memory: Memory, start: Point, samples: int, levels: int) -> Point:
+def scan_axes(search: SearchContext, start: Point, samples: int, levels: int) -> Point:
     """Sample each variable's whole range in turn, then narrow its deepest valleys `levels` times."""
-    rng, best = memory.evaluator.run.rng, start
-    for column in rng.permutation(np.flatnonzero(memory.space.span > 0)).tolist():
-        best, _ = scan_axis(memory, best, column, samples, levels)
-        memory.evaluator.run.end_iteration()
+    rng, best = search.rng, start
+    for column in rng.permutation(np.flatnonzero(search.space.span > 0)).tolist():
+        best, _ = scan_axis(search, best, column, samples, levels)
+        search.run.end_iteration()
     return best
 
 
 def scan_axis(
-    memory: Memory, start: Point, column: int, samples: int, levels: int, fewest_valleys: int = 1
+    search: SearchContext, start: Point, column: int, samples: int, levels: int, fewest_valleys: int = 1
 ) -> tuple[Point, int]:
     """The best design found, and the number of valleys. Fewer than `fewest_valleys` are not narrowed."""
-    space, best = memory.space, start
+    space, best = search.space, start
     places, costs = (
         space.encode(start.design)[[column]],
         np.array([np.inf if start.violation else start.cost]),
     )
-    fresh = (np.arange(samples) + memory.evaluator.run.rng.random()) / samples
+    fresh = (np.arange(samples) + search.rng.random()) / samples
     for _ in range(levels + 1):
         designs = np.tile(start.design, (len(fresh), 1))
         designs[:, column] = space.decode(np.tile(fresh[:, None], space.size))[:, column]
-        scores = memory.evaluate(designs)
+        scores = search.scores(designs)
         best = better(best, Point.best(designs, scores))
         places, first = np.unique(np.append(places, space.encode(designs)[:, column]), return_index=True)
         costs = np.append(costs, np.where(scores.violation > 0, np.inf, scores.cost))[first]

@@ -30,7 +30,7 @@ def follow_limits(
     scaling: Scaling, point: Point, gradients: Gradients, to_beat: float, is_noisy: Callable[[Point], bool]
 ) -> tuple[Point, Gradients]:
     """Where it ends, and the gradients at or near there. Noise makes a descent crawl too, so it asks."""
-    run, size = scaling.memory.evaluator.run, scaling.size
+    run, size = scaling.search.run, scaling.size
     noisy = _noise_levels(scaling) is not None
     curvature = FREE_CURVATURE if noisy and len(point.outputs) == 1 else FIRST_CURVATURE
     hessian = np.eye(size) * curvature * (float(np.linalg.norm(gradients.cost)) or 1.0)
@@ -167,7 +167,7 @@ def _bent_back(
 
 
 def _noise_levels(scaling: Scaling) -> Floats | None:
-    noise = scaling.memory.evaluator.noise
+    noise = scaling.search.evaluator.noise
     return noise.levels if noise and noise.significant else None
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...model.arrays import Floats
+from ..context import SearchContext
 from .combinations import best_combination, promising_exchanges
 from .moves import Moves, neighbourhood_moves
 from .point import Point, better
@@ -16,37 +16,37 @@ PATIENCE = 3  # neighbourhoods that bring nothing better
 MOST_MILP_VARIABLES = 12  # discrete ones; with more, one MILP can take seconds
 
 
-def descend_discrete(memory: Memory, start: Point) -> Point:
+def descend_discrete(search: SearchContext, start: Point) -> Point:
     """The best allowed design reached from `start`.
 
     The walk may pass through designs that are cheaper but slightly infeasible, since stock optima lie
     scattered along the limits with no feasible path between them.
     """
-    centre = best = _optimize_continuous(memory, start)
+    centre = best = _optimize_continuous(search, start)
     idle = 0
     while idle < PATIENCE and not centre.failed:
-        memory.evaluator.run.end_iteration()
+        search.run.end_iteration()
         before = best
-        moves, probed = neighbourhood_moves(memory, centre)
+        moves, probed = neighbourhood_moves(search, centre)
         if not len(moves.columns):
             break
-        tried = _try_combinations(memory, moves, better(best, probed))
+        tried = _try_combinations(search, moves, better(best, probed))
         best = better(better(best, probed), tried or best)
-        if best is not before and not np.array_equal(_entries(memory, best), _entries(memory, before)):
-            centre = best = _optimize_continuous(memory, best)
+        if best is not before and not np.array_equal(_entries(search, best), _entries(search, before)):
+            centre = best = _optimize_continuous(search, best)
             idle = 0
         elif tried is None:
             break
         else:
             centre, idle = tried, idle + 1
-    if best.is_limited or best.cost > memory.cost_to_beat:
+    if best.is_limited or best.cost > search.cost_to_beat:
         return best
-    return _optimize_continuous(memory, best, 0.0)
+    return _optimize_continuous(search, best, 0.0)
 
 
-def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None:
+def _try_combinations(search: SearchContext, moves: Moves, best: Point) -> Point | None:
     """Analyse the most promising new designs; give the best of them."""
-    space, rng = memory.space, memory.evaluator.run.rng
+    space, rng = search.space, search.rng
     least_gain = 1e-6 * float(np.abs(moves.costs).max())
     saving = -np.inf if best.violation else moves.centre.cost - best.cost + least_gain
     mixed = (space.span[~space.discrete] > 0).any()
@@ -56,19 +56,21 @@ def _try_combinations(memory: Memory, moves: Moves, best: Point) -> Point | None
     if exactly and (combination := best_combination(moves, space, saving)) is not None:
         designs = np.vstack([combination, designs])
     if mixed:
-        designs = designs[(designs[:, space.discrete] != _entries(memory, best)).any(axis=1)]
-    designs = designs[~memory.knows(designs)][: BATCH if not mixed else 1 if best.is_limited else BATCH // 2]
+        designs = designs[(designs[:, space.discrete] != _entries(search, best)).any(axis=1)]
+    designs = designs[~search.memory.knows(designs)][
+        : BATCH if not mixed else 1 if best.is_limited else BATCH // 2
+    ]
     if not len(designs):
         return None
-    return _optimize_continuous(memory, Point.best(designs, memory.evaluate(designs)))
+    return _optimize_continuous(search, Point.best(designs, search.scores(designs)))
 
 
-def _optimize_continuous(memory: Memory, point: Point, enough: float = ROUGHLY) -> Point:
+def _optimize_continuous(search: SearchContext, point: Point, enough: float = ROUGHLY) -> Point:
     """Optimize the continuous variables, if there are any, with the discrete ones held.
 
     Clear of the limits, it ends once a step adds less than the share `enough` to the gain so far.
     """
-    free = ~memory.space.discrete & (memory.space.span > 0)
+    free = search.space.continuous
     if not free.any():
         return point
     costs = [point.cost]
@@ -78,8 +80,8 @@ def _optimize_continuous(memory: Memory, point: Point, enough: float = ROUGHLY) 
         clear = len(costs) > 2 and not (point.violation or iterate.is_limited)
         return clear and 0 <= costs[-2] - costs[-1] < enough * (costs[0] - costs[-1])
 
-    return better(point, descend(Scaling(memory, point.design, free), memory.cost_to_beat, has_slowed).point)
+    return better(point, descend(Scaling(search, point.design, free), search.cost_to_beat, has_slowed).point)
 
 
-def _entries(memory: Memory, point: Point) -> Floats:
-    return np.compress(memory.space.discrete, point.design)
+def _entries(search: SearchContext, point: Point) -> Floats:
+    return np.compress(search.space.discrete, point.design)

@@ -42,9 +42,9 @@ class Gradients:
 
 
 def gradients_at(scaling: Scaling, point: Point) -> Gradients:
-    evaluator = scaling.memory.evaluator
+    evaluator = scaling.search.evaluator
     if isinstance(evaluator.problem, UserProblem):
-        table = _users_jacobian(scaling, point)
+        table = _users_jacobian(scaling, point, evaluator.problem.has_jac)
         missing = ~np.isfinite(table).all(axis=1)
         exact = not missing.any()
         if not exact:
@@ -63,32 +63,32 @@ def analyse_with_probes(scaling: Scaling, offsets: Floats) -> None:
     """Analyse a design and the probes for its gradients as one batch, ready for when they are asked for."""
     design = scaling.designs(offsets[None, :])[0]
     probes = one_changed(design, scaling.columns, _probe_values(scaling, design))
-    scaling.memory.evaluate(np.vstack([design, probes]), scaling.relaxed)
+    scaling.search.scores(np.vstack([design, probes]), scaling.relaxed)
 
 
 def _stacked(found: Sensitivities) -> Floats:
     return np.vstack([block for block in vars(found).values() if block is not None])
 
 
-def _users_jacobian(scaling: Scaling, point: Point) -> Floats:
+def _users_jacobian(scaling: Scaling, point: Point, has_jac: bool) -> Floats:
     """NaN in each row that the user leaves out or has wrong. Between steps a derivative would mislead."""
-    evaluator, table = scaling.memory.evaluator, np.full((len(point.outputs), scaling.size), np.nan)
-    wrong = evaluator.wrong_gradients
-    if scaling.held_to_entries.any() or (wrong is not None and wrong.all()):
+    search, table = scaling.search, np.full((len(point.outputs), scaling.size), np.nan)
+    wrong = search.wrong_gradients
+    if not has_jac or scaling.held_to_entries.any() or (wrong is not None and wrong.all()):
         return table
-    if (found := evaluator.sensitivities(point.design)) is None:
-        if getattr(evaluator.problem, "has_jac", False) and JAC_FAILED not in evaluator.warnings:
-            evaluator.warnings.append(JAC_FAILED)
+    if (found := search.evaluator.sensitivities(point.design)) is None:
+        search.warn(JAC_FAILED)
         return table
     jacobian = _stacked(found)
     if wrong is None:
-        wrong = evaluator.wrong_gradients = wrong_rows(scaling.memory, point, jacobian)
+        wrong = wrong_rows(search, point, jacobian)
+        search.note_wrong_gradients(wrong)
     table[~wrong] = jacobian[~wrong][:, scaling.columns]
     return table
 
 
 def _differences(scaling: Scaling, point: Point) -> Floats:
-    noise = scaling.memory.evaluator.noise
+    noise = scaling.search.evaluator.noise
     return _central_differences(scaling, point, noise) if noise else _forward_differences(scaling, point)
 
 
@@ -99,7 +99,7 @@ def _forward_differences(scaling: Scaling, point: Point) -> Floats:
     for factor in (1.0, -1.0, 2.0):
         columns = scaling.columns[missing]
         values = _probe_values(scaling, point.design, factor)[missing]
-        scores = scaling.memory.evaluate(one_changed(point.design, columns, values), scaling.relaxed)
+        scores = scaling.search.scores(one_changed(point.design, columns, values), scaling.relaxed)
         strides = values - point.design[columns]
         sound = np.isfinite(scores.cost) & (strides != 0)
         if sound.any():
@@ -113,13 +113,13 @@ def _forward_differences(scaling: Scaling, point: Point) -> Floats:
 
 def _central_differences(scaling: Scaling, point: Point, noise: Noise) -> Floats:
     """Of second order, one-sided at a bound. Each step adapts until curvature just clears the noise."""
-    space, columns, values = scaling.memory.space, scaling.columns, point.design[scaling.columns]
+    space, columns, values = scaling.space, scaling.columns, point.design[scaling.columns]
     steps = (noise.steps * variable_sizes(space, point.design))[columns]
     above, below = values + steps > space.upper[columns], values - steps < space.lower[columns]
     moves = steps * np.array([np.where(above, -2.0, 1.0), np.where(below, 2.0, -1.0)])
     probes = one_changed(point.design, np.tile(columns, 2), (values + moves).ravel())
     probes = np.where(scaling.held_to_entries, space.snap(probes), probes.clip(space.lower, space.upper))
-    scores = scaling.memory.evaluate(probes, scaling.relaxed)
+    scores = scaling.search.scores(probes, scaling.relaxed)
     first, second = probes[np.arange(len(probes)), np.tile(columns, 2)].reshape(2, -1, 1) - values[:, None]
     if not np.isfinite(scores.cost).any():
         noise.steps[columns] /= 3
@@ -142,7 +142,7 @@ def _central_differences(scaling: Scaling, point: Point, noise: Noise) -> Floats
 
 
 def _probe_values(scaling: Scaling, design: Floats, factor: float = 1.0) -> Floats:
-    space, columns = scaling.memory.space, scaling.columns
+    space, columns = scaling.space, scaling.columns
     values, lower, upper, span = (each[columns] for each in (design, space.lower, space.upper, space.span))
     typical = np.where(lower > 0, values, np.maximum(np.abs(values), np.minimum(span, 1.0)))
     size = np.minimum(FINE_STEP * typical, span / 100)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...model.arrays import Floats, Ints
 from ...model.user_problem import UserProblem
+from ..context import SearchContext
 from .point import Point, one_changed
 
 REACH = 2  # entries on either side
@@ -37,25 +37,25 @@ class Moves:
         return design
 
 
-def neighbourhood_moves(memory: Memory, centre: Point) -> tuple[Moves, Point]:
+def neighbourhood_moves(search: SearchContext, centre: Point) -> tuple[Moves, Point]:
     """The moves from `centre`, and the best design analysed in finding them."""
     # Entries of a table differ in more than their value, so a gradient says little about them.
-    tabled = any(variable.labels for variable in memory.space.variables)
-    if moves := (_estimated if tabled else _extrapolated)(memory, centre):
+    tabled = any(variable.labels for variable in search.space.variables)
+    if moves := (_estimated if tabled else _extrapolated)(search, centre):
         return moves, centre
     # Exchanges along the limits need several near entries; with no limit, leaps do more.
-    columns, values = _options(memory, centre.design, REACH if len(centre.outputs) > 1 else 1)
+    columns, values = _options(search, centre.design, REACH if len(centre.outputs) > 1 else 1)
     probes = one_changed(centre.design, columns, values)
-    scores = memory.evaluate(probes)
+    scores = search.scores(probes)
     best = Point.best(probes, scores)
     if best.failed:
         return _moves(centre, columns[:0], values[:0], np.empty((0, len(centre.outputs)))), centre
     return _moves(centre, columns, values, scores.outputs - centre.outputs), best
 
 
-def _estimated(memory: Memory, centre: Point) -> Moves | None:
-    evaluator, run = memory.evaluator, memory.evaluator.run
-    columns, values = _options(memory, centre.design, TABLE_REACH)
+def _estimated(search: SearchContext, centre: Point) -> Moves | None:
+    evaluator, run = search.evaluator, search.run
+    columns, values = _options(search, centre.design, TABLE_REACH)
     found = evaluator.estimate(centre.design, one_changed(centre.design, columns, values))
     if found is None:
         return None
@@ -65,24 +65,24 @@ def _estimated(memory: Memory, centre: Point) -> Moves | None:
     )
 
 
-def _extrapolated(memory: Memory, centre: Point) -> Moves | None:
+def _extrapolated(search: SearchContext, centre: Point) -> Moves | None:
     """The cost linearly; the limits linearly in 1/x where x is a size, as stresses and deflections go."""
-    structural = not isinstance(memory.evaluator.problem, UserProblem)
-    exact = memory.evaluator.sensitivities(centre.design) if structural else None
+    structural = not isinstance(search.problem, UserProblem)
+    exact = search.evaluator.sensitivities(centre.design) if structural else None
     if exact is None:
         return None
-    columns, values = _options(memory, centre.design, FREE_REACH)
+    columns, values = _options(search, centre.design, FREE_REACH)
     current = centre.design[columns]
     strides = values - current
-    is_size = memory.space.lower[columns] > 0
+    is_size = search.space.lower[columns] > 0
     reciprocal = strides * np.where(is_size, current / np.where(is_size, values, 1.0), 1.0)
     limits = [block[:, columns].T for block in (exact.inequalities, exact.equalities) if block is not None]
     changes = [exact.objective[columns] * strides, *(block * reciprocal[:, None] for block in limits)]
     return _moves(centre, columns, values, np.column_stack(changes))
 
 
-def _options(memory: Memory, design: Floats, reach: int) -> tuple[Ints, Floats]:
-    space = memory.space
+def _options(search: SearchContext, design: Floats, reach: int) -> tuple[Ints, Floats]:
+    space = search.space
     columns, values = [], []
     for column, value in enumerate(design):
         if column in space.entries:

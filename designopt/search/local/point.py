@@ -15,11 +15,13 @@ class Point:
     violation: float
     inequalities: Floats
     equalities: Floats
+    objectives: Floats
 
     @classmethod
     def at(cls, designs: Floats, scores: Scores, row: int = 0) -> "Point":
         cost, violation = float(scores.cost[row]), float(scores.violation[row])
-        return cls(designs[row].copy(), cost, violation, scores.inequalities[row], scores.equalities[row])
+        columns = scores.inequalities[row], scores.equalities[row], scores.objectives[row]
+        return cls(designs[row].copy(), cost, violation, *columns)
 
     @classmethod
     def best(cls, designs: Floats, scores: Scores) -> "Point":
@@ -27,7 +29,7 @@ class Point:
 
     @property
     def outputs(self) -> Floats:
-        return np.concatenate([[self.cost], self.inequalities, self.equalities])
+        return np.concatenate([[self.cost], self.inequalities, self.equalities, self.objectives])
 
     @property
     def rank(self) -> tuple[float, float]:

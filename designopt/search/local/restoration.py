@@ -9,13 +9,16 @@ from .point import Point, better
 from .scaling import Scaling
 
 MARGIN = 2e-9  # how far inside each limit a refined design is aimed
+NOISE_CLEARANCE = (
+    1.2  # times the margin that noise calls for, so that a step which falls short still clears it
+)
 NEAR = 0.05  # limits further off than this, in offset, are left out of the step
 
 
 def restore_feasibility(scaling: Scaling, point: Point, gradients: Gradients) -> Point:
     """Take the shortest Newton steps that satisfy the limits, with a margin that grows on each miss."""
     margins = aimed_margins(scaling, point, gradients, slice(None))
-    noise = scaling.memory.evaluator.noise
+    noise = scaling.search.evaluator.noise
     for factor in (1.0, 1.5, 2.0, 3.0, 5.0, 20.0) if noise else (1.0, 4.0, 0.0, 50.0, 1e3, 1e5):
         if point.violation == 0:
             break
@@ -27,13 +30,13 @@ def restore_feasibility(scaling: Scaling, point: Point, gradients: Gradients) ->
 
 def aimed_margins(scaling: Scaling, point: Point, gradients: Gradients, rows: Flags | slice) -> Floats:
     """How far inside these limits to aim: clear of any noise, and less where values are small just here."""
-    noise, typical = scaling.memory.evaluator.noise, typical_values(scaling.memory.space, point.design)
+    noise, typical = scaling.search.evaluator.noise, typical_values(scaling.space, point.design)
     normals = gradients.inequalities[rows] * (typical[scaling.columns] / scaling.derivative(point.design))
     sizes: Floats = np.linalg.norm(normals, axis=1)
     usual: Floats = MARGIN * (30 * sizes).clip(max=1.0)
     if noise is None:
         return usual
-    margins = 1.2 * noise.margins(len(point.inequalities))[rows]
+    margins = NOISE_CLEARANCE * noise.margins(len(point.inequalities))[rows]
     return np.where(margins > 0, margins, usual) * (sizes > 0)
 
 

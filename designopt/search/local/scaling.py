@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...evaluation.scores import Scores
 from ...model.arrays import Flags, Floats
 from ...model.space import DesignSpace
+from ..context import SearchContext
 from .point import Point
 
 # A positive range is taken in logarithms when it is this wide: always, and on request.
@@ -16,11 +16,21 @@ LEAST_LOGGED = -0.9
 
 
 class Scaling:
-    """Analyses designs by their offsets from `origin`. Variables that are not `free` stay as they are."""
+    """Analyses designs by their offsets from `origin`. Variables that are not `free` stay as they are.
 
-    def __init__(self, memory: Memory, origin: Floats, free: Flags, logarithmic: bool = False) -> None:
-        space = memory.space
-        self.memory, self.origin, self.free = memory, origin, free
+    `space` narrows the problem's own ranges, as to those in which no bar of a truss is removed.
+    """
+
+    def __init__(
+        self,
+        search: SearchContext,
+        origin: Floats,
+        free: Flags,
+        logarithmic: bool = False,
+        space: DesignSpace | None = None,
+    ) -> None:
+        self.search, self.origin, self.free = search, origin, free
+        self.space = space = space or search.space
         self.columns = np.flatnonzero(free)
         self.relaxed = bool(space.discrete[free].any())
         # A variable that may not be analysed between its entries takes the nearest one.
@@ -47,11 +57,10 @@ class Scaling:
         values = np.where(moved & (offsets >= self.upper - BOUND_SNAP), self._most, values)
         designs = np.tile(self.origin, (len(offsets), 1))
         designs[:, self.columns] = np.clip(values, self._least, self._most)
-        return (
-            np.where(self.held_to_entries, self.memory.space.snap(designs), designs)
-            if self._snaps
-            else designs
-        )
+        return np.where(self.held_to_entries, self.space.snap(designs), designs) if self._snaps else designs
+
+    def centred_on(self, design: Floats) -> "Scaling":
+        return Scaling(self.search, design, self.free, self.logarithmic, self.space)
 
     def suits(self, design: Floats) -> bool:
         """Would coordinates centred on this design be much the same?"""
@@ -72,11 +81,10 @@ class Scaling:
         return log_ratio(excess), 1 / (1 + np.maximum(excess, LEAST_LOGGED))
 
     def scores(self, offsets: Floats) -> Scores:
-        return self.memory.evaluate(self.designs(offsets), self.relaxed)
+        return self.search.scores(self.designs(offsets), self.relaxed)
 
     def point(self, offsets: Floats) -> Point:
-        designs = self.designs(offsets[None, :])
-        return Point.at(designs, self.memory.evaluate(designs, self.relaxed))
+        return self.search.point(self.designs(offsets[None, :])[0], self.relaxed)
 
     def _offsets(self, values: Floats) -> Floats:
         return (self._scale(values) - self._scale(self._start)) / self._extent

@@ -66,13 +66,13 @@ def descend(
     with np.errstate(over="ignore", invalid="ignore"):  # extreme costs end the descent, not the run
         for _ in range(MOST_RESCALINGS):
             termination = Termination(
-                start, scaling.size, to_beat, scaling.relaxed, scaling.memory.evaluator.noise
+                start, scaling.size, to_beat, scaling.relaxed, scaling.search.evaluator.noise
             )
             descent = _Sqp(scaling, start, termination, is_known).run(is_noisy)
             start = descent.point
             if descent.abandoned or scaling.suits(start.design):
                 break
-            scaling = Scaling(scaling.memory, start.design, scaling.free, scaling.logarithmic)
+            scaling = scaling.centred_on(start.design)
     return descent
 
 
@@ -87,7 +87,7 @@ class _Sqp:
         is_known: Callable[[Point], bool],
     ) -> None:
         self.scaling, self.termination, self.is_known = scaling, termination, is_known
-        self.noise = scaling.memory.evaluator.noise
+        self.noise = scaling.search.evaluator.noise
         self.best = self.iterate = self.trial = start
         self.offsets = self.trial_offsets = np.zeros(scaling.size)
         self.gradients = gradients_at(scaling, start)
@@ -100,7 +100,7 @@ class _Sqp:
         self.passes, self.trials, self.moved = 0, 0, 0.0
         self.abandoned = self.crawling = False
         self.backtracks = 0
-        run = scaling.memory.evaluator.run
+        run = scaling.search.run
         self.spent_before = (run.evaluations, run.seconds)
 
     def run(self, is_noisy: Callable[[Point], bool]) -> Descent:
@@ -113,7 +113,7 @@ class _Sqp:
             pass
         if self.crawling:
             self._follow_limits(is_noisy)
-        if self.scaling.memory.evaluator.noise is not noise:  # just found, so these gradients were wrong
+        if self.scaling.search.evaluator.noise is not noise:  # just found, so these gradients were wrong
             return Descent(self.best)
         if self.abandoned:
             return Descent(self.best, abandoned=True)
@@ -267,7 +267,7 @@ class _Sqp:
     def _advance(self, offsets: Floats, point: Point) -> None:
         if point.failed:
             raise _Interruption
-        run = self.scaling.memory.evaluator.run
+        run = self.scaling.search.run
         run.end_iteration()
         self.abandoned = self.is_known(point)
         if self.abandoned or not self.termination.goes_on(point, self.trials) or self._must_restore(run):
@@ -319,7 +319,7 @@ class _Sqp:
 
     def _expects_acceptance(self) -> bool:
         """While first trials keep being accepted, each goes out with its probes, to fill the workers."""
-        size, run = self.scaling.size, self.scaling.memory.evaluator.run
+        size, run = self.scaling.size, self.scaling.search.run
         worthwhile = (
             not (self.gradients.exact or self.noise)
             and size >= WIDE_BATCH

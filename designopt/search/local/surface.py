@@ -6,11 +6,11 @@ finds the stock designs scattered along such valleys, and each wrong guess corre
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...evaluation.scores import Scores
 from ...model.arrays import Floats, Ints
 from ...model.space import DesignSpace
 from ...model.steps import Steps
+from ..context import SearchContext
 from .scaling import log_ratio
 
 MOST_VARIABLES = 24
@@ -29,24 +29,24 @@ def suits_surface(space: DesignSpace) -> bool:
     return bool(space.discrete[moving].all()) and 2 <= moving.sum() <= MOST_VARIABLES
 
 
-def search_surface(memory: Memory) -> None:
+def search_surface(search: SearchContext) -> None:
     """Analyse the surface's best guesses, refitting after each batch, until they stop paying."""
-    evaluator, space, idle = memory.evaluator, memory.space, 0
-    while idle < PATIENCE and evaluator.best_design is not None and memory.cost_to_beat < np.inf:
-        best_cost = memory.cost_to_beat
-        designs, scores = memory.recent(RECENT)
+    evaluator, space, idle = search.evaluator, search.space, 0
+    while idle < PATIENCE and evaluator.best_design is not None and search.cost_to_beat < np.inf:
+        best_cost = search.cost_to_beat
+        designs, scores = search.memory.recent(RECENT)
         allowed = space.allows(designs)
         if allowed.sum() < 2 * space.size:
             return
         outputs = _outputs(scores[allowed], best_cost)
         surface = Surface(space, evaluator.best_design, designs[allowed], outputs)
         guesses = surface.guesses(evaluator.run.rng)
-        guesses = guesses[~memory.knows(guesses)][:BATCH]
+        guesses = guesses[~search.memory.knows(guesses)][:BATCH]
         if not len(guesses):
             return
-        memory.evaluate(guesses)
+        search.scores(guesses)
         evaluator.run.end_iteration()
-        idle = 0 if memory.cost_to_beat < best_cost else idle + 1
+        idle = 0 if search.cost_to_beat < best_cost else idle + 1
 
 
 class Surface:

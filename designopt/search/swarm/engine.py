@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...model.arrays import Floats
-from ...model.task import State
+from ...model.resumable import Resumable, State
 from ..parameters import NumberParameter
 from .arguments import read_designs, read_generator, read_recipe, read_scores, read_space
 from .loop import SwarmLoop
@@ -43,6 +43,7 @@ class PersonalBests:
     violation: Floats
 
 
+@Resumable.register
 class Swarm:
     """A particle swarm that leaves the loop to you: `ask` for designs, analyse them, `tell` their costs.
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Flags, Floats, Ints
+from ...model.resumable import Resumable, State
 from ...model.space import DesignSpace
-from ...model.task import State
 from ..feasibility import make_order
 from .boundary import BOUNDARIES, bounce, has_left
 from .population import Population, Turn
@@ -21,7 +21,7 @@ TOP_SPEED, LEAST_SPEED, ITERATIONS_BETWEEN_CHECKS = 1e6, 1e-100, 50
 MOST_COORDINATES = 10_000_000
 
 
-class SwarmLoop:
+class SwarmLoop(Resumable):
     """A swarm that trusts its caller. A turn moves the whole population, or one particle if asynchronous."""
 
     def __init__(
@@ -91,6 +91,7 @@ class SwarmLoop:
         self._learn(Turn(self.population, row, 1), design[None, :], np.array([cost]), np.array([violation]))
 
     def state(self) -> State:
+        """Users save this through `Swarm.state`, so its keys are fixed, and not the attributes' names."""
         return {
             "flock": self.population.state(),
             "schedule": self.schedule.state(),

@@ -1,4 +1,4 @@
-"""The feasible designs that no other has beaten, and the evaluator that shows every analysis to them."""
+"""The Pareto archive: the feasible designs that no other dominates."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -6,14 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...evaluation.evaluator import Evaluator
-from ...evaluation.ledger import Run
 from ...evaluation.scores import Scores
 from ...model.arrays import Flags, Floats, Ints
-from ...model.checks import Assessment
-from ...model.task import State
+from ...model.resumable import Checkpointed, Resumable
 from ...model.traits import traits_of
-from ...model.user_problem import is_rounding
 from ..geometry import ObjectiveAxes, thinned, unbeaten
 from ..problem import SeveralObjectives
 
@@ -61,18 +57,21 @@ class Members(NamedTuple):
         return Members(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
-class Archive:
+class Archive(Resumable):
     """A continuous design met by chance gets in only where it beats a member or has none near it.
 
     Otherwise those a little off the front would crowd out the ones traced along it.
     """
 
+    members: Checkpointed[Members]  # later releases read this; see `EarlierFront`
+    spread: Checkpointed[Floats]  # of each objective over the first designs, feasible or not
+    born: Checkpointed[int] = 0
+
     def __init__(self, problem: SeveralObjectives) -> None:
         self.problem, self.space = problem, problem.space
         table, counts, numbers = np.empty((0, 0)), np.empty(0, np.intp), np.empty(0)
         self.members = Members(table, table, table, counts, numbers, numbers, counts)
-        self.spread: Floats = numbers  # of each objective over the first designs, feasible or not
-        self.born = 0
+        self.spread = numbers
         # Engineers read between the points of a structure's curve, so its corners need more of them.
         self.smooth = problem.original.proportional and not self.space.entries
 
@@ -100,7 +99,7 @@ class Archive:
         taken, rows = np.zeros(len(designs), bool), np.flatnonzero(np.isfinite(scores.cost))
         if not len(rows):
             return taken
-        values = self.problem.unpacked(scores.cost[rows], scores.inequalities[rows]).values
+        values = self.problem.values(scores.cost[rows], scores.objectives[rows])
         if not len(self.spread):
             self.spread = ObjectiveAxes.over(values, self.problem.original.proportional).extent
         fit = (scores.violation[rows] == 0) & (values <= self.problem.loosest).all(axis=1)
@@ -158,12 +157,6 @@ class Archive:
         if len(self) > 1.3 * capacity:
             self.members = self.members.rows(self.chosen(capacity))
 
-    def state(self) -> State:
-        return {"members": list(self.members), "spread": self.spread, "born": self.born}
-
-    def restore(self, state: State) -> None:
-        self.members, self.spread, self.born = Members(*state["members"]), state["spread"], state["born"]
-
     def _notable(self, values: Floats) -> Flags:
         axes, clearances = self.axes, self.spacing * np.where(self.members.doubtful, *CLEARANCES)
         with np.errstate(over="ignore"):
@@ -179,31 +172,3 @@ class Archive:
         merged = merged.rows(unbeaten(merged.values, exactly=True))
         self.members = merged.rows(unbeaten(self.axes_over(merged.values).place(merged.values)))
         return np.isin(new.births, self.members.births)
-
-
-class ArchivingEvaluator(Evaluator):
-    """Sees even the part of a batch that a limit or Ctrl-C cuts short."""
-
-    def __init__(self, archive: Archive, run: Run) -> None:
-        super().__init__(archive.problem, run)
-        self.archive = archive
-        self.margins: Floats = np.zeros(1)  # inside each inequality, for noise
-
-    def offer(self, designs: Floats, scores: Scores, sought: Provenance | None = None) -> Flags:
-        """A user's inequality is granted no tolerance, which would need measuring at each design."""
-        if self.tolerances and np.isfinite(scores.cost).any():
-            excess = scores.inequalities
-            broken = ((excess + self.margins > 0) & ~is_rounding(excess + self.margins)).any(axis=1)
-            scores = Scores(scores.cost, scores.violation + broken, excess, scores.equalities)
-        return self.archive.offer(designs, scores, sought)
-
-    def interpreted(self, design: Floats, outputs: Floats) -> Assessment:
-        """The checks that follow from a member's own analysis."""
-        assert self.best is not None
-        cost, *limits = np.hsplit(outputs[None], [1, 1 + self.best.inequalities.shape[1]])
-        scores = Scores(cost[0], np.zeros(1), *limits)
-        return self._interpret(design, scores, self.tolerances and self.tolerances.sizes)
-
-    def _take_in(self, designs: Floats, scores: Scores, relaxed: bool, booked: int) -> None:
-        super()._take_in(designs, scores, relaxed, booked)
-        self.offer(designs, scores)

@@ -5,11 +5,12 @@ from scipy.spatial import KDTree
 
 from ...evaluation.scores import Scores
 from ...model.arrays import Floats
-from ...model.task import State
+from ...model.resumable import Checkpointed, Resumable
 from ...search.auto.sampling import BATCH, latin_hypercube, perturb
+from ...search.portfolio import Turn
+from ...search.start import starting_designs
 from ...search.swarm.engine import Swarm
 from ...search.swarm.velocity import Particles
-from ...search.swarm_setup import starting_designs
 from ..geometry import bends
 from .archive import ACCURATE, Origin, Provenance
 from .solver import PointSolver
@@ -18,18 +19,21 @@ from .subproblem import Aim
 PARTICLES = 2 * BATCH
 VARIATIONS = 3 * BATCH
 BEYOND = 0.05  # the swarm measures from this far beyond the best of each objective
-TEMPTING = 0.02  # a lead over the front, on axes from 0 to 1, for which a design is moved inside its limits
+WORTH_REPAIR = 0.02  # a lead over the front, on axes from 0 to 1, of a design that breaks a limit
 ENDS_CHANCE = 0.25  # of a variation, beside 1 for all the members
 MOST_REPAIRS = 3  # in each batch
 
 
-class Explorer:
+class Explorer(Resumable):
     """Swarms and restarts grow longer with each."""
 
+    _swarms: Checkpointed[int] = 0
+    _restarts: Checkpointed[int] = 0
+    _reached: Checkpointed[list[float]]  # each objective where the last descent from its end began
+
     def __init__(self, solver: PointSolver) -> None:
-        self.solver, self.archive, self.space, self.rng = solver, solver.archive, solver.space, solver.run.rng
-        self._swarms = self._restarts = 0
-        self._reached: list[float] = []  # each objective where the last descent from its end began
+        self.solver, self.search, self.archive = solver, solver.search, solver.archive
+        self.space, self.rng, self._reached = solver.space, solver.run.rng, []
 
     def ends(self) -> list[Aim]:
         """The best within the case's own limits, each objective alone, and the corners of a surface."""
@@ -47,11 +51,11 @@ class Explorer:
         else:
             self._seek(aim, min(allowance, self.restart_cost()))
 
-    def extend(self) -> bool:
+    def extend(self) -> Turn:
         """Descend from an end of the front, unless a descent from there has gained nothing."""
         solver, members, axes = self.solver, self.archive.members, self.archive.axes
         if solver.stepped or solver.affords_own_search:
-            return False
+            return Turn.IDLE
         places = self.archive.places
         self._reached = self._reached or [np.inf] * places.shape[1]
         for index in self.rng.permutation(places.shape[1]).tolist():
@@ -61,18 +65,19 @@ class Explorer:
                 self._reached[index] = float(members.values[row, index])
                 aim = solver.aim(np.eye(places.shape[1])[index])
                 self._keep(solver.descend(aim, members.designs[row]), aim)
-                return True
-        return False
+                return Turn.WORKED
+        return Turn.IDLE
 
     def restart_cost(self) -> float:
         first = (60 + 8 * self.solver.step_cost) * (4 if self.solver.stepped else 1)
         return float(first * 1.25 ** min(self._restarts, 20))
 
-    def restart(self) -> None:
+    def restart(self) -> Turn:
         self._seek(self._random_aim() if len(self.archive) else self.ends()[-1], self.restart_cost())
         self._restarts += 1
+        return Turn.WORKED
 
-    def hop(self) -> None:
+    def hop(self) -> Turn:
         """Descend from a design that keeps part of the best so far for some aim, or from anywhere."""
         aim, rng = self._random_aim(), self.rng
         near = rng.random() < 0.6
@@ -80,13 +85,14 @@ class Explorer:
             perturb(self.space, self._best_for(aim), rng) if near else latin_hypercube(self.space, 1, rng)[0]
         )
         self._keep(self.solver.descend(aim, start, from_afar=True), aim)
+        return Turn.WORKED
 
     def swarm_cost(self) -> float:
         return PARTICLES * min(5 + 2 * self._swarms, 60)
 
-    def fly_swarm(self) -> None:
+    def run_swarm(self) -> Turn:
         """Each particle has a direction of its own, and follows the archive's best design that way."""
-        solver, archive, space, axes = self.solver, self.archive, self.space, self.archive.axes
+        archive, space, axes = self.archive, self.space, self.archive.axes
         directions = self.rng.dirichlet(np.full(len(axes.low), 0.7), PARTICLES) + BEYOND
 
         def distances(values: Floats) -> Floats:
@@ -104,11 +110,12 @@ class Explorer:
             space, "constriction", seed=self.rng, starts=starts, particles=PARTICLES, velocity=velocity
         )
         for _ in range(int(self.swarm_cost()) // PARTICLES):
-            scores = solver.memory.evaluate(swarm.ask())
-            swarm.tell(distances(solver.values(scores)).diagonal(), scores.violation)
+            scores = self.search.scores(swarm.ask())
+            swarm.tell(distances(self.search.values(scores)).diagonal(), scores.violation)
         self._swarms += 1
+        return Turn.WORKED
 
-    def vary(self) -> None:
+    def vary(self) -> Turn:
         """Analyse designs that each differ a little from a member, and lonely members most often."""
         members, places, space, rng = self.archive.members, self.archive.places, self.space, self.rng
         distances, nearest = KDTree(places).query(places, k=[1, *range(2, min(len(places), BATCH) + 1)])
@@ -128,13 +135,8 @@ class Explorer:
             # Decoding rounds, and would move the variables that were left alone.
             varied.append(np.where(unit == units[row], members.designs[row], space.decode(unit.clip(0, 1))))
         designs = np.array(varied)
-        self._repair_tempting(designs, self.solver.memory.evaluate(designs))
-
-    def state(self) -> State:
-        return {"swarms": self._swarms, "restarts": self._restarts, "reached": list(self._reached)}
-
-    def restore(self, state: State) -> None:
-        self._swarms, self._restarts, self._reached = state["swarms"], state["restarts"], state["reached"]
+        self._repair_promising(designs, self.search.scores(designs))
+        return Turn.WORKED
 
     def _random_aim(self) -> Aim:
         """An end, or a design that beats a member. Branches of optima meet where a smooth curve bends."""
@@ -168,12 +170,14 @@ class Explorer:
         """Not one on a worse branch, which a hair's lead in another objective would let in; nor a twin."""
         if found is None:
             return
-        solver, members, to_beat = self.solver, self.archive.members, np.inf
+        members, to_beat = self.archive.members, np.inf
         if len(self.archive):
             costs = aim.cost(members.values) + np.where(members.refined, -ACCURATE / 10, ACCURATE / 100)
             to_beat = costs[(members.values <= aim.ceilings).all(axis=1)].min(initial=np.inf)
-        if aim.cost(solver.values_of(found)) <= to_beat:
-            solver.keep(found[None], Provenance(Origin.DESCENT, 0.0) if self._is_held(aim) else Provenance())
+        if aim.cost(self.search.values_of(found)) <= to_beat:
+            self.search.keep(
+                found[None], Provenance(Origin.DESCENT, 0.0) if self._is_held(aim) else Provenance()
+            )
 
     def _mutate(self, unit: Floats, spreads: Floats) -> None:
         """Half the time it favours the variables that change along the front."""
@@ -189,13 +193,13 @@ class Explorer:
             else:
                 unit[column] += rng.normal() * 10 ** rng.uniform(-2.5, -0.5)
 
-    def _repair_tempting(self, designs: Floats, scores: Scores) -> None:
+    def _repair_promising(self, designs: Floats, scores: Scores) -> None:
         """Where a front lies along its limits, most variations break one. Mend those that promise most."""
         broken = np.flatnonzero((scores.violation > 0) & np.isfinite(scores.cost))
         if not len(broken) or not self.solver.continuous.any():
             return
-        places = self.archive.axes.place(self.solver.values(scores[broken]))
+        places = self.archive.axes.place(self.search.values(scores[broken]))
         leads = (self.archive.places - places[:, None]).max(axis=2).min(axis=1)
         order = np.argsort(-leads, kind="stable")[:MOST_REPAIRS]
-        for row in broken[order[leads[order] > TEMPTING]]:
+        for row in broken[order[leads[order] > WORTH_REPAIR]]:
             self.solver.corrected(designs[row], afresh=False)

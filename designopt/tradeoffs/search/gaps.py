@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...model.arrays import Floats, Ints
+from ...model.resumable import Checkpointed, Resumable
 from ..geometry import neighbours
 from .archive import Archive
 
@@ -35,12 +36,13 @@ class Gaps(NamedTuple):
         return cls(gaps.pairs[empty], gaps.middles[empty], lengths[empty])
 
 
-class GapMarks:
+class GapMarks(Resumable):
     """Where something was tried. Marks are objectives, so they outlast the members on either side."""
+
+    values: Checkpointed[Floats] = np.empty((0, 0))
 
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
-        self.values: Floats = np.empty((0, 0))
 
     def add(self, values: Floats) -> None:
         self.values = np.vstack([self.values.reshape(-1, values.shape[1]), values])[-MOST_MARKS:]

@@ -5,26 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...evaluation.evaluator import Evaluator
 from ...evaluation.ledger import Run
-from ...evaluation.memory import Memory
-from ...evaluation.scores import Scores
-from ...model.arrays import Flags, Floats
-from ...model.task import Search, State
+from ...model.arrays import Floats
+from ...model.resumable import Checkpointed, Resumable
+from ...model.task import Search
 from ...search.auto.basins import Basins
 from ...search.auto.local_search import LocalSearch
-from ...search.auto.rounds import Rounds
+from ...search.auto.stages import default_stages
+from ...search.context import SearchContext
 from ...search.local.gradients import gradients_at
 from ...search.local.point import Point
 from ...search.local.restoration import restore_feasibility
 from ...search.local.scaling import Scaling
 from ...search.local.sqp import descend
+from ...search.portfolio import Portfolio
 from ...search.start import begin
-from ..problem import SeveralObjectives, restated
-from .archive import Archive, ArchivingEvaluator, Provenance
-from .noise import FrontNoise
+from ..problem import restated
+from .context import FrontContext
 from .strides import ALONG, LinearModel, stride
-from .subproblem import Aim, Subproblem, inner_run
+from .subproblem import Aim, inner_run, subsearch
 
 AUGMENTATION = 1e-3  # the weight of the other objectives, so that none is left worse than it need be
 LOOSE = 1e4  # times the case's limit, for none at all
@@ -35,29 +34,27 @@ SETTLED = 3e-5  # a descent ends after two steps, or a first one, that change it
 DESCENT_STEPS = 25
 OVERSHOOT = 1.1  # of a Newton step, since its gradients are those of a neighbour
 MOST_DIFFERENTIATED = 64
-PARTS = ("archive", "evaluator", "memory", "noise")  # that save their own state
 
 
-class PointSolver:
-    """Every analysis goes through one memory, and so to the archive."""
+class PointSolver(Resumable):
+    _differentiated: Checkpointed[Floats]  # designs whose probes are in the memory
 
-    def __init__(self, problem: SeveralObjectives, run: Run) -> None:
-        self.problem, self.run, self.space = problem, run, problem.space
-        self.archive = Archive(problem)
-        self.evaluator = ArchivingEvaluator(self.archive, run)
-        self.memory = Memory(self.evaluator)
-        self.noise = FrontNoise(self.memory, self.evaluator)
-        self.continuous = ~self.space.discrete & (self.space.span > 0)
-        self.stepped = bool((self.space.discrete & (self.space.span > 0)).any())
+    def __init__(self, search: FrontContext) -> None:
+        self.search, self.problem, self.run, self.space = search, search.problem, search.run, search.space
+        self.archive, self.continuous, self.stepped = (
+            search.archive,
+            self.space.continuous,
+            self.space.has_steps,
+        )
         # A structure's descents, in logarithms, take long steps by themselves.
-        self.strides = not self.stepped and not problem.original.proportional
-        self._smooth_space = problem.original.smooth_space()
-        self._differentiated = np.empty((0, self.space.size))  # designs whose probes are in the memory
+        self.strides = not self.stepped and not self.problem.original.proportional
+        self._smooth_space = self.problem.original.smooth_space()
+        self._differentiated = np.empty((0, self.space.size))
 
     @property
     def step_cost(self) -> int:
         """About the analyses in one step of a descent."""
-        return 2 if self.run.gradients else self.space.size * (2 if self.noise else 1) + 2
+        return 2 if self.run.gradients else self.space.size * (2 if self.search.evaluator.noise else 1) + 2
 
     @property
     def is_thorough(self) -> bool:
@@ -88,37 +85,14 @@ class PointSolver:
         ceilings[lead] = np.inf
         return self.aim(weights, ceilings, values)
 
-    def values(self, scores: Scores) -> Floats:
-        """The objectives of each design; infinite where it failed."""
-        values, sound = np.full((len(scores), len(self.archive.spread)), np.inf), np.isfinite(scores.cost)
-        if sound.any():
-            values[sound] = self.problem.unpacked(scores.cost[sound], scores.inequalities[sound]).values
-        return values
-
-    def values_of(self, design: Floats) -> Floats:
-        return np.asarray(self.values(self.memory.evaluate(design[None]))[0])
-
-    def keep(self, designs: Floats, sought: Provenance) -> Flags:
-        """Offer the archive designs that were sought, and say which it took."""
-        return self.evaluator.offer(designs, self.memory.evaluate(designs), sought)
-
-    def memory_for(self, aim: Aim, start: Floats, inner: Run) -> Memory:
-        """Of the subproblem with this aim."""
-        values = self.values_of(start) if self.noise else np.empty(0)
-        eased = self.noise.eased(aim, values)
-        evaluator = Evaluator(Subproblem(self.problem, self.memory, eased, start[None]), inner)
-        evaluator.noise = self.noise.of_subproblem(aim, values)
-        return Memory(evaluator)
+    def search_from(self, aim: Aim, start: Floats, inner: Run) -> SearchContext:
+        return subsearch(self.search, aim, start[None], start, inner)
 
     def solve(self, aim: Aim, starts: Floats, allowance: float) -> Floats | None:
         """The best design that `auto` finds, if it is feasible."""
         with inner_run(self.run, allowance) as inner:
-            unknown = np.full(len(aim.weights), np.inf)
-            subproblem = Subproblem(self.problem, self.memory, self.noise.eased(aim, unknown), starts)
-            search = inner.settings.method.start(subproblem, inner)
-            if isinstance(search, Rounds):
-                search.evaluator.noise = self.noise.of_subproblem(aim, unknown)
-            _finish(search)
+            search = subsearch(self.search, aim, starts, None, inner)
+            _finish(Portfolio(search, default_stages(search)))
         return inner.leader if inner.history else None
 
     def solve_restated(self, aim: Aim, start: Floats | None) -> Floats | None:
@@ -140,70 +114,60 @@ class PointSolver:
             try:
                 _finish(begin(task, inner))
             finally:
-                run.evaluations += inner.evaluations
-                run.gradients += inner.gradients
+                run.charge(inner.evaluations, inner.gradients)
         return inner.leader if inner.history else None
 
     def descend(self, aim: Aim, start: Floats, from_afar: bool = False) -> Floats | None:
         """The best feasible design on the way down from `start`."""
         allowance = DESCENT_STEPS * self.step_cost * (8 if self.stepped else 1 if self.is_thorough else 0.5)
         with inner_run(self.run, allowance) as inner:
-            memory = self.memory_for(aim, start, inner)
+            search = self.search_from(aim, start, inner)
             if self.stepped:
-                LocalSearch(memory, Basins(self.space)).refine(start, relax=bool(inner.rng.integers(2)))
+                LocalSearch(search, Basins(self.space)).refine(start, relax=bool(inner.rng.integers(2)))
             else:
                 if from_afar and self.strides:
-                    start = stride(Scaling(memory, start, self.continuous)).design
-                self._descend_smoothly(memory, start)
+                    start = stride(Scaling(search, start, self.continuous)).design
+                self._descend_smoothly(search, start)
         return inner.leader if inner.history else None
 
-    def strode(self, start: Floats) -> Floats:
+    def strided(self, start: Floats) -> Floats:
         """A design far below `start` in the objectives, if one lies that way; it may break a limit."""
-        values = self.values_of(start)
+        values = self.search.values_of(start)
         aim = self.aim(
             np.array([float(not each.constraints) for each in self.problem.measures]), values, values
         )
         with inner_run(self.run, DESCENT_STEPS * self.step_cost) as inner:
-            memory = self.memory_for(aim, start, inner)
-            return stride(Scaling(memory, start, self.continuous)).design
+            search = self.search_from(aim, start, inner)
+            return stride(Scaling(search, start, self.continuous)).design
         return start
 
     def fan_out(self, design: Floats) -> None:
         """Analyse designs along the tangents of the front at this one, as far as they go."""
-        values = self.values_of(design)
+        values = self.search.values_of(design)
         aim = self.aim(np.zeros(len(values)), values, values)
         with inner_run(self.run, DESCENT_STEPS * self.step_cost) as inner:
-            model = LinearModel(Scaling(self.memory_for(aim, design, inner), design, self.continuous))
+            model = LinearModel(Scaling(self.search_from(aim, design, inner), design, self.continuous))
             slopes = model.gradients.inequalities[-len(values) :]
             designs = np.vstack([model.ladder(slope, ALONG, slice(-len(values))) for slope in slopes])
-            model.scaling.memory.evaluate(designs)
+            model.scaling.search.scores(designs)
 
     def corrected(self, design: Floats, afresh: bool = True) -> Floats | None:
         """A feasible design close to one that just breaks its limits."""
         aim = self.aim(np.eye(len(self.archive.spread))[0])
         with inner_run(self.run, 3 * self.space.size + 30) as inner:
-            memory = self.memory_for(aim, design, inner)
-            point = Point.at(design[None], memory.evaluate(design[None]))
+            search = self.search_from(aim, design, inner)
+            point = search.point(design)
             gaps = np.abs(self.space.encode(self._differentiated) - self.space.encode(design)).max(axis=1)
             alike = (self._differentiated == design)[:, ~self.continuous].all(axis=1)
             known = self._differentiated[alike][np.argsort(gaps[alike])[:1]]
-            point = self._restored(memory, known[0] if len(known) else design, point)
+            point = self._restored(search, known[0] if len(known) else design, point)
             for _ in range(2 * afresh):
-                point = self._restored(memory, point.design, point)
+                point = self._restored(search, point.design, point)
         return inner.leader if inner.history else None
 
-    def state(self) -> State:
-        parts = {name: getattr(self, name).state() for name in PARTS}
-        return parts | {"differentiated": self._differentiated}
-
-    def restore(self, state: State) -> None:
-        for name in PARTS:
-            getattr(self, name).restore(state[name])
-        self._differentiated = state["differentiated"]
-
-    def _descend_smoothly(self, memory: Memory, start: Floats) -> None:
+    def _descend_smoothly(self, search: SearchContext, start: Floats) -> None:
         """The last digits are not worth the analyses that they would take at every design of a front."""
-        iterates = [Point.at(start[None], memory.evaluate(start[None]))]
+        iterates = [search.point(start)]
         settled = SETTLED if self.is_thorough else 10 * SETTLED
 
         def has_settled(point: Point) -> bool:
@@ -211,12 +175,12 @@ class PointSolver:
             costs = [each.cost for each in iterates[-3:]]
             return max(costs) - min(costs) < settled and point.violation < settled
 
-        if descend(self._scaling(memory, start), is_known=has_settled).abandoned:
-            self._restored(memory, iterates[-2].design, iterates[-1])
+        if descend(self._scaling(search, start), is_known=has_settled).abandoned:
+            self._restored(search, iterates[-2].design, iterates[-1])
 
-    def _restored(self, memory: Memory, origin: Floats, point: Point) -> Point:
+    def _restored(self, search: SearchContext, origin: Floats, point: Point) -> Point:
         """Step towards the inside of the limits, by the gradients at `origin`."""
-        scaling = self._scaling(memory, origin)
+        scaling = self._scaling(search, origin)
         if not point.violation or not scaling.size or (point.design != origin)[~scaling.free].any():
             return point
         gradients = gradients_at(scaling, scaling.point(np.zeros(scaling.size)))
@@ -225,10 +189,9 @@ class PointSolver:
         eased = replace(gradients, inequalities=gradients.inequalities / OVERSHOOT)
         return restore_feasibility(scaling, point, eased)
 
-    def _scaling(self, memory: Memory, origin: Floats) -> Scaling:
-        memory.space = self._smooth_space
-        free = self.continuous & (origin >= memory.space.lower)
-        return Scaling(memory, origin, free, self.problem.original.proportional)
+    def _scaling(self, search: SearchContext, origin: Floats) -> Scaling:
+        free = self.continuous & (origin >= self._smooth_space.lower)
+        return Scaling(search, origin, free, self.problem.original.proportional, self._smooth_space)
 
 
 def _finish(search: Search) -> None:

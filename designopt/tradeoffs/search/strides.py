@@ -35,7 +35,7 @@ class LinearModel:
         )
         lengths = np.linalg.norm(rows, axis=1)
         if not 0 < lengths[0] < np.inf:
-            return np.empty((0, scaling.memory.space.size))
+            return np.empty((0, scaling.space.size))
         rows, room, lengths = (each[lengths > 0] for each in (rows, room, lengths))
 
         def step_for(gain: float) -> Floats | None:
@@ -70,7 +70,7 @@ def stride(scaling: Scaling) -> Point:
         )
         if not len(designs):
             break
-        scores = scaling.memory.evaluate(designs)
+        scores = scaling.search.scores(designs)
         merits = scores.cost + PENALTY * scores.violation
         gain = best.cost + PENALTY * best.violation - merits.min()
         if not gain > 0:
@@ -78,5 +78,5 @@ def stride(scaling: Scaling) -> Point:
         best = Point.at(designs, scores, int(merits.argmin()))
         if gain < 2 * GAINS[0]:
             break
-        scaling = Scaling(scaling.memory, best.design, scaling.free)
+        scaling = Scaling(scaling.search, best.design, scaling.free)
     return best

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...model.arrays import Floats, Ints
-from ...model.task import State
+from ...model.resumable import Checkpointed, Resumable
 from ...search.auto.sampling import BATCH
+from ...search.portfolio import Turn
 from ..geometry import USUAL_TURN, bends
 from .archive import ACCURATE, USUAL_CURVATURE, Origin, Provenance
 from .gaps import GapMarks, Gaps, Predictor
@@ -21,64 +22,68 @@ LAST_SHARE = 0.2  # of a budget, in which twice the designs are found, for the f
 JUMP, LEAST_JUMP = 5.0, 0.25  # neighbours that differ so much more than is usual lie on two branches
 
 
-class Tracer:
-    """Each stage says whether it found anything to do."""
+class Tracer(Resumable):
+    _misses: Checkpointed[GapMarks]
+    _bridges: Checkpointed[GapMarks]
+    _crossed: Checkpointed[list[list[int]]]  # births: from which design another's place was sought
+    _swept: Checkpointed[list[int]]  # births
 
     def __init__(self, solver: PointSolver) -> None:
-        self.solver, self.archive, self.run = solver, solver.archive, solver.run
+        self.solver, self.search, self.archive, self.run = solver, solver.search, solver.archive, solver.run
         self._predictor = Predictor(self.archive)
         self._misses, self._bridges = GapMarks(self.archive), GapMarks(self.archive)
-        self._crossed: list[list[int]] = []  # births: from which design another's place was sought
-        self._swept: list[int] = []  # births
+        self._crossed, self._swept = [], []
 
-    def trace(self) -> bool:
+    def trace(self) -> Turn:
         """Fill the gaps between designs that stem from descents, whatever chance has put there."""
         if self.solver.is_thorough and len(self._pressing()):
-            return False
+            return Turn.IDLE
         return self._fill(np.flatnonzero(self.archive.members.origins), Origin.PREDICTED)
 
-    def fill(self) -> bool:
+    def fill(self) -> Turn:
         """Fill the gaps that are left between any designs."""
-        return not self.solver.is_thorough and self._fill(np.arange(len(self.archive)), Origin.CHANCE)
+        return (
+            Turn.IDLE if self.solver.is_thorough else self._fill(np.arange(len(self.archive)), Origin.CHANCE)
+        )
 
-    def refine(self) -> bool:
+    def refine(self) -> Turn:
         """Descend from the design that is likeliest to be off the front, where no descent has been."""
         solver, members, places = self.solver, self.archive.members, self.archive.places
         doubtful = np.flatnonzero(members.doubtful)
         if solver.is_thorough and len(pressing := self._pressing()):
             doubtful = pressing
-        elif solver.is_thorough and self.trace():
-            return True
+        elif solver.is_thorough and self.trace() is Turn.WORKED:
+            return Turn.WORKED
         if not len(doubtful):
-            return False
+            return Turn.IDLE
         row = int(doubtful[(self._room(doubtful) * members.errors[doubtful] ** 0.5).argmax()])
         if not members.refined.any():
             row = int(places.max(axis=1).argmin())
         axes, start, target = self.archive.axes, members.designs[row], self._loosened(row)
         if far := members.errors[row] > FAR and solver.strides:
-            start = solver.strode(start)
-            target = solver.values_of(start)
+            start = solver.strided(start)
+            target = self.search.values_of(start)
         if (found := self._descend(start, target)) is not None:
             error, curvature = (
-                np.abs(places[row] - axes.place(solver.values_of(found))).max(),
+                np.abs(places[row] - axes.place(self.search.values_of(found))).max(),
                 USUAL_CURVATURE,
             )
             if members.origins[row] == Origin.PREDICTED:  # its error shows how far predictions hold here
                 curvature = max(members.curvatures[row] * error / members.errors[row], LEAST_CURVATURE)
-            solver.keep(found[None], Provenance(Origin.DESCENT, 0.0, curvature))
+            self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0, curvature))
             if far and (error > FAR or row in places.argmin(axis=0)):
                 solver.fan_out(found)
         self.archive.settle(members.births[row])
-        return True
+        return Turn.WORKED
 
-    def sweep(self) -> bool:
+    def sweep(self) -> Turn:
         """Try to beat a member by the problem's own search, as far as can be from where it has run."""
-        solver, members, settings = self.solver, self.archive.members, self.run.settings
+        solver, members = self.solver, self.archive.members
         most, swept = solver.problem.original.own_searches(), np.isin(members.births, self._swept)
         if swept.all() or not solver.affords_own_search:
-            return False
-        if len(self._swept) >= most and not (settings.max_evaluations or settings.time_limit):
-            return False
+            return Turn.IDLE
+        if len(self._swept) >= most and not self.run.has_budget:
+            return Turn.IDLE
         places = self.archive.places
         row = int(KDTree(places[swept]).query(places)[0].argmax())
         # A total cannot be held under a ceiling, but it can be priced: the higher, the nearer to its best.
@@ -87,33 +92,33 @@ class Tracer:
         aim = solver.aim(weights, np.where(totals, np.inf, self._loosened(row)), members.values[row])
         found = solver.solve_restated(aim, members.designs[row])
         # A lighter design just short of the next member leaves room for more between the two.
-        taken = found is not None and solver.keep(found[None], Provenance(Origin.DESCENT, 0.0))[0]
+        taken = found is not None and self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0))[0]
         self._swept += [self.archive.born - 1] if taken else []
         self._swept += [int(members.births[row])] if not taken or totals.sum() > 1 else []
-        return True
+        return Turn.WORKED
 
-    def bridge(self) -> bool:
+    def bridge(self) -> Turn:
         """Descend into the largest gap that predictions fail to fill: it may hide a piece, or an end."""
         gaps, rng = Gaps.among(self.archive), self.run.rng
         urgency = (
             gaps.lengths * AFTER_A_BRIDGE ** self._bridges.within(gaps) * (self._misses.within(gaps) >= 2)
         )
         if urgency.max(initial=0) <= 2 * self.archive.spacing:
-            return False
+            return Turn.IDLE
         gap, places, axes = urgency.argmax(), self.archive.places, self.archive.axes
         start, other = rng.permutation(gaps.pairs[gap])
         self._bridges.add(axes.values(gaps.middles[[gap]]))
         target = axes.values(places[start] + rng.uniform(0.3, 0.7) * (places[other] - places[start]))
         if (found := self._descend(self.archive.members.designs[start], target)) is not None:
-            self.solver.keep(found[None], Provenance(Origin.DESCENT, 0.0))
-        return True
+            self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0))
+        return Turn.WORKED
 
-    def cross(self) -> bool:
+    def cross(self) -> Turn:
         """Where neighbours lie on two branches of local optima, see whether either beats the other."""
         members = self.archive.members
         pairs, _, lengths = Gaps.among(self.archive, np.flatnonzero(~members.doubtful))
         if self.solver.stepped or len(pairs) < BATCH:
-            return False
+            return Turn.IDLE
         units, alive = self._predictor.units(), set(members.births.tolist())
         jumps = np.linalg.norm(units[pairs[:, 0]] - units[pairs[:, 1]], axis=1)
         rates = jumps / np.maximum(lengths, self.archive.spacing)
@@ -128,39 +133,22 @@ class Tracer:
             if (pair := members.births[[start, other]].tolist()) not in self._crossed:
                 self._crossed.append(pair)
                 self._overtake(start, other)
-                return True
-        return False
-
-    def state(self) -> State:
-        marks = {"misses": self._misses.values, "bridges": self._bridges.values}
-        return marks | {"crossed": self._crossed, "swept": self._swept}
-
-    def restore(self, state: State) -> None:
-        self._misses.values, self._bridges.values = state["misses"], state["bridges"]
-        self._crossed, self._swept = state["crossed"], state["swept"]
+                return Turn.WORKED
+        return Turn.IDLE
 
     def _overtake(self, start: int, other: int) -> None:
         """Follow one member's branch past its neighbour, in ever longer leaps, while it is the better."""
-        solver, members, places, axes = (
-            self.solver,
-            self.archive.members,
-            self.archive.places,
-            self.archive.axes,
-        )
-        design, birth, origin, passed = (
-            members.designs[start],
-            int(members.births[start]),
-            places[start],
-            {start},
-        )
+        members, places, axes = self.archive.members, self.archive.places, self.archive.axes
+        design, birth = members.designs[start], int(members.births[start])
+        origin, passed = places[start], {start}
         while other not in passed:
             found = self._descend(design, members.values[other])
-            if found is None or (places[other] - axes.place(solver.values_of(found))).max() <= ACCURATE:
+            if found is None or (places[other] - axes.place(self.search.values_of(found))).max() <= ACCURATE:
                 return
             leap = places[other] - origin
             between = np.linalg.norm(places - origin - leap / 2, axis=1) < 0.49 * np.linalg.norm(leap)
             self.archive.doubt(members.births[between])
-            if solver.keep(found[None], Provenance(Origin.DESCENT, 0.0, LEAST_CURVATURE))[0]:
+            if self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0, LEAST_CURVATURE))[0]:
                 self._crossed.append([self.archive.born - 1, birth])
             design, birth, origin, passed = found, self.archive.born - 1, places[other], passed | {other}
             other = int(np.linalg.norm(places - origin - 2 * leap, axis=1).argmin())
@@ -177,7 +165,7 @@ class Tracer:
         places = self.archive.places
         return np.asarray(KDTree(places[self.archive.members.refined]).query(places[rows])[0]).clip(max=1.0)
 
-    def _fill(self, rows: Ints, origin: Origin) -> bool:
+    def _fill(self, rows: Ints, origin: Origin) -> Turn:
         """Predict a design in each of the largest gaps among these members."""
         members, gaps, run = self.archive.members, Gaps.among(self.archive, rows), self.run
         urgency = gaps.lengths * AFTER_A_MISS ** self._misses.within(gaps)
@@ -194,22 +182,22 @@ class Tracer:
         order = np.argsort(-urgency, kind="stable")[:BATCH]
         order = order[urgency[order] > max(least, urgency.max(initial=0) / 2)]
         if not len(order):
-            return False
+            return Turn.IDLE
         pairs, targets = gaps.pairs[order], self.archive.axes.values(gaps.middles[order])
         designs = np.array([self._predictor.along(one, other, 0.5) for one, other in pairs.tolist()])
-        for index in np.flatnonzero(self.solver.memory.knows(designs)):
+        for index in np.flatnonzero(self.search.memory.knows(designs)):
             designs[index] = self._predictor.onward(pairs[index], rows, run.rng)
         curvatures = members.curvatures[pairs].max(axis=1)
         errors = members.errors[pairs].mean(axis=1) + curvatures * gaps.lengths[order] ** 2
         if self.archive.smooth:  # where the curve bends, another branch may pass below the chord
             turns = USUAL_TURN * (self._bends(rows, pairs) - 1)
             errors = np.maximum(errors, turns * gaps.lengths[order] / 4)
-        taken = ~self.solver.memory.knows(designs)
+        taken = ~self.search.memory.knows(designs)
         if taken.any():
             sought = Provenance(origin, errors[taken], curvatures[taken])
-            taken[taken] = self.solver.keep(self._corrected(designs[taken]), sought)
+            taken[taken] = self.search.keep(self._corrected(designs[taken]), sought)
         self._misses.add(targets[~taken])
-        return True
+        return Turn.WORKED
 
     def _bends(self, rows: Ints, pairs: Ints) -> Floats:
         """Of the curve through these members, at the gap between each pair."""
@@ -217,11 +205,11 @@ class Tracer:
 
     def _corrected(self, designs: Floats) -> Floats:
         """Analyse predictions, and move those that break a limit but would otherwise belong."""
-        solver, scores = self.solver, self.solver.memory.evaluate(designs)
+        solver, scores = self.solver, self.search.scores(designs)
         for row in np.flatnonzero(
             (scores.violation > 0) & np.isfinite(scores.cost) & solver.continuous.any()
         ):
-            beaten = (self.archive.members.values <= solver.values_of(designs[row])).all(axis=1).any()
+            beaten = (self.archive.members.values <= self.search.values_of(designs[row])).all(axis=1).any()
             if not beaten and (corrected := solver.corrected(designs[row])) is not None:
                 designs[row] = corrected
         return designs

@@ -8,8 +8,10 @@ from designopt.model.arrays import Floats
 from designopt.model.problem import Evaluation, Problem
 from designopt.model.task import Answer, State
 from designopt.model.variables import Variable
+from designopt.search.context import SearchContext
+from designopt.search.portfolio import Portfolio
 from designopt.search.swarm.presets import Recipe
-from designopt.search.swarm_search import SwarmSearch
+from designopt.search.swarm_search import SwarmStage
 
 from .construction import construct
 from .leader import Leader
@@ -45,7 +47,8 @@ class PlacingOrder(Problem):
 class SequenceSearch:
     def __init__(self, leader: Leader, recipe: Recipe) -> None:
         self._leader = leader
-        self._swarm = SwarmSearch(Evaluator(PlacingOrder(leader), leader.run, records=False), recipe)
+        search = SearchContext(Evaluator(PlacingOrder(leader), leader.run, records=False))
+        self._swarm = Portfolio(search, [SwarmStage(search.evaluator, recipe)])
 
     def step(self) -> str | None:
         try:

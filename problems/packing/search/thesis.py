@@ -10,8 +10,9 @@ from designopt.model.arrays import Floats
 from designopt.model.problem import Constraint, Evaluation, Problem
 from designopt.model.task import State
 from designopt.model.variables import Variable
+from designopt.search.portfolio import Turn
 from designopt.search.swarm.presets import Recipe
-from designopt.search.swarm_search import SwarmSearch
+from designopt.search.swarm_search import SwarmStage
 
 from ...cutting.geometry.convex import rotated
 from ...cutting.geometry.validity import OVERLAP_TOLERANCE
@@ -75,7 +76,7 @@ class ThesisSearch:
     def step(self) -> str | None:
         incumbent, evaluator = self._incumbent, self._evaluator
         try:
-            converged = self._swarm.step()
+            converged = self._swarm.turn() is Turn.CONCLUDED
         finally:  # a batch that ends the run may still have placed the items
             solved = evaluator.best_design if evaluator.best_key[0] == 0 else None
             placed = solved is not None and incumbent.offer(solved.reshape(-1, 3), incumbent.run.evaluations)
@@ -87,15 +88,16 @@ class ThesisSearch:
         return None
 
     def state(self) -> State:
-        return self._swarm.state()
+        return {"swarm": self._swarm.state(), "evaluator": self._evaluator.state()}
 
     def restore(self, state: State) -> None:
         self._begin()
-        self._swarm.restore(state)
+        self._swarm.restore(state["swarm"])
+        self._evaluator.restore(state["evaluator"])
 
     def _begin(self) -> None:
         incumbent = self._incumbent
         self._evaluator = Evaluator(
             ViolationCount(incumbent, incumbent.count + 1), incumbent.run, records=False
         )
-        self._swarm = SwarmSearch(self._evaluator, self._recipe)
+        self._swarm = SwarmStage(self._evaluator, self._recipe)

@@ -21,7 +21,7 @@ from .grids import Grid
 BLOCK = 16_384  # designs checked at once, whose arrays stay in the processor's cache
 
 
-class TableTooDear(Exception):
+class TableTooCostly(Exception):
     """What is left of the evaluation budget does not cover the table in hand."""
 
 
@@ -129,8 +129,8 @@ class Tabulator:
         run.check_limits()
         due = math.ceil((checks - self._prepaid) / panels)
         if due >= run.evaluations_left:
-            raise TableTooDear
-        run.evaluations += due
+            raise TableTooCostly
+        run.charge(due)
         self._prepaid += due * panels - checks
         for listener in run.on_batch:
             listener(run)

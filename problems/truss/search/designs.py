@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from designopt.evaluation.evaluator import Evaluator
-from designopt.evaluation.memory import Memory
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.model.space import DesignSpace
 from designopt.model.steps import Steps
+from designopt.search.context import SearchContext
 from designopt.search.local.point import Point
 from designopt.search.local.scaling import Scaling
 from designopt.search.local.sqp import Descent, descend
@@ -25,7 +24,7 @@ MANY_LIMITS = 1000  # with more, and a free shape, SLSQP loses its way
 
 def has_layout_choices(model: TrussModel, space: DesignSpace) -> bool:
     """May groups be removed, or does the shape vary along with stock sizes?"""
-    stock_and_shape = model.shape.varies and (space.discrete & (space.span > 0)).any()
+    stock_and_shape = model.shape.varies and space.has_steps
     return bool(stock_and_shape or model.sizes.removable.any())
 
 
@@ -36,12 +35,10 @@ class TrussDesigns:
     """
 
     def __init__(
-        self, evaluator: Evaluator, space: DesignSpace, limits: TrussLimits, analysis: TrussAnalysis
+        self, search: SearchContext, space: DesignSpace, limits: TrussLimits, analysis: TrussAnalysis
     ) -> None:
-        self.evaluator, self.run, self.rng = evaluator, evaluator.run, evaluator.run.rng
+        self.search, self.evaluator, self.run, self.rng = search, search.evaluator, search.run, search.rng
         self.space, self.model, self._analysis = space, limits.model, analysis
-        self.memory = Memory(evaluator)
-        self.memory.space = space
         self.groups = len(limits.frame.groups)
         self.is_size = np.arange(space.size) < self.groups
         self.owners: Ints = np.concatenate([limit.owners() for limit in limits.criteria])
@@ -54,7 +51,7 @@ class TrussDesigns:
         return self.large or has_layout_choices(self.model, self.space)
 
     def point(self, design: Floats) -> Point:
-        return Point.at(design[None], self.memory.evaluate(design[None], relaxed=True))
+        return self.search.point(design, relaxed=True)
 
     def descend(
         self,
@@ -63,10 +60,10 @@ class TrussDesigns:
         logarithmic: bool = False,
         is_known: Callable[[Point], bool] = lambda _: False,
     ) -> Descent:
-        scaling = Scaling(self.memory, design, free, logarithmic or self.large)
+        scaling = Scaling(self.search, design, free, logarithmic or self.large, self.space)
         if self.large and scaling.size:
             return descend_in_trust_region(scaling, self.is_size[free], is_known)
-        return descend(scaling, self.memory.cost_to_beat, is_known)
+        return descend(scaling, self.search.cost_to_beat, is_known)
 
     def free(self, design: Floats) -> Flags:
         """The variables that may move without a change of topology."""

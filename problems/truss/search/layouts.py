@@ -1,34 +1,45 @@
-"""The search: it explores for relaxed optima of topology and shape, and turns the best into stock sizes."""
+"""The stages of a truss whose topology or shape is free.
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+One explores for relaxed optima, in which stock sizes are taken as continuous. The other rounds the best of
+those to stock sizes. They share the effort equally.
+"""
+
+from dataclasses import dataclass, replace
 from hashlib import blake2b
-from typing import Any
 
 import numpy as np
 
 from designopt.model.arrays import Floats
-from designopt.model.task import Answer, State
+from designopt.model.resumable import Resumable
+from designopt.model.task import Answer
+from designopt.plugin import Checkpointed, Stage, Turn
 from designopt.search.auto.basins import Basins
 from designopt.search.auto.sampling import latin_hypercube, perturb
 from designopt.search.local.optimality import Multipliers, prices
-from designopt.search.local.point import Point
-from designopt.search.swarm_setup import starting_designs
+from designopt.search.portfolio import LastGain
+from designopt.search.start import starting_designs
 
 from .designs import TrussDesigns, is_sound
 from .quadratic import Curvature, QuadraticModel, curvature_at
 from .stock import settle, stock_candidates
 from .topology import Topologies
 
-SOLVE_CHARGE = 0.15  # the effort of solving the quadratic model once, in evaluations
-MOST_CREDIT = 500  # rounding has as much effort as exploring, and may save up this much of it
-NEAR_MISS = 1.005  # a stock design this much heavier than the best may still lead to a better one
-MOST_LAYOUTS, MOST_CANDIDATES, STARTS_PER_SWARM = 30, 12, 3
-SWARM_EVERY = 12  # explorations
-MOST_IDLE_STEPS = 60
-GAIN = 1e-6
-SLOW_LIMITS = 2000  # a model with more is taken to be slow; the clock would not repeat
-NEARLY_MET = 1e-4  # by a relaxed design, which is no answer itself
+
+@dataclass(frozen=True)
+class LayoutTuning:
+    solve_effort: float = 0.15  # of solving the quadratic model once, in evaluations
+    most_credit: int = 500  # the effort that rounding may save up
+    near_miss: float = 1.005  # a stock design this much heavier than the best may still lead to a better one
+    most_layouts: int = 30
+    most_candidates: int = 12  # that are analysed in one turn of rounding
+    starts_per_swarm: int = 3
+    swarm_every: int = 12  # explorations
+    least_gain: float = 1e-6  # relative
+    many_limits: int = 2000  # a model with more is taken to be slow; the clock would not repeat
+    nearly_met: float = 1e-4  # by a relaxed design, which is no answer itself
+
+
+TUNING = LayoutTuning()
 
 
 @dataclass
@@ -42,150 +53,177 @@ class RelaxedOptimum:
     mass: float = np.inf
     visits: int = 0
     idle_visits: int = 0
-    curvature: list[Floats] | None = None
+    curvature: Curvature | None = None
 
 
-@dataclass
-class Tally:
-    explorations: int = 0
-    exploring: int = 0  # the effort on each, in evaluations
-    rounding: float = 0.0
-    idle_steps: int = 0  # that analysed nothing
-    mass: float = np.inf  # at the last gain
-    violation: float = np.inf
-    gained_at: int = 0
-    starts: list[Floats] = field(default_factory=list)
+class Layouts(Resumable):
+    """What the two stages have found, and the effort that each has spent, in evaluations."""
 
+    best: Checkpointed[list[RelaxedOptimum]]
+    optima: Checkpointed[Basins]  # of allowed designs
+    _exploring: Checkpointed[int] = 0
+    _rounding: Checkpointed[float] = 0.0
+    _barren_turns: Checkpointed[int] = 0
+    _last_gain: Checkpointed[LastGain]
 
-class LayoutSearch:
-    """One step is one descent, one run of the swarm, or one round of stock sizes."""
+    def __init__(self, designs: TrussDesigns) -> None:
+        self.designs, self.run = designs, designs.run
+        self.best, self.optima, self._last_gain = [], Basins(designs.search.space), LastGain()
 
-    def __init__(self, designs: TrussDesigns, values: Mapping[str, Any]) -> None:
-        self.designs, self.values, self.run, self.rng = designs, values, designs.run, designs.rng
-        self.evaluator, self.problem = designs.evaluator, designs.evaluator.problem
-        self.topologies = Topologies(designs) if designs.model.sizes.removable.any() else None
-        self.relaxed, self.optima = Basins(self.problem.space), Basins(self.problem.space)
-        self.layouts: list[RelaxedOptimum] = []
-        self.tally = Tally(starts=list(starting_designs(self.problem)))
-        self.tried_topologies: set[bytes] = set()
-        self.tried_sizes: set[bytes] = set()
-        self._held: tuple[float, Multipliers] | None = None  # of the best optimum, with its mass
+    @property
+    def is_rounding_due(self) -> bool:
+        """Not after every barren turn, or one that finds nothing new would recur."""
+        return self._exploring >= self._rounding and self._barren_turns % 4 < 3
 
-    def step(self) -> str | None:
-        tally, began = self.tally, self.run.evaluations
-        layout = self._next_layout()
-        due = tally.exploring >= tally.rounding
-        if layout and due and tally.idle_steps % 4 < 3:  # else a round that finds nothing new would recur
-            solves = self._round(layout)
-            tally.rounding += self.run.evaluations - began + SOLVE_CHARGE * solves
-        else:
-            self._explore()
-            tally.exploring += self.run.evaluations - began
-            tally.rounding = max(tally.rounding, tally.exploring - MOST_CREDIT)
+    @property
+    def have_stalled(self) -> bool:
+        gained_at, slowness = self._last_gain.evaluations, len(self.designs.owners) / TUNING.many_limits
+        patience = (gained_at + 60 * (self.designs.space.size + 4)) / (1 + slowness**2)
+        return self.run.evaluations - gained_at > patience
+
+    def add(self, layout: RelaxedOptimum) -> None:
+        self.best = sorted([*self.best, layout], key=lambda each: each.bound)[: TUNING.most_layouts]
+
+    def note_exploring(self, evaluations: int) -> None:
+        self._exploring += evaluations
+        self._rounding = max(self._rounding, self._exploring - TUNING.most_credit)
+        self._end_turn(evaluations)
+
+    def note_rounding(self, evaluations: int, solves: int) -> None:
+        self._rounding += evaluations + TUNING.solve_effort * solves
+        self._end_turn(evaluations)
+
+    def _end_turn(self, evaluations: int) -> None:
         self.run.end_iteration()
-        tally.idle_steps = tally.idle_steps + 1 if self.run.evaluations == began else 0
-        if tally.idle_steps >= MOST_IDLE_STEPS:
-            return "the search finds no design that it has not analysed"
-        return self._convergence()
+        self._barren_turns = 0 if evaluations else self._barren_turns + 1
+        best = self.designs.evaluator.best_key
+        self._last_gain.renew(best, TUNING.least_gain * best[1], self.run.evaluations)
 
-    def answer(self) -> Answer | None:
-        answer, design, scores = self.evaluator.answer(), self.evaluator.best_design, self.evaluator.best
-        if answer is None or design is None or scores is None or scores.violation[0]:
+
+def layout_stages(designs: TrussDesigns) -> list[Stage]:
+    exploration = Exploration(designs)
+    return [StockRounding(exploration), exploration]
+
+
+class Exploration(Stage):
+    """A turn is one descent, after a run of the swarm where it needs new starts."""
+
+    layouts: Checkpointed[Layouts]
+    _turns: Checkpointed[int] = 0
+    _starts: Checkpointed[list[Floats]]
+    _tried_topologies: Checkpointed[set[bytes]]
+    _relaxed_optima: Checkpointed[Basins]
+    _held: Checkpointed[tuple[float, Multipliers] | None] = None  # of the best optimum, with its mass
+
+    def __init__(self, designs: TrussDesigns) -> None:
+        self.designs, self.search, self.layouts = designs, designs.search, Layouts(designs)
+        self.topologies = Topologies(designs) if designs.model.sizes.removable.any() else None
+        self._starts, self._tried_topologies = list(starting_designs(self.search.problem)), set()
+        self._relaxed_optima = Basins(self.search.space)
+
+    def turn(self) -> Turn:
+        began = self.search.run.evaluations
+        self._turns += 1
+        self._descend(self._starts.pop(0) if self._starts else self._new_start())
+        self.layouts.note_exploring(self.search.run.evaluations - began)
+        return Turn.WORKED
+
+    def is_out_of_patience(self) -> bool:
+        return self._turns >= 2 and self.layouts.have_stalled
+
+    def annotated(self, answer: Answer | None) -> Answer | None:
+        best = self.search.best
+        if answer is None or best.violation:
             return answer
-        best = Point.at(design[None], scores)
-        answer = replace(answer, optima=self.optima.others(best, 1.0))
-        if self._held and self._held[0] <= best.cost * (1 + GAIN):
-            return replace(answer, prices=prices(self.problem, self._held[1], None))
+        answer = replace(answer, optima=self.layouts.optima.others(best, 1.0))
+        if self._held and self._held[0] <= best.cost * (1 + TUNING.least_gain):
+            return replace(answer, prices=prices(self.search.problem, self._held[1], None))
         return answer
 
-    def state(self) -> State:
-        return {name: part.state() for name, part in self._parts().items()} | {
-            "layouts": [asdict(layout) for layout in self.layouts],
-            "tally": asdict(self.tally),
-            "tried": [
-                sorted(key.hex() for key in keys) for keys in (self.tried_topologies, self.tried_sizes)
-            ],
-            "held": self._held and [self._held[0], vars(self._held[1])],
-        }
-
-    def restore(self, state: State) -> None:
-        for name, part in self._parts().items():
-            part.restore(state[name])
-        self.layouts, self.tally = (
-            [RelaxedOptimum(**own) for own in state["layouts"]],
-            Tally(**state["tally"]),
-        )
-        self.tried_topologies, self.tried_sizes = (set(map(bytes.fromhex, keys)) for keys in state["tried"])
-        self._held = state["held"] and (state["held"][0], Multipliers(**state["held"][1]))
-
-    def _parts(self) -> dict[str, Any]:
-        memory = self.designs.memory
-        return {"evaluator": self.evaluator, "memory": memory, "relaxed": self.relaxed, "optima": self.optima}
-
-    def _explore(self) -> None:
-        """Descend from one start, with stock sizes taken as continuous."""
-        designs, tally = self.designs, self.tally
-        tally.explorations += 1
-        design = tally.starts.pop(0) if tally.starts else self._new_start()
-        self.tried_topologies.add(self._topology(design))
+    def _descend(self, design: Floats) -> None:
+        designs, search = self.designs, self.search
+        self._tried_topologies.add(self._topology(design))
         if not is_sound(designs.point(design)):
             return
         free = designs.free(design)
         relaxed = bool(designs.space.discrete[free].any())
-        descent = designs.descend(design, free, tally.explorations % 2 == 1, self.relaxed.attracts)
+        descent = designs.descend(design, free, self._turns % 2 == 1, self._relaxed_optima.attracts)
         end = descent.point
-        unmet = end.inequalities.max() > NEARLY_MET if relaxed else end.violation > 0
-        if unmet and relaxed and self.evaluator.best_key[0]:
-            designs.point(self.problem.allowed_near(end.design))  # it may be the least violating
-        if descent.abandoned or unmet or not self.relaxed.add(end):
+        unmet = end.inequalities.max() > TUNING.nearly_met if relaxed else end.violation > 0
+        if unmet and relaxed and search.best.violation:
+            designs.point(search.problem.allowed_near(end.design))  # it may be the least violating
+        if descent.abandoned or unmet or not self._relaxed_optima.add(end):
             return
         if not relaxed:
-            self.optima.add(end)
+            self.layouts.optima.add(end)
             if descent.multipliers and (self._held is None or end.cost < self._held[0]):
                 self._held = end.cost, descent.multipliers
         mass = np.inf if relaxed else end.cost
-        self.layouts.append(RelaxedOptimum(end.design, end.cost, end.design, end.design, mass))
-        self.layouts.sort(key=lambda layout: layout.bound)
-        del self.layouts[MOST_LAYOUTS:]
-        if self.topologies and (tally.explorations < 3 or end.cost < 1.03 * designs.memory.cost_to_beat):
+        self.layouts.add(RelaxedOptimum(end.design, end.cost, end.design, end.design, mass))
+        if self.topologies and (self._turns < 3 or end.cost < 1.03 * search.cost_to_beat):
             thinned = self.topologies.thinned(end.design)
-            if self._topology(thinned) not in self.tried_topologies:
-                tally.starts.insert(0, thinned)
+            if self._is_new(thinned):
+                self._starts.insert(0, thinned)
 
     def _new_start(self) -> Floats:
-        designs, space, rng, tally = self.designs, self.designs.space, self.rng, self.tally
-        parent = self.layouts[int(len(self.layouts) * rng.random() ** 3)].relaxed if self.layouts else None
-        if parent is not None and self.evaluator.best_design is not None and rng.random() < 0.3:
-            parent = self.evaluator.best_design
-        if self.topologies:
-            due = parent is None or rng.random() < 1 / SWARM_EVERY
-            if due and self.values["stages"] != "refinement":
-                found = self.topologies.swarm(self.values)
-                fresh = [design for design in found if self._topology(design) not in self.tried_topologies]
-                tally.starts += fresh[:STARTS_PER_SWARM]
-                if tally.starts:
-                    return tally.starts.pop(0)
-            if parent is not None and rng.random() < 0.8:
-                design = self.topologies.neighbour(parent, self.tried_topologies)
-                if design is not None:
-                    return design
-        if parent is None:
-            return latin_hypercube(space, 1, rng)[0]  # type: ignore[no-any-return]
-        removed = designs.is_size & (parent == 0)
-        drawn = (
-            latin_hypercube(space, 1, rng)[0]
-            if rng.random() < 0.3
-            else perturb(space, np.maximum(parent, space.lower), rng)
-        )
-        return np.where(removed, 0.0, drawn)
+        space, rng, known = self.designs.space, self.search.rng, self.layouts.best
+        parent = known[int(len(known) * rng.random() ** 3)].relaxed if known else None
+        if parent is not None and self.search.best_design is not None and rng.random() < 0.3:
+            parent = self.search.best_design
+        if self.topologies and (design := self._new_topology(self.topologies, parent)) is not None:
+            return design
+        if parent is None or rng.random() < 0.3:
+            drawn: Floats = latin_hypercube(space, 1, rng)[0]
+        else:
+            drawn = perturb(space, np.maximum(parent, space.lower), rng)
+        return drawn if parent is None else np.where(self.designs.is_size & (parent == 0), 0.0, drawn)
 
-    def _next_layout(self) -> RelaxedOptimum | None:
-        """The one most likely to give a lighter stock design: by its mass so far, and the rounds in vain."""
-        to_beat = self.designs.memory.cost_to_beat
+    def _new_topology(self, topologies: Topologies, parent: Floats | None) -> Floats | None:
+        rng = self.search.rng
+        due = parent is None or rng.random() < 1 / TUNING.swarm_every
+        if due and self.search.parameters["stages"] != "refinement":
+            self._starts += list(filter(self._is_new, topologies.swarm()))[: TUNING.starts_per_swarm]
+            if self._starts:
+                return self._starts.pop(0)
+        if parent is not None and rng.random() < 0.8:
+            return topologies.neighbour(parent, self._tried_topologies)
+        return None
+
+    def _is_new(self, design: Floats) -> bool:
+        return self._topology(design) not in self._tried_topologies
+
+    def _topology(self, design: Floats) -> bytes:
+        return (design[: self.designs.groups] > 0).tobytes()
+
+
+class StockRounding(Stage):
+    """A turn analyses the stock designs that a quadratic model near one relaxed optimum finds best."""
+
+    _tried_sizes: Checkpointed[set[bytes]]
+
+    def __init__(self, exploration: Exploration) -> None:
+        self._exploration, self.layouts = exploration, exploration.layouts
+        self.designs, self.search = exploration.designs, exploration.search
+        self._tried_sizes = set()
+
+    def turn(self) -> Turn:
+        began, layout = self.search.run.evaluations, self._likeliest()
+        if layout is None or not self.layouts.is_rounding_due:
+            return Turn.IDLE
+        solves = self._round(layout)
+        self.layouts.note_rounding(self.search.run.evaluations - began, solves)
+        return Turn.WORKED
+
+    def is_out_of_patience(self) -> bool:
+        return self._exploration.is_out_of_patience()
+
+    def _likeliest(self) -> RelaxedOptimum | None:
+        """The one most likely to give a lighter stock design: by its mass so far, and the turns in vain."""
+        to_beat = self.search.cost_to_beat
         hopeful = [
             layout
-            for layout in self.layouts
-            if layout.bound < to_beat * (1 - GAIN)
+            for layout in self.layouts.best
+            if layout.bound < to_beat * (1 - TUNING.least_gain)
             and (self.designs.free(layout.relaxed) & self.designs.space.discrete).any()
         ]
 
@@ -196,56 +234,33 @@ class LayoutSearch:
         return min(hopeful, key=outlook, default=None)
 
     def _round(self, layout: RelaxedOptimum) -> int:
-        """Analyse the stock designs that a model near the layout finds best; give the model's solves."""
-        designs, rng = self.designs, self.rng
+        """Give the number of times that the model was solved."""
+        designs, rng = self.designs, self.search.rng
         if layout.curvature is None:
-            layout.curvature = list(curvature_at(designs, designs.point(layout.relaxed)))
-        curvature = Curvature(*layout.curvature)
-        centre = designs.point(
-            (layout.stock, layout.latest, layout.relaxed)[rng.choice(3, p=(0.4, 0.4, 0.2))]
-        )
+            layout.curvature = curvature_at(designs, designs.point(layout.relaxed))
+        centres = (layout.stock, layout.latest, layout.relaxed)
+        centre = designs.point(centres[rng.choice(3, p=(0.4, 0.4, 0.2))])
         layout.visits, layout.idle_visits = layout.visits + 1, layout.idle_visits + 1
-        fresh, solves, to_beat = [], 0, min(layout.mass, NEAR_MISS * designs.memory.cost_to_beat)
+        fresh, solves, to_beat = [], 0, min(layout.mass, TUNING.near_miss * self.search.cost_to_beat)
         if is_sound(centre):
-            model = QuadraticModel(designs, centre, curvature)
+            model = QuadraticModel(designs, centre, layout.curvature)
             candidates, solves = stock_candidates(designs, model, to_beat), model.solves
-            fresh = [design for design in candidates if self._sizes(design) not in self.tried_sizes]
+            fresh = [design for design in candidates if self._sizes(design) not in self._tried_sizes]
         if layout.mass == np.inf and not fresh:
-            fresh = [self._rounded_up(layout.relaxed)]
+            growth = np.where(designs.is_size, rng.uniform(1, 1.3), 1.0)
+            fresh = [self.search.problem.allowed_near(layout.relaxed * growth)]
         lightest = np.inf
-        for design in fresh[:MOST_CANDIDATES]:
-            self.tried_sizes.add(self._sizes(design))
-            point, mass = settle(designs, design, curvature)
+        for design in fresh[: TUNING.most_candidates]:
+            self._tried_sizes.add(self._sizes(design))
+            point, mass = settle(designs, design, layout.curvature)
             if mass < lightest:
                 layout.latest, lightest = point.design, mass
-            if mass < layout.mass * (1 - GAIN):
+            if mass < layout.mass * (1 - TUNING.least_gain):
                 layout.stock, layout.mass, layout.idle_visits = point.design, mass, 0
                 if not point.violation:
-                    self.optima.add(point)
+                    self.layouts.optima.add(point)
         return solves
-
-    def _rounded_up(self, relaxed: Floats) -> Floats:
-        return self.problem.allowed_near(
-            relaxed * np.where(self.designs.is_size, self.rng.uniform(1, 1.3), 1.0)
-        )
-
-    def _topology(self, design: Floats) -> bytes:
-        return (design[: self.designs.groups] > 0).tobytes()
 
     def _sizes(self, design: Floats) -> bytes:
         stock = np.where(self.designs.space.discrete, design, self.designs.free(design))
         return blake2b(stock.tobytes(), digest_size=8).digest()
-
-    def _convergence(self) -> str | None:
-        """With a budget the search goes on to its end, since a later start may still win."""
-        tally, settings, spent = self.tally, self.run.settings, self.run.evaluations
-        violation, mass = self.evaluator.best_key
-        if violation < 0.999 * tally.violation or (not violation and mass < tally.mass * (1 - GAIN)):
-            tally.violation, tally.mass = violation, mass
-            tally.gained_at = spent
-        if settings.max_evaluations or settings.max_iterations or settings.time_limit:
-            return None
-        allowance = tally.gained_at + 60 * (self.designs.space.size + 4)
-        patience = allowance / (1 + (len(self.designs.owners) / SLOW_LIMITS) ** 2)
-        enough = spent - tally.gained_at > patience and tally.explorations >= 2
-        return "converged: further restarts found nothing better" if enough else None

@@ -30,7 +30,7 @@ class _Stock:
             near = np.arange(max(middle - TABLE_REACH, 0), min(middle + TABLE_REACH, len(self.entries)))
             self.entries = self.entries.take(near, mode="clip")
             self.shortfalls = model.shortfalls(designs, place, self.entries)
-        self.dearness = np.ptp(self.moves(self.beside(best))) * abs(model.gradient[place])
+        self.step_cost = np.ptp(self.moves(self.beside(best))) * abs(model.gradient[place])
 
     def moves(self, picks: Ints) -> Floats:
         return (self.entries.take(picks, mode="clip") - self._origin) / self._scale  # type: ignore[no-any-return]
@@ -47,7 +47,7 @@ def stock_candidates(designs: TrussDesigns, model: QuadraticModel, to_beat: floa
     """Allowed designs that the model finds light, the lightest first. Nothing is analysed.
 
     A beam search fixes one variable after another at the entries beside its best value, and solves the
-    model for the rest. It takes the dearest steps first, while most is left to absorb them.
+    model for the rest. It takes the costliest steps first, while most is left to absorb them.
     """
     size = len(model.columns)
     beam = model.completed(np.zeros((1, size)), open_ones := np.arange(size))
@@ -55,7 +55,7 @@ def stock_candidates(designs: TrussDesigns, model: QuadraticModel, to_beat: floa
         return np.empty((0, designs.space.size))
     places = np.flatnonzero(designs.space.discrete[model.columns]).tolist()
     stocks = [_Stock(designs, model, place, beam[0, place]) for place in places]
-    stocks.sort(key=lambda stock: -stock.dearness * designs.rng.lognormal(0.0, 0.7))
+    stocks.sort(key=lambda stock: -stock.step_cost * designs.rng.lognormal(0.0, 0.7))
     width = int(np.clip(BEAM_WORK / size**3, 2, WIDEST_BEAM))
     chosen, shortfalls = np.zeros((1, size)), np.zeros((1, model.limits))
     for stock in stocks:
@@ -89,7 +89,7 @@ def settle(designs: TrussDesigns, design: Floats, curvature: Curvature) -> tuple
     free = designs.free(design) & ~designs.space.discrete
     if not free.any():
         return point, np.inf if point.violation else point.cost
-    to_beat = designs.memory.cost_to_beat
+    to_beat = designs.search.cost_to_beat
     for _ in range(MOST_STEPS):
         if not is_sound(point):
             return point, np.inf

@@ -4,15 +4,10 @@ Whether a topology is rigid is only ever learnt from an analysis, which counts. 
 one is to count members at nodes.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from designopt.model.arrays import Flags, Floats
-from designopt.search.auto.sampling import METHOD
-from designopt.search.feasibility import FEASIBILITY_PARAMETERS
-from designopt.search.swarm.engine import Swarm
+from designopt.search.auto.sampling import fresh_swarm
 
 from .designs import MECHANISM, TrussDesigns, is_sound
 
@@ -33,28 +28,21 @@ class Topologies:
         self._needs = np.maximum(unknowns - np.count_nonzero(frame.supports.springs, axis=1), 0)
         self._anchored = model.loading.anchored
 
-    def swarm(self, values: Mapping[str, Any]) -> Floats:
+    def swarm(self) -> Floats:
         """The best design that a fresh swarm finds of each topology, the most promising first.
 
         Each particle is resized to just meet its limits, and is scored by that mass. So one analysis
         tells roughly what its topology and shape are worth, whatever its areas were.
         """
         designs, space = self.designs, self.designs.evaluator.problem.space
-        swarm = Swarm(
-            space,
-            METHOD,
-            seed=designs.rng,
-            iterations=ITERATIONS,
-            particles=values["particles"] or PARTICLES,
-            **{parameter.name: values[parameter.name] for parameter in FEASIBILITY_PARAMETERS},
-        )
+        swarm = fresh_swarm(designs.search, designs.search.parameters.get("particles", PARTICLES), ITERATIONS)
         found: dict[bytes, tuple[float, Floats]] = {}
         for _ in range(ITERATIONS):
             asked = np.array(
                 [self._with(design, self._mended(design[: designs.groups] > 0)) for design in swarm.ask()]
             )
             asked = space.snap(asked)
-            excess = designs.memory.evaluate(asked).inequalities
+            excess = designs.search.scores(asked).inequalities
             sound = (excess < MECHANISM).any(axis=1) if excess.size else np.zeros(len(asked), bool)
             resized, masses = asked.copy(), np.full(len(asked), np.inf)
             for row in np.flatnonzero(sound).tolist():

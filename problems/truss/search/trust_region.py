@@ -33,7 +33,7 @@ class _Step(NamedTuple):
 
 
 def descend_in_trust_region(scaling: Scaling, is_size: Flags, is_known: Callable[[Point], bool]) -> Descent:
-    run, offsets = scaling.memory.evaluator.run, np.zeros(scaling.size)
+    run, offsets = scaling.search.run, np.zeros(scaling.size)
     point = scaling.point(offsets)
     gradients = gradients_at(scaling, point)
     hessian = np.diag(

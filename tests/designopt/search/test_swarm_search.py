@@ -12,7 +12,7 @@ from designopt.evaluation.settings import Settings
 from designopt.model.problem import Evaluation, Problem
 from designopt.model.variables import Variable
 from designopt.problems.function import Benchmark
-from designopt.search import convergence
+from designopt.search import swarm_search
 from designopt.search.methods import resolve_method
 from designopt.search.swarm.presets import PRESETS
 
@@ -50,7 +50,7 @@ def test_a_swarm_that_cannot_converge_stops_too():
 
 
 def test_a_swarm_that_gains_for_ever_stops_too(monkeypatch):
-    monkeypatch.setattr(convergence, "LONGEST_RUN", 300)
+    monkeypatch.setattr(swarm_search, "LONGEST_RUN", 300)
     calls = iter(range(10**6))
     result = designopt.minimize(lambda x: -next(calls), [(0, 1)], method="basic", particles=3, seed=1)
     assert result.nit == 300

@@ -63,10 +63,10 @@ def test_a_surface_lies_on_its_sphere_and_reaches_every_corner(count):
     def sphere(x):
         return (1 + (x[-1] - 0.3) ** 2) * x[:-1] / max(np.linalg.norm(x[:-1]), 1e-9) + (not x[:-1].any())
 
-    front = designopt.front(sphere, [(0, 1)] * (count + 1), seed=1, max_evaluations=700, points=40)
-    assert front.F.shape == (40, count)
-    assert np.median(np.linalg.norm(front.F, axis=1)) < 1.005
-    assert front.F.max(axis=0).min() > 0.9
+    box = [(0, 1)] * (count + 1)
+    fronts = [designopt.front(sphere, box, seed=seed, max_evaluations=700, points=40).F for seed in range(3)]
+    assert all(front.shape == (40, count) and front.max(axis=0).min() > 0.9 for front in fronts)
+    assert np.median(np.linalg.norm(fronts, axis=2)) < 1.005
 
 
 def test_stepped_and_listed_variables_give_the_front_of_all_designs():

@@ -5,20 +5,22 @@ import pytest
 
 import designopt
 from designopt.checkpoints import records
+from designopt.plugin import Turn
 from designopt.search.auto import stages
-from designopt.search.auto.rounds import Rounds, Stage
+from designopt.search.auto.rounds import Rounds, Share
 
 AXES = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 6)))[0]
 
 
-def evolve(search):
-    search.evolution.advance(search.best, np.inf)
+def evolve(rounds):
+    rounds.evolution.advance(rounds.search.best, np.inf)
+    return Turn.FINISHED
 
 
 @pytest.fixture(autouse=True)
 def population_alone(monkeypatch):
     monkeypatch.setattr(
-        stages, "STAGES", (stages.STAGES[0]._replace(share=0, first_rounds=1), Stage(evolve, 1e9))
+        stages, "STAGES", (stages.STAGES[0]._replace(share=0, first_rounds=1), Share(evolve, 1e9))
     )
 
 
@@ -67,12 +69,12 @@ def test_its_state_is_all_that_it_needs(monkeypatch, first):
             ellipsoid, [first] + [(-5, 5)] * 5, ball, seed=1, max_evaluations=500
         ).history
 
-    def step_afresh(self, step=Rounds.step):
+    def step_afresh(self, step=Rounds.turn):
         state = records.decode(records.encode(self.state()))
-        self.evolution = type(self.evolution)(self.memory)
+        self.evolution = type(self.evolution)(self.search)
         self.restore(state)
         return step(self)
 
     whole = solved()
-    monkeypatch.setattr(Rounds, "step", step_afresh)
+    monkeypatch.setattr(Rounds, "turn", step_afresh)
     assert solved() == whole

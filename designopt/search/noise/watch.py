@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...evaluation.scores import Scores
 from ...evaluation.tolerances import Noise
 from ...model.arrays import Floats
-from ...model.task import Answer, State
-from ..local.noise_estimate import estimate_noise
+from ...model.resumable import Checkpointed, Resumable
+from ...model.task import Answer
+from ..context import SearchContext
 from ..local.point import Point
+from .estimate import estimate_noise
 
 REPEATS = 4
 CONFIRMED_MARGIN = 3.5  # standard deviations, for the mean of the repeats
@@ -18,20 +19,18 @@ CONFIRMED_MARGIN = 3.5  # standard deviations, for the mean of the repeats
 COST_MEMORY, LIMIT_MEMORY = 0.1, 9.0
 
 
-def noise_warning(random: bool, objectives: list[str], constraints: float, subject: str) -> str:
-    sizes = objectives + [f"up to {constraints:.1g} in the constraints"] * bool(constraints)
-    return (
-        f"The model has {'random noise' if random else 'noise, as of rounding,'} of about "
-        f"{' and '.join(sizes) or 'zero'} (one standard deviation). The {subject} is known no better."
-    )
+class NoiseWatch(Resumable):
+    looked_at: Checkpointed[int] = 0  # the count of evaluations at the last estimate
+    outputs: Checkpointed[Floats] = np.empty(0)  # of the design where that was made
+    _confirmed: Checkpointed[tuple[Floats, Scores] | None] = None  # a design, and the mean of its repeats
 
+    def __init__(self, search: SearchContext) -> None:
+        self.search, self.evaluator = search, search.evaluator
 
-class NoiseWatch:
-    def __init__(self, memory: Memory) -> None:
-        self.memory, self.evaluator = memory, memory.evaluator
-        self.looked_at = 0  # the count of evaluations at the last estimate
-        self._outputs: Floats = np.empty(0)  # of the design where that was made
-        self._confirmed: tuple[Floats, Scores] | None = None
+    @property
+    def confirmation_cost(self) -> int:
+        """The evaluations that `confirm` may need."""
+        return REPEATS if self.is_random else 0
 
     @property
     def is_random(self) -> bool:
@@ -39,37 +38,45 @@ class NoiseWatch:
 
     def is_stale(self, best: Point) -> bool:
         """Noise is mostly a share of each output, so an estimate holds only while they are alike."""
-        then, now = self._outputs, best.outputs
-        if not self.evaluator.noise or len(then) != len(now) or self.memory.space.count < np.inf:
+        then, now = self.outputs, best.outputs
+        if not self.evaluator.noise or len(then) != len(now) or self.search.space.count < np.inf:
             return False
         moved_limits = (np.abs(now - then) > 0.5) & (now > -0.1)
         return bool(abs(now[0] - then[0]) > 0.5 * abs(then[0]) or moved_limits[1:].any())
 
     def look(self, best: Point, usual_cost: float | None = None) -> bool:
-        """Call `estimate_noise` at this design, now and then, and say whether the noise is new."""
-        evaluator, space = self.evaluator, self.memory.space
-        if evaluator.traits.smooth:
+        """Estimate the noise at the best design, now and then, and say whether it is new."""
+        evaluator, known, began = self.evaluator, self.evaluator.noise, self.search.run.evaluations
+        too_soon = (self.is_random or began < 2 * self.looked_at) and not self.is_stale(best)
+        if evaluator.traits.smooth or too_soon:
             return False
-        if (self.is_random or evaluator.run.evaluations < 2 * self.looked_at) and not self.is_stale(best):
-            return False
-        free, known = ~space.discrete & (space.span > 0), evaluator.noise
-        began = evaluator.run.evaluations
+        noise = self.estimate(best, usual_cost)
+        if noise:
+            self.search.memory.forget()  # its violations have another margin
+        elif self.search.run.evaluations > began and not self.is_random:
+            evaluator.allow_for(None)
+        return bool(noise and not known)
+
+    def estimate(self, point: Point, usual_cost: float | None) -> Noise | None:
+        """Call `estimate_noise` at this design, and have the evaluator allow for any that is found."""
+        free, known, run = self.search.space.continuous, self.evaluator.noise, self.search.run
+        began = run.evaluations
         noise = (
-            estimate_noise(self.memory, best, free, usual_cost) if free.any() else self._by_repeating(best)
+            estimate_noise(self.search, point, free, usual_cost) if free.any() else self._by_repeating(point)
         )
-        if evaluator.run.evaluations == began:
-            return False
+        if run.evaluations == began:
+            return None
         if noise and known:  # a line can run level, and show nothing of an output
             shrunk = np.ones(len(noise.levels))
-            shrunk[0] = min(abs(best.cost) / (abs(self._outputs[0]) + 1e-300), 1.0)
+            shrunk[0] = min(abs(point.cost) / (abs(self.outputs[0]) + 1e-300), 1.0)
             noise.levels = np.where(noise.levels > 0, noise.levels, known.levels * shrunk)
             noise.random |= known.random
-        self.looked_at, self._outputs = evaluator.run.evaluations, best.outputs
-        if noise or not self.is_random:
-            evaluator.noise = noise
+        if noise or not known:
+            self.outputs = point.outputs
+        self.looked_at = run.evaluations
         if noise:
-            self.memory.forget()  # its violations have another margin
-        return bool(noise and not known)
+            self.evaluator.allow_for(noise)
+        return noise
 
     def confirm(self) -> Floats | None:
         """Analyse a new best design several times more, and keep whichever design has the better mean.
@@ -77,13 +84,10 @@ class NoiseWatch:
         Gives that design if it was cheaper, but lay too near a limit.
         """
         evaluator, noise, design = self.evaluator, self.evaluator.noise, self.evaluator.best_design
-        if (
-            not (noise and noise.random)
-            or design is None
-            or (self._confirmed and self._confirmed[1] is evaluator.best)
-        ):
+        if not (noise and noise.random) or design is None or self._is_confirmed(evaluator.best_key):
             return None
-        evaluator.records, too_near = False, False
+        evaluator.stop_recording()
+        too_near = False
         try:
             repeats = evaluator.evaluate(np.tile(design, (REPEATS, 1)))
             if len(repeats := repeats[np.isfinite(repeats.cost)]) > 1:
@@ -96,28 +100,38 @@ class NoiseWatch:
 
     def stated(self, answer: Answer) -> Answer:
         """The answer with the noise of a user's model, in its own units, and a warning of it."""
-        evaluator, noise = self.evaluator, self.evaluator.noise
-        if noise is None or not evaluator.traits.runs_user_code:
+        noise = self.evaluator.noise
+        if noise is None or not self.evaluator.traits.runs_user_code:
             return answer
-        levels = noise.levels[1:] * (evaluator.tolerances.divisors if evaluator.tolerances else 1.0)
-        limits: dict[str, float] = {}
-        for column in np.flatnonzero(levels).tolist():
-            name = evaluator.output_name(1 + column)
-            limits[name] = max(limits.get(name, 0.0), float(levels[column]))
-        found = {"objective": float(noise.levels[0]), "constraints": limits, "random": noise.random}
-        sizes = [f"{noise.levels[0]:.1g} in the objective"] * bool(noise.levels[0])
-        warning = noise_warning(noise.random, sizes, max(limits.values(), default=0.0), "optimum")
+        level = float(noise.levels[0])
+        found = {"objective": level, "constraints": self._constraint_levels(noise), "random": noise.random}
+        warning = self.warning(noise, {"the objective": level}, "optimum")
         return replace(answer, extras={**answer.extras, "noise": found}, warnings=(*answer.warnings, warning))
 
-    def state(self) -> State:
-        held = self._confirmed
-        return {"looked_at": self.looked_at, "outputs": self._outputs, "confirmed": held is not None}
+    def warning(self, noise: Noise, objectives: dict[str, float], subject: str) -> str:
+        """`objectives` holds the noise of each by its name."""
+        sizes = [f"{level:.1g} in {name}" for name, level in objectives.items() if level]
+        if constraints := self._constraint_levels(noise):
+            sizes.append(f"up to {max(constraints.values()):.1g} in the constraints")
+        return (
+            f"The model has {'random noise' if noise.random else 'noise, as of rounding,'} of about "
+            f"{' and '.join(sizes) or 'zero'} (one standard deviation). The {subject} is known no better."
+        )
 
-    def restore(self, state: State) -> None:
-        self.looked_at, evaluator = state["looked_at"], self.evaluator
-        self._outputs = state["outputs"]
-        if state["confirmed"] and evaluator.best_design is not None and evaluator.best is not None:
-            self._confirmed, evaluator.records = (evaluator.best_design, evaluator.best), False
+    def _constraint_levels(self, noise: Noise) -> dict[str, float]:
+        """By name, and in the model's own units."""
+        best, tolerances = self.search.best, self.evaluator.tolerances
+        levels = noise.levels[1 : 1 + len(best.inequalities) + len(best.equalities)]
+        levels = levels * (tolerances.divisors if tolerances else 1.0)
+        named: dict[str, float] = {}
+        for column in np.flatnonzero(levels).tolist():
+            name = self.evaluator.output_name(1 + column)
+            named[name] = max(named.get(name, 0.0), float(levels[column]))
+        return named
+
+    def _is_confirmed(self, best: tuple[float, float]) -> bool:
+        held = self._confirmed
+        return held is not None and best == (held[1].violation.item(), held[1].cost.item())
 
     def _compare(self, design: Floats, repeats: Scores, noise: Noise) -> bool:
         memories = np.append(COST_MEMORY, np.full(len(noise.levels) - 1, LIMIT_MEMORY))
@@ -132,7 +146,7 @@ class NoiseWatch:
         short = (limits + CONFIRMED_MARGIN * noise.levels[1 : 1 + count]).clip(min=0.0).sum(axis=1)
         if errors.size and repeats.violation.all():  # no margin can be kept from an equality
             short += np.abs(errors).sum()
-        mean = Scores(repeats.cost.mean(keepdims=True), short, limits, errors)
+        mean = Scores(repeats.cost.mean(keepdims=True), short, limits, errors, repeats.objectives[:1])
         held = self._confirmed
         if held is None or (mean.violation[0], mean.cost[0]) < (held[1].violation[0], held[1].cost[0]):
             self._confirmed = (design, mean)

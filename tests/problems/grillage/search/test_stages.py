@@ -11,7 +11,7 @@ from support.grillages import DECK, beam, plated_deck
 import designopt
 from designopt.evaluation.dispatch import Dispatcher
 from designopt.problems.grillage import Grillage
-from designopt.problems.grillage.search import redesign
+from designopt.problems.grillage.search import descents, stages
 
 GIRDER = {"shape": "tee", "web_height": [600, 700, 800, 900], "web_thickness": 10, "flange_width": 250}
 GIRDER |= {"flange_thickness": [12, 15, 20], "corrosion": 1}
@@ -21,7 +21,7 @@ COUNTS = (7, 9, 11, 13, 15)
 
 @pytest.fixture(autouse=True)
 def few_restarts(monkeypatch):
-    monkeypatch.setattr(redesign, "RANDOM_STARTS", (0, 0))
+    monkeypatch.setattr(stages, "TUNING", stages.GrillageTuning(fewest_random_starts=0, most_random_starts=0))
 
 
 def deck(count=COUNTS, **changes):
@@ -90,7 +90,7 @@ def with_a_vehicle():
 
 def test_a_screened_vehicle_gives_the_design_that_full_sweeps_give(monkeypatch):
     screened = designopt.solve(with_a_vehicle(), seed=1)
-    monkeypatch.setattr(redesign, "KEPT_EVALUATIONS", np.inf)
+    monkeypatch.setattr(descents, "KEPT_EVALUATIONS", np.inf)
     assert screened.feasible
     assert screened.objective == designopt.solve(with_a_vehicle(), seed=1, max_evaluations=150).objective
 

@@ -6,12 +6,12 @@ polynomials of rising degree, which allows uneven spacing: even steps can fall i
 
 import numpy as np
 
-from ...evaluation.memory import Memory
 from ...evaluation.tolerances import Noise
 from ...model.arrays import Flags, Floats
-from .gradients import LONGEST_STEP
-from .point import Point
-from .scaling import variable_sizes
+from ..context import SearchContext
+from ..local.gradients import LONGEST_STEP
+from ..local.point import Point
+from ..local.scaling import variable_sizes
 
 PLACES = np.array([0.0, 0.11, 0.27, 0.36, 0.53, 0.61, 0.79, 1.0])  # along the line
 SHORT_LENGTH, USUAL_LENGTH, MIDDLE_LENGTH, LONG_LENGTH = 1e-6, 1e-4, 3e-3, 0.1  # shares of a variable's size
@@ -24,47 +24,47 @@ LEVELLED = 4.0  # the ratio within which two degrees' residuals agree
 
 
 def estimate_noise(
-    memory: Memory, point: Point, free: Flags, usual_cost: float | None = None
+    search: SearchContext, point: Point, free: Flags, usual_cost: float | None = None
 ) -> Noise | None:
     """The noise near this design, by moving the `free` variables. None where it is negligible.
 
     `usual_cost` is given where no descent has failed, and only noise that could mislead one is of interest.
     """
-    space, evaluator = memory.space, memory.evaluator
+    space, evaluator = search.space, search.evaluator
     direction = evaluator.run.rng.uniform(0.5, 1.0, space.size) * variable_sizes(space, point.design) * free
     direction *= np.where(point.design > space.lower + space.span / 2, -1.0, 1.0)
-    table = _along(memory, point, USUAL_LENGTH * direction)
+    table = _along(search, point, USUAL_LENGTH * direction)
     levels = _levels(table)
     if (rounded := _repeats_itself(table)).any():
-        table = np.where(rounded, _along(memory, point, LONG_LENGTH * direction), table)
+        table = np.where(rounded, _along(search, point, LONG_LENGTH * direction), table)
         levels = _levels(table)
         if (masked := rounded & (levels == 0) & ~_repeats_itself(table)).any():  # by the curve itself
-            levels[masked] = _levels(_along(memory, point, MIDDLE_LENGTH * direction))[masked]
+            levels[masked] = _levels(_along(search, point, MIDDLE_LENGTH * direction))[masked]
     magnitudes = np.maximum(np.abs(point.outputs), np.append(1e-300, np.ones(len(levels) - 1)))
     floors = NEGLIGIBLE * np.fmax(magnitudes, np.ptp(table, axis=0) / USUAL_LENGTH * ~rounded)
     if usual_cost is not None:
         floors *= HARMLESS / NEGLIGIBLE
         floors[0] = max(floors[0], NEGLIGIBLE * usual_cost)
     levels[levels <= floors] = 0.0
-    random = bool(levels.any()) and _is_random(memory, point, levels)
+    random = bool(levels.any()) and _is_random(search, point, levels)
     if not random and (levels > 0)[~rounded].any():  # a kink on the line looks like noise, but only once
-        table = _along(memory, point, SHORT_LENGTH * direction)
+        table = _along(search, point, SHORT_LENGTH * direction)
         levels[~_repeats_itself(table) & (_levels(table) < levels / 10)] = 0.0
     routine = usual_cost is not None
     if not levels.any() and not (routine and (len(levels) == 1 or evaluator.run.evaluations < ROUTINE_LOOK)):
-        levels = _ripples(memory, point, direction, np.maximum(floors, HARMLESS * magnitudes))
+        levels = _ripples(search, point, direction, np.maximum(floors, HARMLESS * magnitudes))
         # Large ripples, or ripples in a cost whose descents converge, are the function's own optima.
         levels *= (levels < LARGEST_RIPPLE * magnitudes).all() and (levels[1:].any() or not routine)
     step = min(2 * (levels / magnitudes).max() ** (1 / 3), LONGEST_STEP)
     return Noise(levels, np.full(space.size, step), random) if step else None
 
 
-def _is_random(memory: Memory, point: Point, levels: Floats) -> bool:
-    again = memory.evaluator.evaluate(point.design[None, :]).outputs[0]
+def _is_random(search: SearchContext, point: Point, levels: Floats) -> bool:
+    again = search.evaluator.evaluate(point.design[None, :]).outputs[0]
     return bool((np.abs(again - point.outputs) > levels / 100)[levels > 0].any())
 
 
-def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) -> Floats:
+def _ripples(search: SearchContext, point: Point, direction: Floats, floors: Floats) -> Floats:
     """An analysis that remeshes or iterates is smooth between its jumps, which only longer lines cross.
 
     Those show alike on two lines that lie apart. A kink shows on one, and what is left of a curve grows
@@ -72,7 +72,7 @@ def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) ->
     """
     found = []
     for start, length in RIPPLE_LINES:
-        scores = memory.evaluate(point.design + (start + length * PLACES[:, None]) * direction)
+        scores = search.scores(point.design + (start + length * PLACES[:, None]) * direction)
         found.append(_levels(scores.outputs) if np.isfinite(scores.cost).all() else 0 * floors)
         if not (shown := found[0] > floors).any():
             return np.zeros(len(floors))
@@ -81,9 +81,9 @@ def _ripples(memory: Memory, point: Point, direction: Floats, floors: Floats) ->
     return np.where(shown & (2 * alike.sum() >= shown.sum()), shorter, 0.0)
 
 
-def _along(memory: Memory, point: Point, line: Floats) -> Floats:
+def _along(search: SearchContext, point: Point, line: Floats) -> Floats:
     """The outputs at each of the `PLACES`; NaN where the analysis fails."""
-    scores = memory.evaluate(point.design + PLACES[1:, None] * line)
+    scores = search.scores(point.design + PLACES[1:, None] * line)
     table = np.full((len(PLACES), len(point.outputs)), np.nan)
     table[0] = point.outputs
     if (sound := np.isfinite(scores.cost)).any():

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support.panels import PRICES, flat, hull, least_by_brute_force, midship, panel, strip, tee
 
 import designopt
-from designopt.problems.panel.search import rounds, sharing
+from designopt.problems.panel.search import sharing, stages
 from designopt.search.methods import METHOD_NAMES
 
 FEW = {"stock": ["bulb-flats", "angles"], "only": ["HP 140x7", "HP 180x8", "L 150x90x10", "HP 240x10"]}
@@ -15,9 +15,8 @@ RANGES = {"thickness": {"min": 7, "max": 18, "step": 0.5}, "stiffener": "bulb-fl
 
 @pytest.fixture
 def no_swarm(monkeypatch):
-    monkeypatch.setattr(rounds, "SWARM_SPELL", 1)
-    monkeypatch.setattr(rounds, "TABLE_EFFORT", 6e5)
-    monkeypatch.setattr(rounds, "FEW_DESIGNS", 0)
+    tuning = stages.PanelTuning(evaluations_after_tables=1, table_effort=6e5, few_designs=0)
+    monkeypatch.setattr(stages, "TUNING", tuning)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)

@@ -1,0 +1,1 @@
+"""Finding the noise of an analysis, and allowing for it."""
