@@ -12,7 +12,7 @@ from designopt.evaluation.settings import Settings
 from designopt.problems.packing.search.counting import CountingSearch
 from designopt.problems.packing.search.growth import GrowthSearch
 from designopt.problems.packing.search.incumbent import Incumbent
-from designopt.problems.packing.search.ingredients import Ingredients
+from designopt.problems.packing.search.tuning import Ingredients
 from designopt.problems.packing.search.warm_up import warm_up
 from designopt.search.methods import resolve_method
 

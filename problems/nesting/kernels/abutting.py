@@ -7,6 +7,7 @@ from designopt.model.arrays import Floats, Ints
 from ...cutting.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
 from ...cutting.kernels.random_numbers import uniform
 from . import arrays as at
+from . import tuning
 from .arrays import NORMAL_X, NORMAL_Y, POSE, SHEET, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import LANES, Singles, below, load_lanes, lowest_bit, spread
 from .moves import put, room
@@ -14,9 +15,6 @@ from .zones import gather, weighted_overlap
 
 TOUCH = 1e-6
 END_X, END_Y = 4, 5  # further columns of an edge, after those of its corner
-# What a length of shared edge counts for. Slanted edges and whole edges seldom match by chance.
-SLANTED, WHOLE = 3.0, 2.0
-NOISE = 0.6
 
 
 @inlined_kernel
@@ -84,8 +82,8 @@ def _shared_edge(poses: PoseArrays, edges: Floats, count: int, pose: int, x: flo
                         + normal_x * (edges[edge, END_Y] - edges[edge, Y])
                         - normal_y * (edges[edge, END_X] - edges[edge, X])
                     )
-                    worth = SLANTED if abs(normal_x * normal_y) > TOUCH else 1.0
-                    worth *= WHOLE if abs(low) + abs(high - length) < TOUCH else 1.0
+                    worth = tuning.SLANTED_EDGE_WEIGHT if abs(normal_x * normal_y) > TOUCH else 1.0
+                    worth *= tuning.WHOLE_EDGE_WEIGHT if abs(low) + abs(high - length) < TOUCH else 1.0
                     total += worth * max(min(high, length) - max(low, 0.0), 0.0)
     return total
 
@@ -126,7 +124,7 @@ def abut(
                 while clear:
                     place, clear = places[first + lowest_bit(clear)], clear & (clear - 1)
                     shared = _shared_edge(poses, edges, count, pose, place[X], place[Y])
-                    shared *= 1 + NOISE * uniform(zones.tally)
+                    shared *= 1 + tuning.TILING_NOISE * uniform(zones.tally)
                     zones.tally[at.WORK] += 1 + count // 4
                     if shared > best[0]:
                         best = (shared, part + 0, pose + 0, place[X], place[Y])

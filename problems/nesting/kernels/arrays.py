@@ -18,7 +18,7 @@ X, Y, POSE, SHEET = range(4)  # columns of a layout; a part that is not placed h
 NORMAL_X, NORMAL_Y, HEADING = range(2, 5)  # further columns of a corner, for the edge that leaves it
 # Columns of a pose: its true box, a box round all that it may touch, the root of its area, the clearance
 # that others keep from it, and what its overlap counts for.
-REACH, SIZE, GAP, HEFT = 4, 8, 9, 10
+REACH, SIZE, GAP, OVERLAP_SCALE = 4, 8, 9, 10
 NEAR_X, NEAR_Y, WEIGHT = range(4, 7)  # rows of the neighbours, after their boxes
 TARGET, ENOUGH = range(2)  # the sheets' boxes: those to work in, and those that would be a gain already
 # Entries of the tally, after the random generator, and of the gauges.

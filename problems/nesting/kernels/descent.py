@@ -15,12 +15,11 @@ from ...cutting.kernels.lbfgs import (
     TRIAL_GRADIENT,
 )
 from . import arrays as at
+from . import tuning
 from .arrays import HUGE, POSE, SHEET, DescentArrays, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import LANES, lowest_bit
 from .zones import MOST_PLANES, meeting, zone_box, zone_planes
 
-SKIN = 0.12  # pieces this near are listed, so the list holds until a part has moved half as far
-LONGEST_MOVE = 0.25
 LISTED = CANDIDATE  # the row of the places for which the contacts were listed
 
 
@@ -33,7 +32,12 @@ def _list_contacts(poses: PoseArrays, state: LayoutArrays, descent: DescentArray
         rows[LISTED, k] = rows[row, k]
         drift = max(drift, abs(rows[row, k] - layout[k // 2, k % 2]))
     for part in range(parts):
-        pose, x, y, pad = int(layout[part, POSE]), rows[row, 2 * part], rows[row, 2 * part + 1], SKIN + drift
+        pose, x, y, pad = (
+            int(layout[part, POSE]),
+            rows[row, 2 * part],
+            rows[row, 2 * part + 1],
+            tuning.NEIGHBOUR_SKIN + drift,
+        )
         own = table[pose, at.REACH :]
         reach = x + own[0] - pad, y + own[1] - pad, x + own[2] + pad, y + own[3] + pad
         for first in range(part + 1, len(layout) if layout[part, SHEET] >= 0 else 0, LANES):
@@ -45,7 +49,9 @@ def _list_contacts(poses: PoseArrays, state: LayoutArrays, descent: DescentArray
                 dy = y - (rows[row, 2 * body + 1] if body < parts else layout[body, Y])
                 for one in range(spans[other, 0], spans[other, 1]):
                     for two in range(spans[pose, 0], spans[pose, 1]):
-                        box = zone_box(poses.piece_boxes, one, two, table[other, at.GAP] + SKIN)
+                        box = zone_box(
+                            poses.piece_boxes, one, two, table[other, at.GAP] + tuning.NEIGHBOUR_SKIN
+                        )
                         if not (box[0] < dx < box[2] and box[1] < dy < box[3]):
                             continue
                         if count == len(descent.contacts) or end + 2 * MOST_PLANES > len(planes):
@@ -65,8 +71,8 @@ def _keep_nearest(planes: Floats, first: int, end: int, x: float, y: float) -> i
     least, kept = HUGE, first
     for plane in range(first, end):
         least = min(least, planes[plane, 2] - planes[plane, 0] * x - planes[plane, 1] * y)
-    for plane in range(first, end if least > -SKIN else first):
-        if planes[plane, 2] - planes[plane, 0] * x - planes[plane, 1] * y < least + 2 * SKIN:
+    for plane in range(first, end if least > -tuning.NEIGHBOUR_SKIN else first):
+        if planes[plane, 2] - planes[plane, 0] * x - planes[plane, 1] * y < least + 2 * tuning.NEIGHBOUR_SKIN:
             for column in range(3):
                 planes[kept, column] = planes[plane, column]
             kept += 1
@@ -90,7 +96,7 @@ def _energy(
         moved = max(
             moved, (rows[row, k] - rows[LISTED, k]) ** 2 + (rows[row, k + 1] - rows[LISTED, k + 1]) ** 2
         )
-    if moved > (SKIN / 2) ** 2 or tally[at.CONTACTS] < 0:
+    if moved > (tuning.NEIGHBOUR_SKIN / 2) ** 2 or tally[at.CONTACTS] < 0:
         tally[at.CONTACTS] = _list_contacts(poses, state, descent, row)
         tally[at.WORK] += 8 * abs(tally[at.CONTACTS]) + parts * (4 + parts // 128)
         if tally[at.CONTACTS] < 0:
@@ -147,7 +153,7 @@ def relax(
         slope, longest = lbfgs.dot(rows, GRADIENT, DIRECTION, size), 1e-30
         for k in range(size):
             longest = max(longest, abs(rows[DIRECTION, k]))
-        length, reached, steps = min(1.0, LONGEST_MOVE / longest), value, steps + 1
+        length, reached, steps = min(1.0, tuning.LONGEST_MOVE / longest), value, steps + 1
         for _ in range(6 if slope < 0 else 0):
             for k in range(size):
                 rows[TRIAL, k] = rows[CURRENT, k] + length * rows[DIRECTION, k]

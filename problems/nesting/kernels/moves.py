@@ -7,26 +7,16 @@ from designopt.model.arrays import Floats
 from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
 from ...cutting.kernels.random_numbers import random_index, uniform
 from . import arrays as at
+from . import tuning
 from .arrays import HUGE, POSE, SHEET, Box, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import below, greater, lane, least_lane, lesser, load_lanes, lowest_bit, spread
 from .zones import gather, overlap_with, pair_scale, weighted_overlap
 
 Spot = tuple[float, float, float]  # overlap, and x and y from the corner of the window
 
-GRID, GRID_REACH = 0, 0.375  # the pattern that covers a tile, and how far it reaches, in tiles
-SHRINK_AFTER_GAIN, SHRINK_AFTER_MISS = 0.9, 0.25
-COARSE, FINE = 0.04, 0.003  # how closely a place is found, in sizes of the part
-# A place is refined further only if its overlap is below so many times the rival's.
-WORTH_A_LOOK, WORTH_REFINING = 4.0, 1.3
-BLUR = 1e-4
-
-FIRST_STAR, TILE = 0.35, 1.3  # in sizes of the part
-JUMP_CHANCE, CLOSE_SHARE = 0.5, 0.25  # that a part also tries another pose, and then near where it lies
-JUMP_TILES, CLOSE_TILES = 40.0, 3.9
-FEW_POSES = 16  # a part with more is also rocked a little
-MOST_TRIALS = 500
-SLANT = 1 / 30
-NEARLY_CLEAR = 0.1
+GRID = 0  # the pattern that covers a tile
+GRID_REACH = 0.375  # how far it reaches, in tiles
+BLUR = 1e-4  # more than single precision can move a place
 
 
 @inner_kernel
@@ -60,9 +50,9 @@ def refine(zones: ZoneArrays, window: Box, spot: Spot, radius: float, finest: fl
     while radius > finest and spot[0] > 0:
         found = probe(zones, window, 1 + random_index(zones.tally, stars), spot, radius, slant)
         if abs(found[1] - spot[1]) + abs(found[2] - spot[2]) > 0.7 * radius:
-            radius *= 0.95 if slant else SHRINK_AFTER_GAIN
+            radius *= 0.95 if slant else tuning.SHRINK_AFTER_GAIN
         else:
-            radius *= 0.5 if slant else SHRINK_AFTER_MISS
+            radius *= 0.5 if slant else tuning.SHRINK_AFTER_MISS
         spot = found
     return spot
 
@@ -74,7 +64,7 @@ def scan(zones: ZoneArrays, window: Box, tile: float, size: float, rival: float)
     columns, rows = int(length / tile) + 1, int(width / tile) + 1
     left = (length - (columns - 1) * tile) / 2 + (uniform(zones.tally) - 0.5) * tile / 4
     bottom = (width - (rows - 1) * tile) / 2 + (uniform(zones.tally) - 0.5) * tile / 4
-    first = second = third = best = (min(HUGE, WORTH_A_LOOK * rival), -1.0, -1.0)
+    first = second = third = best = (min(HUGE, tuning.COARSE_CUTOFF * rival), -1.0, -1.0)
     for cell in range(columns * rows):
         centre = (third[0], left + cell // rows * tile, bottom + cell % rows * tile)
         found = probe(zones, window, GRID + 0, centre, GRID_REACH * tile, 0.0)
@@ -86,10 +76,10 @@ def scan(zones: ZoneArrays, window: Box, tile: float, size: float, rival: float)
             third = found
     for spot in (first, second, third):
         if spot[1] >= 0:
-            found = refine(zones, window, spot, 0.15 * tile, COARSE * size, 0.0)
+            found = refine(zones, window, spot, 0.15 * tile, tuning.COARSE * size, 0.0)
             best = found if found[0] < best[0] else best
-    if best[0] < WORTH_REFINING * rival:
-        return refine(zones, window, best, COARSE * size, FINE * size, 0.0)
+    if best[0] < tuning.FINE_CUTOFF * rival:
+        return refine(zones, window, best, tuning.COARSE * size, tuning.FINE * size, 0.0)
     return HUGE, 0.0, 0.0
 
 
@@ -130,7 +120,7 @@ def move(poses: PoseArrays, zones: ZoneArrays, state: LayoutArrays, scratch: Flo
     x, y, pose, sheet = layout[part, X], layout[part, Y], int(layout[part, POSE]), int(layout[part, SHEET])
     size, first, count = poses.poses[pose, at.SIZE], poses.spans[pose, 2], poses.spans[pose, 3]
     least = HUGE
-    for trial in range(2 if count > FEW_POSES else 1):
+    for trial in range(2 if count > tuning.FEW_POSES else 1):
         turned = (
             first
             + (pose - first + trial * (2 * random_index(tally, 2) - 1) * (1 + random_index(tally, 3))) % count
@@ -140,19 +130,26 @@ def move(poses: PoseArrays, zones: ZoneArrays, state: LayoutArrays, scratch: Flo
             window = _window_about(box, x, y, size, size)
             gather(poses, zones, state, scratch, part, turned, window)
             spot = probe(zones, window, GRID + 0, (HUGE, x - window[0], y - window[1]), 0.0, 0.0)
-            spot = refine(zones, window, spot, FIRST_STAR * size * (0.3 + uniform(tally)), FINE * size, 0.0)
+            spot = refine(
+                zones,
+                window,
+                spot,
+                tuning.FIRST_RADIUS * size * (0.3 + uniform(tally)),
+                tuning.FINE * size,
+                0.0,
+            )
             if spot[0] < least:
                 least, x, y, pose = spot[0], window[0] + spot[1], window[1] + spot[2], turned
-    tile, due = TILE * size, least > 0 and uniform(tally) < JUMP_CHANCE
-    for _ in range(MOST_TRIALS):
+    tile, due = tuning.TILE * size, least > 0 and uniform(tally) < tuning.JUMP_CHANCE
+    for _ in range(tuning.MOST_TRIALS):
         if not due and least < HUGE:
             break
         turned = poses.draws[poses.shapes[part], random_index(tally, poses.draws.shape[1])] + 0
-        close = uniform(tally) < CLOSE_SHARE
+        close = uniform(tally) < tuning.CLOSE_SHARE
         other = sheet if close else random_index(tally, state.sheets.shape[1])
         box = room(poses, state, zones, turned, other)
         if box[0] <= box[2]:
-            area, due = (CLOSE_TILES if close else JUMP_TILES) * tile * tile, False
+            area, due = (tuning.CLOSE_TILES if close else tuning.JUMP_TILES) * tile * tile, False
             width = min(box[3] - box[1], max(math.sqrt(area), area / (box[2] - box[0] + tile)))
             about_x = x if close else box[0] + uniform(tally) * (box[2] - box[0])
             about_y = y if close else box[1] + uniform(tally) * (box[3] - box[1])
@@ -195,8 +192,8 @@ def drop(
     The sheet fills from the left along axis 0, and from the bottom along 1. Gives whether there was a place.
     """
     draws, table = poses.draws[poses.shapes[part]], poses.poses
-    slant, least = 1 / SLANT if axis else SLANT, HUGE
-    for trial in range(min(poses.spans[draws[0], 3], FEW_POSES)):
+    slant, least = 1 / tuning.SLANT if axis else tuning.SLANT, HUGE
+    for trial in range(min(poses.spans[draws[0], 3], tuning.FEW_POSES)):
         pose = draws[trial] + 0
         box, size = room(poses, state, zones, pose, 0), table[pose, at.SIZE]
         tile, found = max(size, 0.25), False
@@ -209,15 +206,15 @@ def drop(
                 ahead, across = along - low + GRID_REACH * tile, (row + GRID_REACH) * tile
                 spot = (HUGE, across, ahead) if axis else (HUGE, ahead, across)
                 spot = probe(zones, window, GRID + 0, spot, GRID_REACH * tile, 0.0)
-                spot = refine(zones, window, spot, 0.2 * tile, COARSE * size / 2, 0.0)
-                if spot[0] < NEARLY_CLEAR * table[pose, at.HEFT]:
-                    spot = refine(zones, window, spot, COARSE * size, 1e-5, 0.0)
+                spot = refine(zones, window, spot, 0.2 * tile, tuning.COARSE * size / 2, 0.0)
+                if spot[0] < tuning.NEARLY_CLEAR * table[pose, at.OVERLAP_SCALE]:
+                    spot = refine(zones, window, spot, tuning.COARSE * size, 1e-5, 0.0)
                 if spot[0] > 0:
                     continue
                 spot = (1e-9 + spot[1] + slant * spot[2], spot[1], spot[2])
                 spot = refine(zones, window, spot, tile / 2, 1e-5, slant)
                 x, y, found = min(window[0] + spot[1], window[2]), min(window[1] + spot[2], window[3]), True
-                reach = (y + SLANT * x if axis else x + SLANT * y) + table[pose, 2 + axis] / 2
+                reach = (y + tuning.SLANT * x if axis else x + tuning.SLANT * y) + table[pose, 2 + axis] / 2
                 if reach < least:
                     least = reach
                     put(poses, state, part, x, y, pose, 0)

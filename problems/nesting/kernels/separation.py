@@ -9,15 +9,13 @@ from designopt.model.arrays import Floats
 from ...cutting.kernels.compiling import entry_kernel, inlined_kernel, inner_kernel
 from ...cutting.kernels.random_numbers import random_index
 from . import arrays as at
+from . import tuning
 from .arrays import HUGE, POSE, SHEET, DescentArrays, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .descent import relax
 from .moves import drop, move, put
 
 BOX, SEPARATE, RELAX, DROP = range(4)  # jobs
 CLEAR, PAUSED, STALLED = 0.0, 1.0, 2.0  # how a separation ends
-LEAST_GROWTH, MOST_GROWTH, DECAY = 1.1, 1.6, 0.995  # of a weight, in one sweep
-PROGRESS = 0.98  # a sweep is idle unless it brings the overlap below this share of the least
-RELAXING_SHARE, RELAXING_GAIN = 0.12, 0.2
 QUEUE, MOVED_AT = range(2)  # rows of the turns
 
 
@@ -55,7 +53,7 @@ def _reweigh(zones: ZoneArrays, state: LayoutArrays, parts: int) -> None:
     worst, kept = 0.0, 0
     for row in range(tally[at.WEIGHTED]):
         one, two = weighted[row, 0], weighted[row, 1]
-        weights[one, two] = max((1 + weights[one, two]) * DECAY - 1, 0.0)
+        weights[one, two] = max((1 + weights[one, two]) * tuning.DECAY - 1, 0.0)
         if weights[one, two] > 0:
             weighted[kept, 0], weighted[kept, 1], kept = one, two, kept + 1
     for row in range(tally[at.COLLISIONS]):
@@ -69,7 +67,9 @@ def _reweigh(zones: ZoneArrays, state: LayoutArrays, parts: int) -> None:
             if kept == len(weighted):
                 continue
             weighted[kept, 0], weighted[kept, 1], kept = one, two, kept + 1
-        growth = (LEAST_GROWTH + (MOST_GROWTH - LEAST_GROWTH) * collisions[row, 2] / worst) / DECAY
+        growth = (
+            tuning.LEAST_GROWTH + (tuning.MOST_GROWTH - tuning.LEAST_GROWTH) * collisions[row, 2] / worst
+        ) / tuning.DECAY
         weights[one, two] = min((1 + weights[one, two]) * growth - 1, 1e12)
     tally[at.WEIGHTED] = kept
 
@@ -86,7 +86,7 @@ def _separate(
         if overlap == HUGE:
             return STALLED
         _reweigh(zones, state, len(poses.shapes))
-        tally[at.IDLE] = 0 if overlap < PROGRESS * gauges[at.LEAST] else tally[at.IDLE] + 1
+        tally[at.IDLE] = 0 if overlap < tuning.PROGRESS * gauges[at.LEAST] else tally[at.IDLE] + 1
         if overlap < gauges[at.LEAST]:
             gauges[at.LEAST] = overlap
             for body in range(len(state.layout)):
@@ -94,10 +94,10 @@ def _separate(
                     state.saved[body, column] = state.layout[body, column]
         # What counts as promising drifts, so that relaxing takes a set share of the work.
         earned = tally[at.WORK] - began
-        gauges[at.CREDIT] = min(gauges[at.CREDIT] + RELAXING_SHARE * earned, 20.0 * earned)
+        gauges[at.CREDIT] = min(gauges[at.CREDIT] + tuning.RELAXING_SHARE * earned, 20.0 * earned)
         if overlap <= gauges[at.PROMISING]:
             began = tally[at.WORK]
-            if relax(poses, zones, state, descent, 5 + 20 * (overlap == 0), RELAXING_GAIN + 0.0) == 0:
+            if relax(poses, zones, state, descent, 5 + 20 * (overlap == 0), tuning.RELAXING_GAIN + 0.0) == 0:
                 return CLEAR
             gauges[at.CREDIT] -= tally[at.WORK] - began
             gauges[at.PROMISING] *= 0.9 if gauges[at.CREDIT] < 0 else 1.0

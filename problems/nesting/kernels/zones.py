@@ -6,11 +6,10 @@ from designopt.model.arrays import Floats
 
 from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
 from . import arrays as at
+from . import tuning
 from .arrays import HEADING, HUGE, NORMAL_X, NORMAL_Y, Box, LayoutArrays, PoseArrays, X, Y, ZoneArrays
 from .lanes import LANES, Lanes, Singles, below, greater, lesser, load_lanes, lowest_bit, root, spread
 
-MITRE_WASTE = 0.004  # a corner of a gap that wastes more than this is bevelled
-GRAZE = 0.15  # times the root of a depth, so that a few deep overlaps are preferred to many slight ones
 MOST_PLANES = 1024  # of one zone
 
 
@@ -29,7 +28,9 @@ def zone_planes(poses: PoseArrays, fixed: int, moving: int, gap: float, planes: 
         last_x, last_y = corners[one_end - 1, NORMAL_X], corners[one_end - 1, NORMAL_Y]
     else:
         last_x, last_y = -corners[last, NORMAL_X], -corners[last, NORMAL_Y]
-    sharp = min(2 * (gap / (gap + MITRE_WASTE)) ** 2 - 1, 0.5)  # the cosine of a turn that needs a bevel
+    sharp = min(
+        2 * (gap / (gap + tuning.MITRE_WASTE)) ** 2 - 1, 0.5
+    )  # the cosine of a turn that needs a bevel
     while one < one_end or two_left:
         here = one if one < one_end else one_start
         x, y = corners[here, X] - corners[two, X], corners[here, Y] - corners[two, Y]
@@ -165,7 +166,7 @@ def gather(
 @inlined_kernel
 def pair_scale(table: Floats, one: int, two: int) -> float:
     """Overlap between large parts is the harder to be rid of, and counts for more."""
-    return float(table[one, at.HEFT] * table[two, at.HEFT])
+    return float(table[one, at.OVERLAP_SCALE] * table[two, at.OVERLAP_SCALE])
 
 
 @inlined_kernel
@@ -189,7 +190,7 @@ def overlap_with(zones: ZoneArrays, neighbour: int, xs: Lanes, ys: Lanes, box: B
             total = total + greater(depth - slack, spread(0.0))
             work += 1
     zones.tally[at.WORK] += work
-    return total + spread(GRAZE) * root(total)
+    return total + spread(tuning.ROOT_WEIGHT) * root(total)
 
 
 @inlined_kernel

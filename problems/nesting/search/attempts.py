@@ -10,22 +10,13 @@ from ..kernels.arrays import SHEET, X, Y
 from .drafts import Draft, NestAttempt
 from .poses import PoseTable
 from .ranking import fills, stock_left
-
-# Of the length: how much shorter to aim for, and how much shorter would be a gain.
-LEAST_STEP, MOST_STEP, LEAST_GAIN = 0.004, 0.012, 3e-4
-LONGEST_STEP = 0.4  # in sizes of a part
-CUT_SHARE = 0.2  # a layout is shortened at a cut, or else all along
-FINE_SHARE, FINE_STEP = 0.4, 0.15  # some attempts aim for only this much of a step, and are made but once
-MOST_MOVING, WINDOW_PARTS = 200, 45  # of a longer row of parts, only those in a window move
-MOST_IN_PLAY = 80  # parts on further sheets
-RESTOCK_SHARE, TRANSFER_SHARE = 0.25, 0.4
-MOST_KINDS_ADDED = 12
+from .tuning import ATTEMPTS
 
 Section = tuple[float, float]  # where a share of a long row's parts begins, and how large it is
 
 
 def next_attempt(
-    table: PoseTable, best: Draft, boldness: float, section: Section, rng: np.random.Generator
+    table: PoseTable, best: Draft, step_factor: float, section: Section, rng: np.random.Generator
 ) -> NestAttempt | None:
     """None where nothing is left to try."""
     missing = best.on(-1)
@@ -36,69 +27,81 @@ def next_attempt(
         return None
     if (
         not table.polygons.is_strip
-        and rng.random() < RESTOCK_SHARE
+        and rng.random() < ATTEMPTS.restock_share
         and (attempt := _restocked(table, best, rng))
     ):
         return attempt
-    if len(best.stocks) > 1 and rng.random() < TRANSFER_SHARE and (attempt := _transferred(table, best, rng)):
+    if (
+        len(best.stocks) > 1
+        and rng.random() < ATTEMPTS.transfer_share
+        and (attempt := _transferred(table, best, rng))
+    ):
         return attempt
     if is_long_row(best):
-        return _shortened_within(table, best, boldness, section, rng)
-    return _shortened(table, best, boldness, rng)
+        return _shortened_within(table, best, step_factor, section, rng)
+    return _shortened(table, best, step_factor, rng)
 
 
 def is_long_row(draft: Draft) -> bool:
-    return bool(draft.stocks) and len(draft.on(len(draft.stocks) - 1)) > MOST_MOVING
+    return bool(draft.stocks) and len(draft.on(len(draft.stocks) - 1)) > ATTEMPTS.most_moving
 
 
 def _a_small_one(table: PoseTable, parts: Ints, rng: np.random.Generator) -> int:
     return int(parts[np.argmin(table.areas[parts] * rng.uniform(1, 3, len(parts)))])
 
 
-def _step(length: float, boldness: float, rng: np.random.Generator) -> float:
-    return float(boldness * min(LEAST_STEP * (MOST_STEP / LEAST_STEP) ** rng.random() * length, LONGEST_STEP))
+def _step(length: float, step_factor: float, rng: np.random.Generator) -> float:
+    return float(
+        step_factor
+        * min(
+            ATTEMPTS.least_step * (ATTEMPTS.most_step / ATTEMPTS.least_step) ** rng.random() * length,
+            ATTEMPTS.longest_step,
+        )
+    )
 
 
-def _companions(table: PoseTable, best: Draft, chosen: list[int], rng: np.random.Generator) -> list[int]:
+def _further_sheets(table: PoseTable, best: Draft, chosen: list[int], rng: np.random.Generator) -> list[int]:
     """A few further sheets to trade parts with, the roomier the likelier."""
     spare = (1 - fills(table, best)).clip(1e-6) ** 2
     counts = np.bincount(best.sheets + 1, minlength=len(best.stocks) + 1)[1:]
     others = [
         int(sheet) for sheet in np.argsort(rng.exponential(size=len(spare)) / spare) if sheet not in chosen
     ]
-    return others[: 1 + int(np.searchsorted(counts[others].cumsum(), MOST_IN_PLAY * rng.random()))]
+    return others[
+        : 1 + int(np.searchsorted(counts[others].cumsum(), ATTEMPTS.most_further_parts * rng.random()))
+    ]
 
 
-def _shortened(table: PoseTable, best: Draft, boldness: float, rng: np.random.Generator) -> NestAttempt:
+def _shortened(table: PoseTable, best: Draft, step_factor: float, rng: np.random.Generator) -> NestAttempt:
     last = len(best.stocks) - 1
-    sheets = [*_companions(table, best, [last], rng), last]
+    sheets = [*_further_sheets(table, best, [last], rng), last]
     draft, stock = best.keeping(sheets), table.stocks[best.stocks[-1]]
     axis, used, rows = stock.axis, table.used_length(best), best.on(last)
     # The length that all these parts would take on such a sheet.
     whole = max(used, table.areas[draft.sheets >= 0].sum() / (stock.box[3 - axis] - stock.box[1 - axis]))
-    fine = boldness <= 1 and rng.random() < FINE_SHARE
-    step = min(_step(whole, FINE_STEP if fine else boldness, rng), used / 2)
-    if rng.random() < CUT_SHARE:
+    fine = step_factor <= 1 and rng.random() < ATTEMPTS.fine_share
+    step = min(_step(whole, ATTEMPTS.fine_step if fine else step_factor, rng), used / 2)
+    if rng.random() < ATTEMPTS.cut_share:
         draft.layout[rows, axis] -= step * (draft.layout[rows, axis] > rng.uniform(0, used))
     else:
         draft.layout[rows, axis] *= 1 - step / used
-    enough = used - min(LEAST_GAIN * whole, step / 4)
+    enough = used - min(ATTEMPTS.least_gain * whole, step / 4)
     return NestAttempt(draft, tuple(sheets), (0.0, used - step), enough, persistent=not fine)
 
 
 def _shortened_within(
-    table: PoseTable, best: Draft, boldness: float, section: Section, rng: np.random.Generator
+    table: PoseTable, best: Draft, step_factor: float, section: Section, rng: np.random.Generator
 ) -> NestAttempt:
     """All beyond a cut closes up, and only the parts about the cut move to make room."""
     last = len(best.stocks) - 1
     draft, axis, used = best.keeping([last]), table.stocks[best.stocks[-1]].axis, table.used_length(best)
     rows = draft.on(0)
     rows = rows[np.argsort(draft.layout[rows, axis], kind="stable")]
-    count = max(WINDOW_PARTS, round(4 * len(rows) / used))  # more, across a wide sheet
+    count = max(ATTEMPTS.window_parts, round(4 * len(rows) / used))  # more, across a wide sheet
     border = min(count / len(rows), section[1] / 2) if section[1] < 1 else 0.0
     centre = int((section[0] + rng.uniform(border, section[1] - border)) % 1 * len(rows))
     cut, window = draft.layout[rows[centre], axis], rows[max(centre - count // 2, 0) : centre + count // 2]
-    step = min(_step(float(np.ptp(draft.layout[window, axis])), boldness, rng), used / 2)
+    step = min(_step(float(np.ptp(draft.layout[window, axis])), step_factor, rng), used / 2)
     begins, ends = (table.ends(draft.layout[rows], axis, far) for far in (False, True))
     moving = np.isin(rows, window) | (
         (begins < cut + step + table.spacing) & (ends > cut - step - table.spacing)
@@ -113,13 +116,13 @@ def _shortened_within(
 def _transferred(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestAttempt | None:
     """A part leaves the last sheet, and one other sheet is nested again with it."""
     last = len(best.stocks) - 1
-    part, home = _a_small_one(table, best.on(last), rng), _companions(table, best, [last], rng)[0]
+    part, home = _a_small_one(table, best.on(last), rng), _further_sheets(table, best, [last], rng)[0]
     stock = best.stocks[home]
     room = (1 - fills(table, best)[home]) * table.stocks[stock].area
     if not table.fits[table.shapes[part], stock] or table.spaced_areas[part] > room:
         return None
     return NestAttempt(
-        _strewn(table, best.keeping([home]), np.array([part]), [0], rng), (home,), persistent=False
+        _scattered(table, best.keeping([home]), np.array([part]), [0], rng), (home,), persistent=False
     )
 
 
@@ -133,9 +136,11 @@ def _with_part(table: PoseTable, best: Draft, part: int, rng: np.random.Generato
         sheets, draft = [], Draft((int(rng.choice(spare)),), table.unplaced().layout)
     else:
         home = int(rng.choice(np.flatnonzero(fitting[list(best.stocks)])))
-        sheets = [*_companions(table, best, [home], rng), home]
+        sheets = [*_further_sheets(table, best, [home], rng), home]
         draft = best.keeping(sheets)
-    return NestAttempt(_strewn(table, draft, np.array([part]), [len(draft.stocks) - 1], rng), tuple(sheets))
+    return NestAttempt(
+        _scattered(table, draft, np.array([part]), [len(draft.stocks) - 1], rng), tuple(sheets)
+    )
 
 
 def _restocked(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestAttempt | None:
@@ -151,7 +156,7 @@ def _restocked(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestA
         stock_left(table, best.stocks),
         areas[list(best.stocks)].sum() - table.spaced_areas[best.sheets >= 0].sum(),
     )
-    kinds = rng.permutation(np.flatnonzero(left > 0))[:MOST_KINDS_ADDED].tolist()
+    kinds = rng.permutation(np.flatnonzero(left > 0))[: ATTEMPTS.most_stocks_tried].tolist()
     additions = [
         new
         for n in range(3)
@@ -175,16 +180,16 @@ def _restocked(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestA
     if not changes:
         return None
     _, old, new = sorted(changes)[min(int(rng.geometric(0.4)), len(changes)) - 1]
-    kept = _companions(table, best, list(old), rng)
+    kept = _further_sheets(table, best, list(old), rng)
     draft = best.keeping(kept)
     draft = Draft(draft.stocks + new, draft.layout)
     homes = list(range(len(kept) if new else 0, len(draft.stocks)))
     return NestAttempt(
-        _strewn(table, draft, np.flatnonzero(np.isin(best.sheets, old)), homes, rng), (*kept, *old)
+        _scattered(table, draft, np.flatnonzero(np.isin(best.sheets, old)), homes, rng), (*kept, *old)
     )
 
 
-def _strewn(
+def _scattered(
     table: PoseTable, draft: Draft, parts: Ints, sheets: list[int], rng: np.random.Generator
 ) -> Draft:
     """With these parts anywhere on these sheets."""

@@ -20,16 +20,16 @@ from .population import PopulationSearch
 from .poses import PoseTable
 from .sequencing import SequenceSearch
 from .tiling import tiling_suits
+from .tuning import POPULATION
 from .workbench import Workbench
-
-MOST_LAYOUTS = 64
-MEMORY_FOR_LAYOUTS = 600e6  # bytes, unless `particles` asks for more
 
 
 def start_nesting(polygons: NestPolygons, run: Run, bound: NestBound) -> Search:
     method, table = run.settings.method, PoseTable(polygons)
-    if method.parameters.get("particles", 0) > MOST_LAYOUTS and not isinstance(method, SwarmMethod):
-        raise InputError("that is too many layouts", f"Give at most {MOST_LAYOUTS}.", "particles")
+    if method.parameters.get("particles", 0) > POPULATION.most_walkers and not isinstance(
+        method, SwarmMethod
+    ):
+        raise InputError("that is too many layouts", f"Give at most {POPULATION.most_walkers}.", "particles")
     bench = Workbench(table, np.random.default_rng(0))
     calls: list[Callable[[], object]] = [
         partial(bench.load, Draft((0,), table.unplaced().layout), np.arange(1)),
@@ -39,7 +39,9 @@ def start_nesting(polygons: NestPolygons, run: Run, bound: NestBound) -> Search:
     leader, cores = Leader(table, run, bound), int(cpu_count())
     if isinstance(method, SwarmMethod):
         return SequenceSearch(leader, method.recipe)
-    affordable = int(MEMORY_FOR_LAYOUTS / bench.most_memory)
+    affordable = int(POPULATION.memory / bench.most_memory)
     return PopulationSearch(
-        leader, method.parameters.get("particles") or max(2, min(cores, affordable, MOST_LAYOUTS)), cores
+        leader,
+        method.parameters.get("particles") or max(2, min(cores, affordable, POPULATION.most_walkers)),
+        cores,
     )

@@ -10,12 +10,8 @@ from designopt.model.arrays import Ints
 from .drafts import Draft
 from .poses import PoseTable
 from .ranking import arranged, stock_left
+from .tuning import CONSTRUCTION
 from .workbench import Workbench
-
-QUICK_REACH = 20.0  # in sizes of a part: how far back along a sheet a quick construction looks
-STOCKS_TRIED = (
-    3  # for each sheet: of the best value, and as many of the cheapest that might take all the rest
-)
 
 
 def construct(
@@ -57,7 +53,7 @@ def _promising_stocks(table: PoseTable, draft: Draft, waiting: Ints, useless: se
         (k for k in usable if table.stocks[k].area >= needed and fitting[:, k].all()),
         key=lambda k: table.stocks[k].cost,
     )
-    return list(dict.fromkeys([*by_value[:STOCKS_TRIED], *enough[:STOCKS_TRIED]]))
+    return list(dict.fromkeys([*by_value[: CONSTRUCTION.stocks_tried], *enough[: CONSTRUCTION.stocks_tried]]))
 
 
 def _price(table: PoseTable, sheet: Draft) -> tuple[float, float]:
@@ -81,7 +77,7 @@ def _filled(
         if shape in starts and table.areas[part] <= room:
             check_time()
             # Room only ever shrinks, so a copy need not look further back than where the last one went.
-            start = max(starts.pop(shape), front - (math.inf if exact else QUICK_REACH))
+            start = max(starts.pop(shape), front - (math.inf if exact else CONSTRUCTION.quick_reach))
             if (reached := bench.drop(row, start, exact)) is not None:
                 starts[shape], room, front = reached, room - table.areas[part], max(front, reached)
     sheet = bench.current()

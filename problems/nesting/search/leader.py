@@ -8,9 +8,9 @@ from ..model.nest import objective_of, placed_sheets
 from .drafts import Draft
 from .poses import PoseTable
 from .ranking import rank, waste
+from .tuning import POPULATION
 
 REACHED = 2e-7  # a gap to the bound that is only rounding
-NO_WASTE = 2e-3
 
 
 class Leader:
@@ -37,7 +37,9 @@ class Leader:
     def is_final(self) -> bool:
         """Whether it is optimal, and has too little waste for its remnant to grow."""
         table = self.table
-        return self.is_optimal and (table.polygons.is_strip or waste(table, self.draft) < NO_WASTE)
+        return self.is_optimal and (
+            table.polygons.is_strip or waste(table, self.draft) < POPULATION.negligible_waste
+        )
 
     def offer(self, draft: Draft) -> bool:
         """Keep a draft if it is better and valid, and say whether it was."""

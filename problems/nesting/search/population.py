@@ -13,14 +13,9 @@ from .drafts import Draft
 from .leader import Leader
 from .ranking import is_gain, rank
 from .tiling import tiled_sheets, tiling_suits
+from .tuning import CONSTRUCTION, POPULATION
 from .walker import Walker, polished
 from .workbench import Workbench
-
-# Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
-ROUND_WORK, ROUND_WORK_PER_PART, WORK_PER_SECOND = 3_000_000, 15_000, 40_000_000
-# With no budget, or with the cost proven least, a search ends once its later half has gained nothing.
-IDLE_WORK_PER_PART, GATHERING_WORK_PER_PART, LONGEST_WORK = 4_000_000, 1_500_000, 3_000_000_000
-MOST_TILINGS = 12
 
 
 class PopulationSearch:
@@ -30,7 +25,11 @@ class PopulationSearch:
         self._leader, self._run, self._table = leader, leader.run, leader.table
         self._size, self._threads = size, threads
         self._bench = Workbench(self._table, self._run.rng)
-        self._constructions = ["quick", "thorough", *["tiled"] * MOST_TILINGS * tiling_suits(self._table)]
+        self._constructions = [
+            "quick",
+            "thorough",
+            *["tiled"] * CONSTRUCTION.most_tilings * tiling_suits(self._table),
+        ]
         self._walkers: list[Walker] = []
         self._work = self._gained_at = 0
         self._gained = list(rank(self._table, leader.draft))
@@ -77,8 +76,8 @@ class PopulationSearch:
         if not self._walkers:
             self._walkers = self._new_walkers(self._size)
         walkers, before = self._walkers, sum(walker.bench.sweeps for walker in self._walkers)
-        work = max(ROUND_WORK, ROUND_WORK_PER_PART * len(self._table.shapes))
-        work = int(min(work, 1e5 + WORK_PER_SECOND * run.seconds_left))
+        work = max(POPULATION.round_work, POPULATION.round_work_per_part * len(self._table.shapes))
+        work = int(min(work, 1e5 + POPULATION.work_per_second * run.seconds_left))
         left = int(min(run.evaluations_left, 1e9))
         sweeps = [(left + rest) // len(walkers) for rest in range(len(walkers))]
         leading, sections = leader.draft, [(0.0, 1.0)] * len(walkers)
@@ -106,11 +105,13 @@ class PopulationSearch:
         limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
         if any(limit is not None for limit in limits) and not self._leader.is_optimal:
             return None
-        each = GATHERING_WORK_PER_PART if self._leader.is_optimal else IDLE_WORK_PER_PART
-        patience = min(each * len(self._table.shapes), LONGEST_WORK // 10)
+        each = (
+            POPULATION.gathering_work_per_part if self._leader.is_optimal else POPULATION.idle_work_per_part
+        )
+        patience = min(each * len(self._table.shapes), POPULATION.longest_work // 10)
         if self._work - self._gained_at > max(patience, self._gained_at):
             return "the later half of the search gained nothing"
-        return "the work allowed with no budget is done" if self._work >= LONGEST_WORK else None
+        return "the work allowed with no budget is done" if self._work >= POPULATION.longest_work else None
 
     def _new_walkers(self, count: int) -> list[Walker]:
         generators = map(np.random.default_rng, self._run.rng.integers(2**63, size=count))

@@ -13,18 +13,12 @@ from ...cutting.geometry.convex import coarse_region, convex_pieces, fewest_piec
 from ...cutting.geometry.layouts import turn
 from ..kernels import arrays as at
 from ..kernels.arrays import Counts, PoseArrays
-from ..kernels.zones import MITRE_WASTE
+from ..kernels.tuning import MITRE_WASTE
 from ..model.nest import Nest
 from ..model.polygons import NestPolygons, PartPolygon, Stock
 from .drafts import Draft
+from .tuning import POSES
 
-DRAWS = 240  # poses to choose from at random, for each shape
-FEW_CORNERS, MOST_CORNERS = 12, 48  # of an outline or a hole: one with few is left alone
-CORNER_LOSS = 1.5e-3  # the share of a part's area that being rid of one hollow corner may cost
-SPLITS = 150  # into convex pieces, shared among the shapes
-HEFT_POWER = 0.8
-MOST_HOLES = 6  # of one part, in which others may be placed
-FREE_ANGLES, FREE_CORNERS = (72, 360), 400_000  # so many angles that all poses have about this many corners
 TOUCHING = 3e-9  # of the smallest part's size: well within the overlap that the verdict allows
 
 
@@ -59,9 +53,14 @@ class PoseTable:
             self._scaled(part.outline, centroid)
             for part, centroid in zip(parts, self._centroids, strict=True)
         ]
-        pieces = [fewest_pieces(_coarse_part(outline), max(1, SPLITS // len(parts))) for outline in outlines]
+        pieces = [
+            fewest_pieces(_coarse_part(outline), max(1, POSES.splits // len(parts))) for outline in outlines
+        ]
         steps = 4 * int(
-            np.clip(FREE_CORNERS / sum(len(piece) for each in pieces for piece in each), *FREE_ANGLES) / 4
+            np.clip(
+                POSES.free_corners / sum(len(piece) for each in pieces for piece in each), *POSES.free_angles
+            )
+            / 4
         )
         self.hull_areas = shapely.area(shapely.convex_hull(outlines))[self.shapes]
         self.spaced_areas = shapely.area(
@@ -117,9 +116,9 @@ class PoseTable:
         likeliest = np.concatenate(likely)[np.argsort(ranks, kind="stable")]
         spread = np.random.default_rng(0).permutation(fitting if len(fitting) else [first])
         likeliest = likeliest[np.isin(likeliest, fitting)]
-        draws = np.resize(spread, DRAWS)
+        draws = np.resize(spread, POSES.draws)
         if 0 < len(likeliest) < len(fitting):
-            draws[: DRAWS // 2] = np.resize(likeliest, DRAWS // 2)
+            draws[: POSES.draws // 2] = np.resize(likeliest, POSES.draws // 2)
         return draws, np.asarray(fits.any(axis=0))
 
     def unplaced(self) -> Draft:
@@ -171,7 +170,7 @@ class _Builder:
         boxes = np.stack([_boxes(each[..., :2]) for each in turned], axis=1)
         reach = np.column_stack([boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)])
         reach += (1.5 * gap + MITRE_WASTE) * np.array([-1, -1, 1, 1])
-        constants = np.tile([size, gap, size**HEFT_POWER], (len(angles), 1))
+        constants = np.tile([size, gap, size**POSES.overlap_scale_power], (len(angles), 1))
         firsts = self._piece_count + len(pieces) * np.arange(len(angles))
         self._corners.append(np.concatenate(turned, axis=1).reshape(-1, 5))
         self._pieces.append(np.stack([ends - lengths, ends, ends - lengths + halfway], axis=2).reshape(-1, 3))
@@ -239,7 +238,7 @@ def _distinct_angles(corners: Floats, angles: Sequence[float], seen: set[bytes])
 def _coarse_part(part: shapely.Polygon) -> shapely.Polygon:
     """A part with fewer corners and holes, that covers it."""
     outline, *holes = (_coarse_ring(ring, part.area) for ring in rings(part))
-    holes = sorted(holes, key=lambda hole: -shapely.Polygon(hole).area)[:MOST_HOLES]
+    holes = sorted(holes, key=lambda hole: -shapely.Polygon(hole).area)[: POSES.most_holes]
     core = part.buffer(-1e-9 * math.sqrt(part.area), join_style="mitre")
     hull = _coarse_ring(rings(part.convex_hull)[0], part.area)
     choices = shapely.Polygon(outline, holes), shapely.Polygon(outline), shapely.Polygon(hull)
@@ -248,4 +247,4 @@ def _coarse_part(part: shapely.Polygon) -> shapely.Polygon:
 
 def _coarse_ring(ring: Floats, area: float) -> Floats:
     size = math.sqrt(area)
-    return grown_ring(ring / size, FEW_CORNERS, MOST_CORNERS, CORNER_LOSS) * size
+    return grown_ring(ring / size, POSES.few_corners, POSES.most_corners, POSES.corner_loss) * size

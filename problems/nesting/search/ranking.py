@@ -8,11 +8,11 @@ from designopt.model.arrays import Floats
 
 from .drafts import Draft
 from .poses import PoseTable
+from .tuning import POPULATION
 
 AREA_PRICE = 1e-3  # of the dearest: even free stock is worth leaving whole
 
 Rank = tuple[float, float, float, float]
-GAIN = 1e-3  # of the stock that is used up
 
 
 def rank(table: PoseTable, draft: Draft) -> Rank:
@@ -28,7 +28,7 @@ def rank(table: PoseTable, draft: Draft) -> Rank:
 
 def is_gain(new: Sequence[float], old: Sequence[float]) -> bool:
     """Whether one rank is better than another by enough to matter."""
-    return (new[0], new[1], new[2]) < (old[0], old[1], old[2] * (1 - GAIN))
+    return (new[0], new[1], new[2]) < (old[0], old[1], old[2] * (1 - POPULATION.least_gain))
 
 
 def fills(table: PoseTable, draft: Draft) -> Floats:

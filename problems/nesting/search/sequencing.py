@@ -16,9 +16,8 @@ from designopt.search.swarm_search import SwarmStage
 from .construction import construct
 from .leader import Leader
 from .ranking import rank
+from .tuning import CONSTRUCTION
 from .workbench import Workbench
-
-SWAY = 2.0  # a key weighs a part's area by up to e to this power
 
 
 class PlacingOrder(Problem):
@@ -28,7 +27,9 @@ class PlacingOrder(Problem):
 
     def __init__(self, leader: Leader) -> None:
         self._leader, self._bench = leader, Workbench(leader.table, leader.run.rng)
-        self.variables = [Variable(f"key {part}", 0, SWAY) for part in range(len(leader.table.shapes))]
+        self.variables = [
+            Variable(f"key {part}", 0, CONSTRUCTION.largest_key) for part in range(len(leader.table.shapes))
+        ]
 
     def evaluate(self, designs: Floats) -> Evaluation:
         return Evaluation(np.array([self._used(keys) for keys in designs]))

@@ -13,37 +13,42 @@ from designopt.model.arrays import Ints
 from .drafts import Draft
 from .poses import PoseTable
 from .ranking import fills, stock_left
+from .tuning import CONSTRUCTION
 from .workbench import Workbench
-
-FULL, HOPEFUL = 0.985, 0.9  # of a sheet
-MOST_CORNERS = 8000  # of all poses
-MOST_ON_A_SHEET, MOST_SHEETS = 40, 60
-FRUITLESS_WORK = 15_000_000
 
 
 def tiling_suits(table: PoseTable) -> bool:
     areas = [stock.area for stock in table.stocks]
-    several = min(areas) < table.areas.sum() * (1 + 1e-6) < MOST_SHEETS * max(areas)
-    simple = len(table.arrays.corners) <= MOST_CORNERS and min(areas) <= MOST_ON_A_SHEET
+    several = min(areas) < table.areas.sum() * (1 + 1e-6) < CONSTRUCTION.most_tiled_sheets * max(areas)
+    simple = (
+        len(table.arrays.corners) <= CONSTRUCTION.most_tiled_corners
+        and min(areas) <= CONSTRUCTION.most_tiles_on_a_sheet
+    )
     return bool(several and simple and not table.spacing and not table.polygons.is_strip)
 
 
 def tiled_sheets(bench: Workbench, check_time: Callable[[], None]) -> Draft:
     """As many full sheets of the stock of best value as trials find, one after another."""
     table = bench.table
-    draft, found_at, patience = table.unplaced(), bench.work, FRUITLESS_WORK / 10
+    draft, found_at, patience = table.unplaced(), bench.work, CONSTRUCTION.tiling_patience / 10
     while len(waiting := draft.on(-1)) and bench.work - found_at < patience:
         check_time()
         left, area = stock_left(table, draft.stocks), table.areas[waiting].sum()
-        usable = [k for k, stock in enumerate(table.stocks) if left[k] > 0 and FULL * stock.area <= area]
+        usable = [
+            k
+            for k, stock in enumerate(table.stocks)
+            if left[k] > 0 and CONSTRUCTION.full_sheet * stock.area <= area
+        ]
         if not usable:
             break
         stock = min(usable, key=lambda k: (table.stocks[k].cost / table.stocks[k].area, bench.rng.random()))
         sheet = _trial(bench, stock, waiting)
         filled = fills(table, sheet)[0]
-        patience = FRUITLESS_WORK if filled > HOPEFUL else patience
+        patience = CONSTRUCTION.tiling_patience if filled > CONSTRUCTION.promising_sheet else patience
         # The longer a sheet is sought, the less perfect it need be.
-        if filled >= 1 - 1e-6 - (1 - FULL) * (bench.work - found_at > FRUITLESS_WORK / 2):
+        if filled >= 1 - 1e-6 - (1 - CONSTRUCTION.full_sheet) * (
+            bench.work - found_at > CONSTRUCTION.tiling_patience / 2
+        ):
             bench.load(sheet)
             if bench.relax(30, 0.1) == 0:
                 draft, found_at = draft.followed_by(bench.relaxed()), bench.work

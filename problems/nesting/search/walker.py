@@ -8,24 +8,13 @@ from designopt.model.task import State
 
 from ..kernels import arrays as at
 from ..kernels.separation import CLEAR, STALLED
-from .attempts import MOST_MOVING, Section, next_attempt, with_two_swapped
+from .attempts import Section, next_attempt, with_two_swapped
 from .construction import construct
 from .drafts import Draft, NestAttempt
 from .poses import PoseTable
 from .ranking import Rank, arranged, is_gain, rank
+from .tuning import ATTEMPTS, WALKER
 from .workbench import Workbench
-
-PATIENCE, SHORT_PATIENCE = 400, 120  # idle sweeps that end a separation
-RETRIES, MOST_RETRIES = 3, 30  # of one attempt: so many more for each that has failed in a row
-FORGIVENESS = 1.03  # with each retry, a miss may be this much further off and still be taken up
-CAUTION, LEAST_BOLDNESS = 0.7, 0.3  # each failure in a row shortens the next step
-# The failures in a row after which a walker starts afresh: from the leading draft, if it is the first walker
-# or another; and from a start of its own, if it has come within `CLOSE` of the lead or has not.
-FIRST_LEAVES, OTHER_LEAVES, CLOSE_LEAVES, FAR_LEAVES, CLOSE = 7, 3, 4, 2, 1.01
-QUICK_SWEEPS, MOST_BOLDNESS = 30, 8.0
-SQUEEZE, LONGEST_SQUEEZE = 40, 0.05  # times the precision, and in sizes of a part
-MOST_SQUEEZES, MOST_SQUEEZED = 14, 200
-ATTEMPT_WORK = 20_000  # what Python spends on one
 
 
 class Walker:
@@ -38,7 +27,7 @@ class Walker:
         self._attempt: NestAttempt | None = None
         self._nearest, self._least_overlap = best, at.HUGE
         self._retries = self._failures = self._began = 0
-        self._boldness = 1.0
+        self._step_factor = 1.0
 
     def adopt(self, best: Draft) -> None:
         ranked = rank(self.table, best)
@@ -59,26 +48,34 @@ class Walker:
             if lead < self.rank and not self._is_alone and (urgent or not self._attempt):
                 self.adopt(leading)
             if not self._attempt:
-                self._leave_if_stuck(leading, lead)
+                self._restart_if_stuck(leading, lead)
                 self._least_overlap, self._retries, self._began = at.HUGE, 0, bench.sweeps
-                boldness = self._boldness * max(CAUTION**self._failures, LEAST_BOLDNESS)
-                self._begin(next_attempt(self.table, self.best, boldness, section, self.rng))
+                step_factor = self._step_factor * max(
+                    WALKER.step_decay**self._failures, WALKER.least_step_factor
+                )
+                self._begin(next_attempt(self.table, self.best, step_factor, section, self.rng))
             if not self._attempt:
                 return False
-            outcome = bench.separate(work, sweeps, PATIENCE if self._attempt.persistent else SHORT_PATIENCE)
+            outcome = bench.separate(
+                work, sweeps, WALKER.patience if self._attempt.persistent else WALKER.short_patience
+            )
             if outcome == CLEAR:
                 self._succeed(self._attempt, bench.relaxed())
             elif outcome == STALLED:
                 self._fail(self._attempt)
         return True
 
-    def _leave_if_stuck(self, leading: Draft, lead: Rank) -> None:
+    def _restart_if_stuck(self, leading: Draft, lead: Rank) -> None:
         """How the largest parts lie is settled early, and may be wrong for good."""
-        limit = FIRST_LEAVES if self._is_first else OTHER_LEAVES
+        limit = WALKER.first_restarts_after if self._is_first else WALKER.other_restarts_after
         if self._is_alone:
-            limit = CLOSE_LEAVES if self.rank[2] < CLOSE * lead[2] else FAR_LEAVES
+            limit = (
+                WALKER.close_restarts_after
+                if self.rank[2] < WALKER.close * lead[2]
+                else WALKER.far_restarts_after
+            )
         table = self.table
-        if self._failures < limit or len(table.shapes) > MOST_MOVING:
+        if self._failures < limit or len(table.shapes) > ATTEMPTS.most_moving:
             return
         order = np.argsort(-table.hull_areas * self.rng.lognormal(0, 0.5, len(table.shapes)))
         self._is_alone = not (self._is_alone and self._is_first)
@@ -91,34 +88,34 @@ class Walker:
         self._attempt = attempt
         if attempt:
             self.bench.load(attempt.start, attempt.moving, attempt.span, attempt.enough)
-            self.bench.tally[at.WORK] += ATTEMPT_WORK
+            self.bench.tally[at.WORK] += WALKER.attempt_work
 
     def _succeed(self, attempt: NestAttempt, cleared: Draft) -> None:
-        table, quick = self.table, self.bench.sweeps - self._began < QUICK_SWEEPS
+        table, quick = self.table, self.bench.sweeps - self._began < WALKER.quick_sweeps
         draft = self.best.without(attempt.replaced).followed_by(cleared)
         if attempt.span[1] == at.HUGE or len(np.unique(draft.sheets[draft.sheets >= 0])) < len(draft.stocks):
             draft = arranged(table, draft)
         self.adopt(min(compacted(self.bench, draft), self.best, key=lambda each: rank(table, each)))
-        self._boldness = min(1.5 * self._boldness, MOST_BOLDNESS) if quick else 1.0
+        self._step_factor = min(1.5 * self._step_factor, WALKER.most_step_factor) if quick else 1.0
 
     def _fail(self, attempt: NestAttempt) -> None:
         """Try again from the nearest miss, with two large parts swapped; and after some times, afresh."""
         overlap, draft = self.bench.least_overlapping()
-        self._least_overlap *= FORGIVENESS
+        self._least_overlap *= WALKER.retry_tolerance
         if overlap < self._least_overlap:
             self._least_overlap, self._nearest = overlap, draft
         self._retries += 1
-        retries = min(RETRIES * (1 + self._failures), MOST_RETRIES)
-        if attempt.persistent and self._retries <= retries and overlap < at.HUGE and self._boldness == 1:
+        retries = min(WALKER.retries * (1 + self._failures), WALKER.most_retries)
+        if attempt.persistent and self._retries <= retries and overlap < at.HUGE and self._step_factor == 1:
             self._begin(replace(attempt, start=with_two_swapped(self.table, self._nearest, self.rng)))
         else:
-            self._attempt, self._failures, self._boldness = None, self._failures + attempt.persistent, 1.0
+            self._attempt, self._failures, self._step_factor = None, self._failures + attempt.persistent, 1.0
 
     def state(self) -> State:
         return {
             "best": self.best.state(),
             "nearest": self._nearest.state(),
-            "counters": [self._least_overlap, self._retries, self._failures, self._boldness, self._began],
+            "counters": [self._least_overlap, self._retries, self._failures, self._step_factor, self._began],
             "is_alone": self._is_alone,
             "attempt": self._attempt and self._attempt.state(),
             "bench": self._attempt and self.bench.state(),
@@ -129,7 +126,7 @@ class Walker:
     def restore(self, state: State) -> None:
         self.adopt(Draft.restored(state["best"]))
         self._nearest, self._is_alone = Draft.restored(state["nearest"]), state["is_alone"]
-        self._least_overlap, self._retries, self._failures, self._boldness, self._began = state["counters"]
+        self._least_overlap, self._retries, self._failures, self._step_factor, self._began = state["counters"]
         if state["attempt"]:
             self._begin(NestAttempt.restored(state["attempt"]))
             self.bench.restore(state["bench"])
@@ -153,9 +150,9 @@ def compacted(bench: Workbench, draft: Draft, precision: float = 1e-4) -> Draft:
     table, last = bench.table, len(draft.stocks) - 1
     sheet = pressed = draft.keeping([last])
     axis, rows, length = table.stocks[sheet.stocks[0]].axis, sheet.on(0), table.used_length(sheet)
-    squeeze = min(SQUEEZE * precision * length, LONGEST_SQUEEZE)
+    squeeze = min(WALKER.squeeze * precision * length, WALKER.longest_squeeze)
     end, jammed = length - squeeze, False
-    for _ in range(MOST_SQUEEZES if len(rows) <= MOST_SQUEEZED else 0):
+    for _ in range(WALKER.most_squeezes if len(rows) <= WALKER.most_squeezed_parts else 0):
         bench.load(pressed, None, (0.0, end), end)
         energy, pressed = bench.relax(8, 0.1), bench.relaxed()
         if energy == 0:

@@ -20,21 +20,15 @@ from ...cutting.kernels.lbfgs import (
     TRIAL_GRADIENT,
 )
 from ...cutting.kernels.random_numbers import random_index, uniform
+from . import tuning
 from .arrays import WORK, KernelArrays
 from .penalty import HUGE, box, item_penalty, penalty, pose
 
 SOLVED = 1e-18  # depths below 1e-9 of the item's size: well within what counts as touching
-LONGEST_MOVE = 0.4  # item sizes
-MOST_STEPS = 300
-PATIENCE, LEAST_GAIN = 6, 0.003  # a descent has stalled when so many steps gain less than this share
-HOPE = 8  # it is hopeless when so many such gains would not bring it below its rival
 
-SAMPLES = 16  # places tried in one batch, of which the best is then eased
 Place = tuple[float, float, float, float]  # x, y, angle, and the penalty there
 
 MEASURE, INSERT, HOP = range(3)  # jobs; INSERT moves the last item into a void
-TEMPERATURE = 0.05  # the share by which a hop that is kept may typically raise the penalty
-INSERTION_BATCHES = 6
 
 
 @inlined_kernel
@@ -57,14 +51,14 @@ def minimize_penalty(arrays: KernelArrays, layout: Floats, rows: Floats, cube: F
     value = earlier = penalty(arrays, layout, cube[GRADIENT])
     oldest = newest = 0
     stretch = 0.1
-    for step in range(1, MOST_STEPS + 1):
+    for step in range(1, tuning.MOST_STEPS + 1):
         if value < SOLVED:
             break
         lbfgs.find_direction(rows, size, oldest, newest, stretch)
         slope, longest = lbfgs.dot(rows, GRADIENT, DIRECTION, size), 1e-30
         for k in range(size):
             longest = max(longest, abs(rows[DIRECTION, k]))
-        length, reached = min(1.0, LONGEST_MOVE / longest), value
+        length, reached = min(1.0, tuning.LONGEST_MOVE / longest), value
         for _ in range(6 if slope < 0 else 0):
             for item in range(count):
                 for column in range(3):
@@ -84,9 +78,9 @@ def minimize_penalty(arrays: KernelArrays, layout: Floats, rows: Floats, cube: F
         learnt = lbfgs.remember_step(rows, size, newest, length)
         if learnt > 0:
             stretch, newest = learnt, newest + 1
-        if step % PATIENCE == 0:
+        if step % tuning.STALL_STEPS == 0:
             gain, earlier = earlier - value, value
-            if gain < LEAST_GAIN * value or HOPE * gain < value - rival:
+            if gain < tuning.STALL_GAIN * value or tuning.CATCH_UP_GAINS * gain < value - rival:
                 break
     return value
 
@@ -157,7 +151,7 @@ def relocate(
     chosen = (old_x, old_y, old_angle, HUGE)
     for batch in range(batches):
         best = (old_x, old_y, old_angle, HUGE)
-        for _ in range(SAMPLES):
+        for _ in range(tuning.PLACES_IN_A_BATCH):
             if batch == 1:  # close by
                 x, y = old_x + arrays.radius * _spread(state), old_y + arrays.radius * _spread(state)
             else:
@@ -247,7 +241,7 @@ def improve(
     arrays.tally[WORK] = 0
     least = held = _survey(arrays, layout, cube)
     if job == INSERT:
-        relocate(arrays, layout, count - 1, angles, spots, INSERTION_BATCHES)
+        relocate(arrays, layout, count - 1, angles, spots, tuning.INSERTION_BATCHES)
     copy(candidate, layout)
     rival = HUGE
     while job == HOP and least >= SOLVED:
@@ -263,5 +257,5 @@ def improve(
         copy(candidate, current)
         _survey(arrays, candidate, cube)
         perturb_layout(arrays, candidate, angles, spots)
-        rival = held * (1 - TEMPERATURE * math.log(1 - uniform(arrays.tally)))
+        rival = held * (1 - tuning.TEMPERATURE * math.log(1 - uniform(arrays.tally)))
     return least

@@ -9,15 +9,11 @@ import math
 from designopt.model.arrays import Floats
 
 from ...cutting.kernels.compiling import inlined_kernel, inner_kernel
+from . import tuning
 from .arrays import GAP, NORMAL_X, NORMAL_Y, OFFSET, PAIRS, SWEEPS, WORK, Indices, KernelArrays, X, Y
 
 HUGE = 1e300
-FEW_CORNERS = 8
 
-SKIN = 0.2  # item sizes: pairs this near are listed, so the list holds until an item has moved half as far
-# When places are compared, overlaps shallower than this count by their depth and not its square. Otherwise a
-# slot that is slightly too narrow looks all but free, and traps item after item.
-SHALLOW = 0.05
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
@@ -56,7 +52,7 @@ def _better_edge(
     witness = start  # on a curve, one corner near the contact rules out most edges
     for edge in range(first[owner], first[owner + 1]):
         if edge != best and max(depth(corners, edge, witness, gap), 0.0) ** 2 < least:
-            if end - start > FEW_CORNERS:
+            if end - start > tuning.FEW_CORNERS:
                 witness = _deepest(corners, edge, start, end)
             total = _edge_penalty(corners, edge, start, end, gap, least)
             if total < least:
@@ -174,10 +170,14 @@ def _list_near(arrays: KernelArrays, start: int, end: int, owner: int, item: int
     pairs, tally = arrays.pairs, arrays.tally
     own, extent = arrays.still + item * arrays.per_item, _extent(arrays, item)
     for other in range(start, end):
-        for piece in range(own, own + arrays.per_item if _reaches(arrays, other, extent, SKIN) else own):
-            if _reaches(arrays, other, _piece_box(boxes, piece), SKIN) and tally[PAIRS] < len(pairs):
+        for piece in range(
+            own, own + arrays.per_item if _reaches(arrays, other, extent, tuning.NEIGHBOUR_SKIN) else own
+        ):
+            if _reaches(arrays, other, _piece_box(boxes, piece), tuning.NEIGHBOUR_SKIN) and tally[
+                PAIRS
+            ] < len(pairs):
                 value, edge = pair_penalty(
-                    corners, first, other, piece, boxes[other, GAP] + SKIN, first[other]
+                    corners, first, other, piece, boxes[other, GAP] + tuning.NEIGHBOUR_SKIN, first[other]
                 )
                 row = pairs[tally[PAIRS]]
                 row[0], row[1], row[2], row[3], row[4] = other, piece, owner, item, edge
@@ -188,7 +188,7 @@ def _list_near(arrays: KernelArrays, start: int, end: int, owner: int, item: int
 def _list_pairs(arrays: KernelArrays, layout: Floats) -> None:
     """Draw up the near pairs of pieces. Items find each other through a grid, hashed into a short table."""
     heads, successors, boxes = arrays.grid[0], arrays.grid[1], arrays.boxes
-    cell = 2 * arrays.radius + boxes[arrays.still, GAP] + SKIN
+    cell = 2 * arrays.radius + boxes[arrays.still, GAP] + tuning.NEIGHBOUR_SKIN
     stride = max(3, int(math.sqrt(len(heads))))
     slots = len(heads) if len(heads) >= 9 else 1
     arrays.tally[PAIRS] = 0
@@ -223,7 +223,7 @@ def _pose_all(arrays: KernelArrays, layout: Floats) -> None:
         pose(arrays, item, x, y, angle)
         slid = math.sqrt((x - listed[item, 0]) ** 2 + (y - listed[item, 1]) ** 2)
         moved = max(moved, slid + arrays.radius * abs(angle - listed[item, 2]))
-    if moved > SKIN / 2:
+    if moved > tuning.NEIGHBOUR_SKIN / 2:
         _list_pairs(arrays, layout)
 
 
@@ -291,7 +291,7 @@ def item_penalty(arrays: KernelArrays, item: int, enough: float) -> float:
             if _reaches(arrays, other, _piece_box(boxes, piece), 0.0):
                 one, two = min(other, piece), max(other, piece)
                 value, _ = pair_penalty(corners, first, one, two, boxes[other, GAP], first[one])
-                total += value + SHALLOW * math.sqrt(value)
+                total += value + tuning.SHALLOW_DEPTH * math.sqrt(value)
         if total >= enough:
             break
     arrays.tally[WORK] += 2 * len(arrays.shape) + len(boxes) // 10

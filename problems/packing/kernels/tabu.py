@@ -4,10 +4,10 @@ from designopt.model.arrays import Ints
 
 from ...cutting.kernels.compiling import entry_kernel, inner_kernel
 from ...cutting.kernels.random_numbers import random_index, uniform
+from . import tuning
 from .arrays import Indices
 
 CLASHES, FREE_AT, CHOSEN, BEST = range(4)  # rows of the notes kept on each candidate
-KICK = 0.005  # the chance of forcing in any candidate at all
 
 
 @inner_kernel
@@ -37,7 +37,7 @@ def select(
         notes[FREE_AT, candidate] = -candidate if in_order else -random_index(state, total)
     for step in range(1, steps):
         new = _gentlest(notes, step)
-        if new < 0 or (notes[CLASHES, new] and uniform(state) < KICK):
+        if new < 0 or (notes[CLASHES, new] and uniform(state) < tuning.RANDOM_MOVE_CHANCE):
             new = random_index(state, total)
         if notes[CHOSEN, new]:
             continue

@@ -13,12 +13,9 @@ from designopt.search.swarm.velocity import Particles
 
 from ..kernels.arrays import SWEEPS
 from ..model.scaled import ScaledPacking
-from .ingredients import Ingredients
 from .overlap import OverlapProblem
 from .plans import Plan
-
-PROGRESS = 0.98  # a violation must fall below this share of the least so far to count as progress
-SPLICED_SHARE, SPLICES = 0.8, 10
+from .tuning import GROWTH, Ingredients
 
 
 class SwarmAttempt:
@@ -72,7 +69,7 @@ class SwarmAttempt:
         self._swarm.tell(np.zeros(len(self.plan.seeds)), self._violations, x=np.array(self._designs))
         least = min(self._violations)
         self._least, self.idle = (
-            (least, 0) if least < PROGRESS * self._least else (self._least, self.idle + 1)
+            (least, 0) if least < GROWTH.progress * self._least else (self._least, self.idle + 1)
         )
         self._designs, self._violations = [], []
 
@@ -84,7 +81,7 @@ class SwarmAttempt:
         space, rng = self._problem.space, particles.rng
         bests, goals = space.decode(particles.best), particles.best.copy()
         for row, guide in enumerate(space.decode(particles.guide)):
-            if self._ingredients.steering and rng.random() < SPLICED_SHARE:
+            if self._ingredients.steering and rng.random() < GROWTH.spliced_share:
                 mates = [guide, *np.delete(bests, row, axis=0)]
                 goals[row] = space.encode(self._best_splice(bests[row], mates, rng)).clip(0, 1)
         return goals - particles.position
@@ -94,13 +91,13 @@ class SwarmAttempt:
         problem = self._problem
         known = self._swarm.personal_bests.violation
         best, least, work = own, math.inf, 2 * problem.work
-        for _ in range(min(SPLICES, len(mates))):
+        for _ in range(min(GROWTH.splices, len(mates))):
             self._run.check_limits()
             normal = rng.normal(size=2) * problem.space.span[:2]  # mostly the short way across the region
             layout = problem.relaxed(_spliced(own, mates[rng.integers(len(mates))], normal, rng))
             work -= problem.last_work
             overlap = problem.overlap(layout)
-            if overlap < least and not np.isclose(overlap, known, rtol=1 - PROGRESS, atol=0).any():
+            if overlap < least and not np.isclose(overlap, known, rtol=1 - GROWTH.progress, atol=0).any():
                 best, least = problem.design(layout), overlap
             if work < 0:
                 break

@@ -11,8 +11,8 @@ from ..model.bounds import CountBound
 from .counting import CountingSearch
 from .gathering import Gathering
 from .incumbent import Incumbent
-from .ingredients import Ingredients
 from .thesis import ThesisSearch
+from .tuning import Ingredients
 
 
 def start_search(geometry: Geometry, run: Run, proven: CountBound | None = None) -> Search:

@@ -13,10 +13,7 @@ from ...cutting.geometry.convex import polygons
 from ...cutting.geometry.layouts import place_shapes
 from .counting import CountingProcedure
 from .incumbent import Incumbent
-
-CLOSE_ENOUGH = 0.004  # of the length used
-MOST_TRIALS = 12
-ITERATIONS = 36  # of the swarm, in one trial, once the starting layouts have failed
+from .tuning import GATHERING
 
 
 class Gathering:
@@ -33,7 +30,9 @@ class Gathering:
         incumbent, geometry = self._incumbent, self._incumbent.geometry
         placed = place_shapes([geometry.items[0].outline], incumbent.best.passed)
         used = float(shapely.total_bounds(placed)[2 + self._axis]) + geometry.margin
-        if self._trials == MOST_TRIALS or used - self._too_short < CLOSE_ENOUGH * (used - self._start):
+        if self._trials == GATHERING.most_trials or used - self._too_short < GATHERING.precision * (
+            used - self._start
+        ):
             return "the items are gathered"
         incumbent.run.check_limits()
         trial = (used + self._too_short) / 2
@@ -56,10 +55,10 @@ class Gathering:
         shorter = Incumbent(replace(incumbent.geometry, region=shapely.orient_polygons(region)), run)
         if shorter.most < incumbent.count:
             return False
-        procedure, last = self._procedure(shorter), run.iterations + ITERATIONS
+        procedure, last = self._procedure(shorter), run.iterations + GATHERING.iterations
         hopeless = math.floor(0.9 * incumbent.count) - 1  # the swarm adds only a few to the starting layouts
         while not shorter.is_full and run.iterations < (
-            last if shorter.count > hopeless else last - ITERATIONS + 1
+            last if shorter.count > hopeless else last - GATHERING.iterations + 1
         ):
             procedure.step()
         return shorter.is_full and incumbent.rearrange(shorter.best.passed)

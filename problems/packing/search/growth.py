@@ -14,18 +14,11 @@ from designopt.model.task import State
 from ..model.scaled import no_items
 from .attempt import SwarmAttempt
 from .incumbent import Incumbent
-from .ingredients import Ingredients
 from .overlap import OverlapProblem, step_work
 from .plans import Plan, fresh_seed, open_area, whole_plan, window_plan
 from .start_jobs import StartJobs
+from .tuning import GROWTH, Ingredients
 from .warm_up import warm_up
-
-KEPT_STARTS = 8
-FEWEST_FOR_WINDOWS, MOST_FOR_WHOLE = 50, 120  # items
-WINDOWS = 20  # failures in a row, after which the whole layout is attempted
-WHOLE_PATIENCE, WINDOW_PATIENCE = 3, 3  # iterations without progress that end an attempt
-# A run with no budget ends when this much work, within these counts of layouts, has added no item.
-IDLE_WORK, IDLE_LAYOUTS = 4e8, (500, 2000)
 
 
 class GrowthSearch:
@@ -38,7 +31,7 @@ class GrowthSearch:
         self._is_warm = False
         self._queue = self._starts.at_start()
         self._failures = 0  # attempts on the whole layout that came to nothing
-        self._windows_due = WINDOWS
+        self._windows_due = GROWTH.windows
         self._reserve: list[Floats] = []  # the fullest starting layouts
         self._carried: list[Floats] = []  # seeds that earlier swarms have left for the next
         self._attempt: SwarmAttempt | None = None
@@ -86,8 +79,8 @@ class GrowthSearch:
     def _start_from(self, layout: Floats) -> None:
         if len(layout) > self._incumbent.count:
             self._offer_start(self._incumbent.trimmed(layout))
-        if 0 < len(layout) <= MOST_FOR_WHOLE:
-            self._reserve = sorted([layout, *self._reserve], key=len, reverse=True)[:KEPT_STARTS]
+        if 0 < len(layout) <= GROWTH.most_for_whole:
+            self._reserve = sorted([layout, *self._reserve], key=len, reverse=True)[: GROWTH.kept_starts]
 
     def _offer_start(self, layout: Floats) -> None:
         """One evaluation. A layout that is out by the rounding of typed lengths is eased into place."""
@@ -110,8 +103,10 @@ class GrowthSearch:
         found = attempt.step()
         if found is not None and self._incumbent.offer(np.concatenate([kept, found]), self._run.evaluations):
             self._attempt, self._carried = None, [] if len(kept) else attempt.layouts()[1:]
-            self._windows_due = WINDOWS if len(kept) else 0
-        elif found is not None or attempt.idle >= (WINDOW_PATIENCE if len(kept) else WHOLE_PATIENCE):
+            self._windows_due = GROWTH.windows if len(kept) else 0
+        elif found is not None or attempt.idle >= (
+            GROWTH.window_patience if len(kept) else GROWTH.whole_patience
+        ):
             self._attempt = None
             self._after_failure(attempt)
         self._run.end_iteration()
@@ -121,13 +116,13 @@ class GrowthSearch:
             self._windows_due -= 1
             return
         self._failures += 1
-        self._windows_due, self._carried = WINDOWS, []
+        self._windows_due, self._carried = GROWTH.windows, []
         self._queue = self._starts.after_failure(self._failures)
 
     def _next_plan(self) -> Plan:
         best, rng, ingredients = self._incumbent.best.layout, self._run.rng, self._ingredients
-        due = self._windows_due > 0 and len(best) >= FEWEST_FOR_WINDOWS
-        if due or len(best) >= MOST_FOR_WHOLE:
+        due = self._windows_due > 0 and len(best) >= GROWTH.fewest_for_windows
+        if due or len(best) >= GROWTH.most_for_whole:
             return window_plan(self._area, best, rng)
         if not ingredients.growth:
             return whole_plan(self._area, best, [no_items()] * ingredients.particles, rng)
@@ -140,6 +135,10 @@ class GrowthSearch:
         limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
         if any(limit is not None for limit in limits):
             return None
-        patience = int(np.clip(IDLE_WORK / step_work(self._scaled, self._incumbent.count + 1), *IDLE_LAYOUTS))
+        patience = int(
+            np.clip(
+                GROWTH.idle_work / step_work(self._scaled, self._incumbent.count + 1), *GROWTH.idle_layouts
+            )
+        )
         idle = run.iterations - run.improved_at_iteration
         return f"no further item was placed in {patience} layouts" if idle >= patience else None

@@ -16,16 +16,12 @@ from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels.arrays import NEVER_LISTED, WORK, make_arrays
 from ..kernels.basin_hopping import HOP, INSERT, MEASURE, SOLVED, improve
 from ..model.scaled import ScaledPacking
-from .ingredients import Ingredients
-
-# Work is counted by the kernels, so that no decision depends on the clock. A unit takes some 20 ns.
-WORK_PER_PIECE, WORK_PER_PIECE_IF_FREE, MOST_WORK = 7_000, 15_000, 1_500_000
-COMPLETION_STEPS = 10  # the work of filling up a seed, in local steps
+from .tuning import GROWTH, Ingredients
 
 
 def step_work(scaled: ScaledPacking, count: int) -> int:
-    each = WORK_PER_PIECE_IF_FREE if scaled.turns_freely else WORK_PER_PIECE
-    return min(each * count * max(len(scaled.pieces), len(scaled.corners) // 8), MOST_WORK)
+    each = GROWTH.work_per_piece_if_free if scaled.turns_freely else GROWTH.work_per_piece
+    return min(each * count * max(len(scaled.pieces), len(scaled.corners) // 8), GROWTH.most_step_work)
 
 
 class OverlapProblem(Problem):
@@ -78,7 +74,7 @@ class OverlapProblem(Problem):
         """A design from a layout of fewer items: each of the rest goes into a void, and room is made."""
         self.arrays.tally[RANDOM] = rng.integers(2**48)
         layout = layout[: self._count].copy()
-        work = COMPLETION_STEPS * self.work
+        work = GROWTH.completion_steps * self.work
         while len(layout) < self._count:
             check_time()
             layout = np.vstack([layout, (*self._spots[0], self._angles[0])])

@@ -9,11 +9,7 @@ from designopt.model.arrays import Floats
 
 from ...cutting.geometry.convex import polygons
 from ..model.scaled import NoFit, no_items
-
-SPOTS = 4000
-WINDOW_ITEMS = (7, 40)
-VOID_SAMPLES = 40
-COLD_SHARE = 0.7
+from .tuning import GROWTH
 
 
 @dataclass(frozen=True)
@@ -41,10 +37,10 @@ def whole_plan(area: shapely.Geometry, best: Floats, seeds: list[Floats], rng: n
 
 def window_plan(area: shapely.Geometry, best: Floats, rng: np.random.Generator) -> Plan:
     """Only the items about a void move, so the cost does not grow with the count."""
-    points = _scatter(area, rng)[: rng.integers(1, VOID_SAMPLES)]
+    points = _scatter(area, rng)[: rng.integers(1, GROWTH.void_samples)]
     centre = points[np.argmax([np.hypot(*(best[:, :2] - point).T).min() for point in points])]
     distances = np.abs(best[:, :2] - centre).max(axis=1)
-    fewest, most = WINDOW_ITEMS
+    fewest, most = GROWTH.window_items
     rows = np.argsort(distances, kind="stable")[: rng.integers(fewest, min(most, len(best) // 2) + 1)]
     reach = distances[rows[-1]] + 0.2
     spots = _scatter(area & shapely.box(*(centre - reach), *(centre + reach)), rng)
@@ -53,7 +49,7 @@ def window_plan(area: shapely.Geometry, best: Floats, rng: np.random.Generator) 
 
 def fresh_seed(best: Floats, reserve: list[Floats], rng: np.random.Generator) -> Floats:
     """Nothing at all, a starting layout, or part of the best layout."""
-    if rng.random() < COLD_SHARE:
+    if rng.random() < GROWTH.empty_seed_share:
         return no_items()
     return reserve[rng.integers(len(reserve))] if reserve and rng.random() < 0.5 else ruined(best, rng)
 
@@ -71,6 +67,6 @@ def _scatter(area: shapely.Geometry, rng: np.random.Generator) -> Floats:
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons(area)))
     sizes = shapely.area(triangles)
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
-    chosen = corners[rng.choice(len(corners), SPOTS, p=sizes / sizes.sum())]
-    points: Floats = (rng.dirichlet(np.ones(3), SPOTS)[..., None] * chosen).sum(axis=1)
+    chosen = corners[rng.choice(len(corners), GROWTH.spots, p=sizes / sizes.sum())]
+    points: Floats = (rng.dirichlet(np.ones(3), GROWTH.spots)[..., None] * chosen).sum(axis=1)
     return points

@@ -15,13 +15,9 @@ from ..starts.candidates import Candidates, find_candidates
 from ..starts.frames import ROUNDING, frames, is_square_cornered
 from ..starts.lattices import Lattice, dense_lattices, orientations, plain_grid, tile
 from .incumbent import Incumbent
-from .ingredients import Ingredients
+from .tuning import GROWTH, Ingredients
 
 Job = tuple[str, int]  # a kind of start, and the number of its frame or lattice
-
-LATTICES = 24
-TABU_SEARCHES = 3
-MOST_FILLED = 450  # convex pieces in all; beyond this a lattice does better than placing items one by one
 
 
 class StartJobs:
@@ -45,16 +41,16 @@ class StartJobs:
             self.FIRST,
             ("greedy", 0),
             *self._in_each_frame("blocks", ingredients.blocks),
-            *self._in_each_frame("tabu", ingredients.tabu) * TABU_SEARCHES,
+            *self._in_each_frame("tabu", ingredients.tabu) * GROWTH.tabu_searches,
             *self._in_each_frame("exact", ingredients.exact and self._is_grid_like),
-            *(("lattice", rank) for rank in range(LATTICES) if ingredients.lattices),
+            *(("lattice", rank) for rank in range(GROWTH.lattices) if ingredients.lattices),
         ]
 
     def after_failure(self, failures: int) -> list[Job]:
         """More of the discrete searches, as far as they stand a chance against the swarm."""
         incumbent, ingredients = self._incumbent, self._ingredients
         promising = not self._scaled.turns_freely or incumbent.bound.count - incumbent.count <= 2
-        searches = 4 * TABU_SEARCHES if self._is_grid_like else int(promising)
+        searches = 4 * GROWTH.tabu_searches if self._is_grid_like else int(promising)
         exact = ingredients.exact and failures == 2 and promising and not self._is_grid_like
         return self._in_each_frame("tabu", ingredients.tabu) * searches + self._in_each_frame("exact", exact)
 
@@ -97,10 +93,10 @@ class StartJobs:
 
     def _greedy(self) -> Floats:
         scaled = self._scaled
-        if self._incumbent.count * len(scaled.pieces) > MOST_FILLED:
+        if self._incumbent.count * len(scaled.pieces) > GROWTH.most_filled:
             return no_items()
         angles = scaled.start_angles[: max(2, math.ceil(24 / len(scaled.pieces)))]
-        return self.nofit.fill(angles, min(self._incumbent.most, MOST_FILLED), self._check_time)
+        return self.nofit.fill(angles, min(self._incumbent.most, GROWTH.most_filled), self._check_time)
 
     @cached_property
     def _lattices(self) -> list[Lattice]:
@@ -109,7 +105,7 @@ class StartJobs:
     def _by_lattice(self, rank: int) -> Floats:
         """The best tiling by two of the lattices, unless they are too sparse to stand a chance."""
         layouts = [no_items()]
-        for lattice in self._lattices[rank::LATTICES][:2]:
+        for lattice in self._lattices[rank :: GROWTH.lattices][:2]:
             if self._scaled.region.area / lattice.area_per_item > self._incumbent.count:
                 for turned in orientations(self._scaled, lattice):
                     self._check_time()

@@ -10,8 +10,8 @@ from ...cutting.kernels.compiling import compile_off_the_clock
 from ..kernels.blocks import fill_row
 from ..kernels.tabu import select
 from ..model.scaled import ScaledPacking, no_items
-from .ingredients import Ingredients
 from .overlap import OverlapProblem
+from .tuning import Ingredients
 
 
 def warm_up(run: Run) -> None:

@@ -9,20 +9,17 @@ from designopt.model.arrays import Floats, Ints
 from ..kernels.blocks import COUNT, MOST, X1, fill_row
 from ..model.scaled import no_items
 from .frames import ROUNDING, TileFrame, sums
-
-MOST_SUMS = 400
-PINWHEELS = 1.5e10  # shared among the rectangles, most of which need far less than their share
-NEARLY_A_RECTANGLE = 0.8
+from .tuning import GRID
 
 
 def block_pattern(frame: TileFrame, check_time: Callable[[], None]) -> Floats:
     """A layout that may overlap holes and cut corners; empty where the frame does not suit."""
     bounding = frame.region.envelope
     boxed = all(len(tile.exterior.coords) == 5 and tile.equals(tile.envelope) for tile in frame.tiles)
-    if not boxed or frame.region.area < NEARLY_A_RECTANGLE * bounding.area:
+    if not boxed or frame.region.area < GRID.nearly_a_rectangle * bounding.area:
         return no_items()
     low, high = np.reshape(bounding.bounds, (2, 2))
-    along, up = (sums(np.zeros(1), frame.steps(axis), (high - low)[axis], MOST_SUMS) for axis in (0, 1))
+    along, up = (sums(np.zeros(1), frame.steps(axis), (high - low)[axis], GRID.most_sums) for axis in (0, 1))
     if along is None or up is None:
         return no_items()
     pattern = _Pattern(along, up, np.diff(frame.boxes, axis=1)[:, 0])
@@ -44,7 +41,7 @@ class _Pattern:
     def solve(self, check_time: Callable[[], None]) -> None:
         counts = self.table[..., COUNT].copy()
         cuts = np.zeros((2, max(counts.shape)), dtype=np.intp)
-        effort = int(min(PINWHEELS / counts.size * min(1.0, 5000 / counts.size), 3e6))
+        effort = int(min(GRID.pinwheel_work / counts.size * min(1.0, 5000 / counts.size), 3e6))
         for x in range(len(self.along)):
             check_time()
             fill_row(self.table, counts, self.less_x, self.less_y, cuts, x, effort)

@@ -16,16 +16,9 @@ from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels.tabu import BEST, select
 from ..model.scaled import NoFit, no_items
 from .frames import ROUNDING, TileFrame, distinct, is_square_cornered, sums
+from .tuning import GRID
 
-MOST_POSITIONS = 400  # along one axis
-MOST_CANDIDATES = 12_000
-MOST_CLASHES = 12_000_000
-MOST_EXACT = 1200  # candidates; beyond this the solver takes many seconds over its first node
 ROWS_BETWEEN_PAUSES = 200
-MOST_EXACT_ENTRIES = 50_000  # the solver's presolve ignores the time limit, and takes seconds on more
-EXACT_NODES = 200
-TABU_WORK = 1.5e8  # candidates looked at, in one search
-STEPS_PER_CANDIDATE = 150
 # Within a cell, one point in each of the four parts that its diagonals make.
 QUARTERS = np.array([(0.513, 0.207), (0.791, 0.517), (0.483, 0.797), (0.211, 0.479)])
 
@@ -53,19 +46,23 @@ class Candidates:
         total = len(self.layout)
         notes, state = np.zeros((4, total), dtype=np.intp), np.zeros(RANDOM + 1, dtype=np.intp)
         state[RANDOM] = rng.integers(2**48)
-        steps = int(min(TABU_WORK / (total + 4 * len(rivals) / total), STEPS_PER_CANDIDATE * total))
+        steps = int(
+            min(GRID.tabu_work / (total + 4 * len(rivals) / total), GRID.tabu_steps_per_candidate * total)
+        )
         select(first, rivals, notes, state, steps, enough, bool(rng.integers(2)))
         return self.layout.compress(notes[BEST] > 0, axis=0)
 
     def exactly(self, least: int, most: int, seconds: float) -> Floats:
         """The most candidates, by mixed-integer programming; none where `least` is not found."""
-        if len(self.layout) > MOST_EXACT or self.cover.nnz > MOST_EXACT_ENTRIES:
+        if len(self.layout) > GRID.most_exact_candidates or self.cover.nnz > GRID.most_exact_entries:
             return no_items()
         from scipy.optimize import LinearConstraint, milp
 
         ones = np.ones(len(self.layout))
         rules = [LinearConstraint(self.cover.T.astype(float), ub=1), LinearConstraint(ones, least, most)]
-        limits = {"node_limit": EXACT_NODES} | ({"time_limit": max(seconds, 0)} if seconds < math.inf else {})
+        limits = {"node_limit": GRID.exact_nodes} | (
+            {"time_limit": max(seconds, 0)} if seconds < math.inf else {}
+        )
         chosen = milp(-ones, integrality=ones, bounds=(0, 1), constraints=rules, options=limits).x
         return no_items() if chosen is None else self.layout[chosen > 0.5]
 
@@ -74,14 +71,14 @@ def find_candidates(frame: TileFrame, nofit: NoFit, check_time: Callable[[], Non
     """The candidates of a frame; None where the item is not grid-like enough for them to be few."""
     square = all(map(is_square_cornered, frame.tiles))
     along, up = (_positions(frame, axis, square and is_square_cornered(frame.region)) for axis in (0, 1))
-    if along is None or up is None or len(along) * len(up) * len(frame.tiles) > 4 * MOST_CANDIDATES:
+    if along is None or up is None or len(along) * len(up) * len(frame.tiles) > 4 * GRID.most_candidates:
         return None
     cells = np.indices((len(frame.tiles), len(along), len(up))).reshape(3, -1)
     tiles, corners = cells[0], np.column_stack([along[cells[1]], up[cells[2]]])
     layout = frame.layout(tiles, corners)
     rooms = np.array([nofit.room(angle) for angle in frame.angles])
     fits = shapely.contains_xy(rooms[tiles], layout[:, 0], layout[:, 1])
-    if not 0 < fits.sum() <= MOST_CANDIDATES:
+    if not 0 < fits.sum() <= GRID.most_candidates:
         return None
     cover = _cover(frame, tiles[fits], corners[fits], square, check_time)
     return None if cover is None else Candidates(layout[fits], cover, check_time)
@@ -90,8 +87,8 @@ def find_candidates(frame: TileFrame, nofit: NoFit, check_time: Callable[[], Non
 def _positions(frame: TileFrame, axis: int, reduce: bool) -> Floats | None:
     """Where a tile's lowest corner comes to rest when every tile is pushed back along an axis."""
     low, high = np.reshape(frame.region.bounds, (2, 2))[:, axis]
-    forward = sums(frame.stops(axis, 1), frame.steps(axis), high, MOST_POSITIONS)
-    backward = sums(frame.stops(axis, -1), frame.steps(axis), -low, MOST_POSITIONS) if reduce else None
+    forward = sums(frame.stops(axis, 1), frame.steps(axis), high, GRID.most_positions)
+    backward = sums(frame.stops(axis, -1), frame.steps(axis), -low, GRID.most_positions) if reduce else None
     if forward is None or backward is None:
         return forward
     # Push a layout forward, then round each position down to a sum: it stays valid.
@@ -108,7 +105,7 @@ def _cover(
     tops = shifts + frame.boxes[tiles, 1]
     spans = [np.searchsorted(lines[axis], tops[:, axis] - 3 * ROUNDING) - low[axis] for axis in (0, 1)]
     cells = spans[0] * spans[1]
-    if 4 * cells.sum() > MOST_CLASHES:
+    if 4 * cells.sum() > GRID.most_clashes:
         return None
     owners = np.repeat(np.arange(len(tiles)), cells)
     column, row = np.divmod(
@@ -130,7 +127,7 @@ def _cover(
     cover = sparse.csr_array(
         (np.ones(len(entry), dtype=np.int32), (owners[entry], names)), (len(tiles), names.max(initial=0) + 1)
     )
-    return cover if (np.bincount(names) ** 2).sum() <= 30 * MOST_CLASHES else None
+    return cover if (np.bincount(names) ** 2).sum() <= 30 * GRID.most_clashes else None
 
 
 def _lines(frame: TileFrame, tiles: Ints, shifts: Floats, axis: int, square: bool) -> Floats:

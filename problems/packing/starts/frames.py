@@ -11,10 +11,9 @@ from designopt.model.arrays import Floats, Ints
 
 from ...cutting.geometry.convex import polygons, rings, rotated, sides
 from ..model.scaled import PARALLEL, ScaledPacking, edge_directions, same_angle
+from .tuning import GRID
 
 ROUNDING = 2e-5  # item sizes: typed lengths that differ by less are taken as equal
-NEARLY_A_BOX = 0.88  # an item that fills this much of its box is treated as the box
-MOST_FRAMES = 2
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def frames(scaled: ScaledPacking) -> list[TileFrame]:
     for pair in sorted(pairs, key=lambda pair: -fit(pair)) if polygons(region) else ():
         angles = _angles(scaled, pair, edges)
         seen = [angle for frame in found for angle in frame.angles]
-        if len(found) < MOST_FRAMES and len(scaled.distinct(seen + angles)) > len(scaled.distinct(seen)):
+        if len(found) < GRID.most_frames and len(scaled.distinct(seen + angles)) > len(scaled.distinct(seen)):
             found.append(_frame(scaled, region, pair, angles))
     return found
 
@@ -120,5 +119,5 @@ def _frame(
     inverse = np.linalg.inv(axes)
     outline = rings(scaled.item.buffer(scaled.spacing / 2, join_style="mitre"))[0]
     tiles = [shapely.Polygon(rotated(outline, angle) @ inverse) for angle in angles]
-    tiles = [tile.envelope if tile.area > NEARLY_A_BOX * tile.envelope.area else tile for tile in tiles]
+    tiles = [tile.envelope if tile.area > GRID.nearly_a_box * tile.envelope.area else tile for tile in tiles]
     return TileFrame(axes, angles, tiles, shapely.transform(region, lambda points: points @ inverse))

@@ -14,20 +14,11 @@ from ...cutting.geometry.convex import half_planes, hull, rings, rotated, sides
 from ...cutting.geometry.layouts import shifted
 from ...plane import cross
 from ..model.scaled import NoFit, ScaledPacking, edge_directions, no_items, same_angle
+from .tuning import LATTICE
 
-FEWEST_PAIR_OFFSETS, PAIR_OFFSETS = 6, 24
-PAIR_CORNERS = 600  # offsets times corners of the no-fit polygon
-MOST_TIGHTENED_PIECES = 6
-ROW_DIRECTIONS = 6
-KEPT_OF_EACH_KIND = 3
-TIGHTENING_ROUNDS = 4
-TIGHTENING_STEP = 0.15  # item sizes
 NEIGHBOURS = np.array([cell for cell in product(range(-3, 4), repeat=2) if cell != (0, 0)], dtype=float)
 
-POINT_TESTS = 150_000  # for one lattice at one angle
-FEWEST_SHIFTS, MOST_SHIFTS = 12, 200
-MOST_CELLS = 100_000
-PLASTIC = 1.324717957244746  # its inverse powers spread points evenly over a square
+PLASTIC_NUMBER = 1.324717957244746  # its inverse powers spread points evenly over a square
 
 
 @dataclass(frozen=True)
@@ -63,7 +54,7 @@ def dense_lattices(nofit: NoFit, check_time: Callable[[], None]) -> list[Lattice
             kind = [
                 each for each in rough if direction is None or same_angle(each.direction, direction, math.pi)
             ]
-            for lattice in kind[: KEPT_OF_EACH_KIND * (2 if direction is None else 1)]:
+            for lattice in kind[: LATTICE.kept_of_each_kind * (2 if direction is None else 1)]:
                 check_time()
                 for version in (_tightened(nofit, lattice, direction is not None), lattice):
                     key = (version.area_per_item, *version.angles, *np.abs([*version.along, *version.across]))
@@ -114,7 +105,9 @@ def _pair_offsets(nofit: NoFit, angles: tuple[float, ...]) -> Floats:
         [np.broadcast_to(first, (len(spots), *first.shape)), second + spots[:, None]], axis=1
     )
     areas = shapely.area(shapely.convex_hull(shapely.linestrings(both)))
-    affordable = np.clip(PAIR_CORNERS // sum(map(len, loops)), FEWEST_PAIR_OFFSETS, PAIR_OFFSETS)
+    affordable = np.clip(
+        LATTICE.pair_work // sum(map(len, loops)), LATTICE.fewest_pair_offsets, LATTICE.most_pair_offsets
+    )
     return spots[np.argsort(areas.round(6), kind="stable")[:affordable]]
 
 
@@ -139,7 +132,7 @@ def _exits(zone: shapely.Geometry, directions: list[float]) -> Floats:
 def _nearest_corners(zone: shapely.Geometry) -> Floats:
     corners = shapely.get_coordinates(zone)
     upper: Floats = np.unique(corners[corners @ (1e-3, 1) > 0], axis=0)
-    return upper[np.argsort(np.hypot(*upper.T), kind="stable")[:ROW_DIRECTIONS]]
+    return upper[np.argsort(np.hypot(*upper.T), kind="stable")[: LATTICE.row_directions]]
 
 
 def _nearest_row(zone: shapely.Geometry, along: Floats, preferred: Floats) -> Floats | None:
@@ -157,7 +150,7 @@ def _nearest_row(zone: shapely.Geometry, along: Floats, preferred: Floats) -> Fl
 
 def _tightened(nofit: NoFit, lattice: Lattice, keep_direction: bool) -> Lattice:
     """Shrink the cell by SQP, each near pair of convex pieces held apart by the edge that parts it now."""
-    if len(nofit.scaled.pieces) > MOST_TIGHTENED_PIECES or lattice.area_per_item < 1 + 1e-6:
+    if len(nofit.scaled.pieces) > LATTICE.most_tightened_pieces or lattice.area_per_item < 1 + 1e-6:
         return lattice
     from scipy.optimize import LinearConstraint, minimize
 
@@ -166,13 +159,13 @@ def _tightened(nofit: NoFit, lattice: Lattice, keep_direction: bool) -> Lattice:
         return ux * vy - uy * vx, np.array([vy, -vx, -uy, ux, 0, 0])
 
     planes = {pair: _zone_planes(nofit, *pair) for pair in product(lattice.angles, repeat=2)}
-    for _ in range(TIGHTENING_ROUNDS):
+    for _ in range(LATTICE.tightening_rounds):
         start = np.concatenate([lattice.along, lattice.across, lattice.offset])
         rows, limits = _contacts(lattice, planes)
         rules = [LinearConstraint(rows, limits, np.inf)]
         if keep_direction:
             rules.append(LinearConstraint([[-start[1], start[0], 0, 0, 0, 0]], 0, 0))
-        box = np.column_stack([start - TIGHTENING_STEP, start + TIGHTENING_STEP])
+        box = np.column_stack([start - LATTICE.tightening_step, start + LATTICE.tightening_step])
         best = minimize(area, start, jac=True, method="SLSQP", bounds=box, constraints=rules, tol=1e-12).x
         tighter = replace(lattice, along=best[:2], across=best[2:4], offset=best[4:])
         rows, limits = _contacts(tighter, planes)
@@ -202,7 +195,7 @@ def _contacts(lattice: Lattice, planes: dict[tuple[float, ...], Floats]) -> tupl
     rows, limits = [], []
     for pair, multiples in groups:
         clearances = planes[pair][..., :2] @ (multiples @ vectors).T - planes[pair][..., 2:]
-        piece, cell = np.nonzero(clearances.max(axis=1) < 4 * TIGHTENING_STEP)
+        piece, cell = np.nonzero(clearances.max(axis=1) < 4 * LATTICE.tightening_step)
         parting = planes[pair][piece, clearances[piece, :, cell].argmax(axis=1)]
         rows.append((multiples[cell][:, :, None] * parting[:, None, :2]).reshape(-1, 6))
         limits.append(parting[:, 2])
@@ -232,8 +225,10 @@ def tile(nofit: NoFit, lattice: Lattice) -> Floats:
     basis = np.array([lattice.along, lattice.across])
     inverse = np.linalg.inv(basis)
     points = _cells(corners @ inverse) @ basis
-    count = int(np.clip(POINT_TESTS // (len(points) * len(rooms)), FEWEST_SHIFTS, MOST_SHIFTS))
-    spread = np.arange(count)[:, None] * np.array([1 / PLASTIC, 1 / PLASTIC**2])
+    count = int(
+        np.clip(LATTICE.point_tests // (len(points) * len(rooms)), LATTICE.fewest_shifts, LATTICE.most_shifts)
+    )
+    spread = np.arange(count)[:, None] * np.array([1 / PLASTIC_NUMBER, 1 / PLASTIC_NUMBER**2])
     cornered = _cornered(rooms, nofit.slack / 2)[: 2 * count // 3] @ inverse
     spots = (np.concatenate([cornered, spread])[:count] % 1 @ basis)[:, None] + points
     inside = [shapely.intersects_xy(room, spots[..., 0], spots[..., 1]) for room in rooms]
@@ -246,8 +241,8 @@ def tile(nofit: NoFit, lattice: Lattice) -> Floats:
 def _cells(corners: Floats) -> Floats:
     """Whole-number lattice coordinates that cover these, or a part of a vast region about the first."""
     low, high = np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1
-    if np.prod(high - low) > MOST_CELLS:
-        reach = math.isqrt(MOST_CELLS) // 2
+    if np.prod(high - low) > LATTICE.most_cells:
+        reach = math.isqrt(LATTICE.most_cells) // 2
         low, high = np.maximum(low, corners[0] // 1 - reach), np.minimum(high, corners[0] // 1 + reach)
     return np.stack(np.meshgrid(*map(np.arange, low, high)), axis=-1, dtype=float).reshape(-1, 2)
 

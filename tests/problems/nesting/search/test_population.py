@@ -1,5 +1,6 @@
 """Whole searches, against optima that are known by construction."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -151,7 +152,7 @@ def test_a_seed_gives_the_same_nest_on_any_number_of_cores(mixed, monkeypatch):
 
 
 def test_a_resumed_search_ends_as_an_unbroken_one_does(mixed, tmp_path, monkeypatch):
-    monkeypatch.setattr(population, "ROUND_WORK", 300_000)
+    monkeypatch.setattr(population, "POPULATION", replace(population.POPULATION, round_work=300_000))
     path, whole = tmp_path / "run.checkpoint", solve(mixed, max_iterations=14)
 
     def interrupt(progress):

@@ -11,8 +11,8 @@ from designopt.problems.cutting.geometry.validity import Inspector
 from designopt.problems.packing.kernels.arrays import PAIRS
 from designopt.problems.packing.kernels.penalty import penalty
 from designopt.problems.packing.model.scaled import ScaledPacking, no_items
-from designopt.problems.packing.search.ingredients import Ingredients
 from designopt.problems.packing.search.overlap import OverlapProblem
+from designopt.problems.packing.search.tuning import Ingredients
 
 REGION = shapely.Polygon([(0, 0), (7, 0), (7, 7), (4, 5), (0, 7)], [[(3, 2), (4, 2), (3.5, 3)]])
 

@@ -16,7 +16,7 @@ from designopt.evaluation.settings import Settings
 from designopt.problems.packing.search.choice import start_search
 from designopt.problems.packing.search.growth import GrowthSearch
 from designopt.problems.packing.search.incumbent import Incumbent
-from designopt.problems.packing.search.ingredients import Ingredients
+from designopt.problems.packing.search.tuning import Ingredients
 from designopt.search.methods import resolve_method
 
 SLACK = 1.003

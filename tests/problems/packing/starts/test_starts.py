@@ -11,8 +11,8 @@ from designopt.evaluation.ledger import Run, Stop
 from designopt.evaluation.settings import Settings
 from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
 from designopt.problems.packing.search.incumbent import Incumbent
-from designopt.problems.packing.search.ingredients import Ingredients
 from designopt.problems.packing.search.start_jobs import StartJobs
+from designopt.problems.packing.search.tuning import Ingredients
 from designopt.problems.packing.starts.candidates import Candidates
 from designopt.problems.packing.starts.lattices import dense_lattices
 from designopt.search.methods import resolve_method
