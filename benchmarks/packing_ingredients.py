@@ -2,19 +2,17 @@
 
 import argparse
 import time
-from contextlib import suppress
 
 from packing_cases import bracket_plate, further_cases, reference_cases
 from papers_runs import print_table
 
-from designopt.evaluation.ledger import Run, Stop
+from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.search.counting import CountingSearch
-from designopt.problems.packing.search.growth import GrowthSearch
-from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.growth import GrowthStage, warm_up
+from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.tuning import Ingredients
-from designopt.problems.packing.search.warm_up import warm_up
 from designopt.search.methods import resolve_method
+from designopt.search.portfolio import Portfolio
 
 # Each group of ingredients is tried on the cases that it is meant for.
 GROUPS = [
@@ -38,11 +36,10 @@ def cell(task, best, ingredients, seconds, seeds):
     reached, began = 0, time.process_time()
     for seed in range(1, seeds + 1):
         end = time.process_time() + seconds
-        incumbent = Incumbent(task.geometry, new_run(seed, best))
-        search = CountingSearch(incumbent, GrowthSearch(incumbent, ingredients))
-        with suppress(Stop):
-            while time.process_time() < end and search.step() is None:
-                pass
+        incumbent = PackingIncumbent(task.geometry, new_run(seed, best))
+        search = Portfolio(incumbent, [GrowthStage(incumbent, ingredients)])
+        while time.process_time() < end and search.step() is None:
+            pass
         reached += incumbent.count >= best
     return f"{reached}/{seeds}, {(time.process_time() - began) / seeds:.1f} s"
 

@@ -120,7 +120,7 @@ class Nesting(CuttingKind[NestingCase]):
         return self._proven.value
 
     def _start_search(self, run: Run) -> Search:
-        from .search.choice import start_nesting
+        from .search.methods import start_nesting
 
         return start_nesting(self._polygons, run, self._proven)
 

@@ -110,7 +110,7 @@ class Packing(CuttingKind[PackingCase]):
         return self._proven.count
 
     def _start_search(self, run: Run) -> Search:
-        from .search.choice import start_search
+        from .search.methods import start_search
 
         return start_search(self.geometry, run, self._proven)
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
-from designopt.model.task import State
 
 from ..kernels.arrays import HUGE, SHEET
 
@@ -43,13 +42,6 @@ class Draft:
         layout[rows] = other.layout[rows] + (0, 0, 0, len(self.stocks))
         return Draft(self.stocks + other.stocks, layout)
 
-    def state(self) -> State:
-        return {"stocks": list(self.stocks), "layout": self.layout}
-
-    @classmethod
-    def restored(cls, state: State) -> "Draft":
-        return cls(tuple(state["stocks"]), np.array(state["layout"]))
-
 
 @dataclass(frozen=True)
 class NestAttempt:
@@ -65,12 +57,3 @@ class NestAttempt:
     enough: float = HUGE
     moving: Ints | None = None
     persistent: bool = True
-
-    def state(self) -> State:
-        return vars(self) | {"start": self.start.state(), "replaced": [*self.replaced], "span": [*self.span]}
-
-    @classmethod
-    def restored(cls, state: State) -> "NestAttempt":
-        typed: State = {name: tuple(state[name]) for name in ("replaced", "span")}
-        typed["start"] = Draft.restored(state["start"])
-        return cls(**state | typed)

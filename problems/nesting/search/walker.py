@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from designopt.model.task import State
+from designopt.model.resumable import Checkpointed, Resumable, State
 
 from ..kernels import arrays as at
 from ..kernels.separation import CLEAR, STALLED
@@ -17,17 +17,26 @@ from .tuning import ATTEMPTS, WALKER
 from .workbench import Workbench
 
 
-class Walker:
+class Walker(Resumable):
     """Not to be shared between threads. All that it does follows from its state, and none from the clock."""
 
+    best: Checkpointed[Draft]
+    rank: Checkpointed[Rank]
+    _is_alone: Checkpointed[bool] = False  # whether it has restarted, and does not follow the best nest
+    _failures: Checkpointed[int] = 0  # attempts in a row that came to nothing
+    _step_factor: Checkpointed[float] = 1.0
+    # The present attempt, the sweep at which it began, and its nearest miss.
+    _attempt: Checkpointed[NestAttempt | None] = None
+    _began: Checkpointed[int] = 0
+    _retries: Checkpointed[int] = 0
+    _nearest: Checkpointed[Draft]
+    _least_overlap: Checkpointed[float] = at.HUGE
+
     def __init__(self, table: PoseTable, best: Draft, rng: np.random.Generator, is_first: bool) -> None:
-        self._is_first, self._is_alone = is_first, False
+        self._is_first = is_first
         self.table, self.rng, self.bench = table, rng, Workbench(table, rng)
         self.best, self.rank = best, rank(table, best)
-        self._attempt: NestAttempt | None = None
-        self._nearest, self._least_overlap = best, at.HUGE
-        self._retries = self._failures = self._began = 0
-        self._step_factor = 1.0
+        self._nearest = best
 
     def adopt(self, best: Draft) -> None:
         ranked = rank(self.table, best)
@@ -112,23 +121,17 @@ class Walker:
             self._attempt, self._failures, self._step_factor = None, self._failures + attempt.persistent, 1.0
 
     def state(self) -> State:
-        return {
-            "best": self.best.state(),
-            "nearest": self._nearest.state(),
-            "counters": [self._least_overlap, self._retries, self._failures, self._step_factor, self._began],
-            "is_alone": self._is_alone,
-            "attempt": self._attempt and self._attempt.state(),
+        """With what lives in the kernels' arrays, and its own generator."""
+        return super().state() | {
             "bench": self._attempt and self.bench.state(),
             "tally": [self.bench.work, self.bench.sweeps],
             "rng": self.rng.bit_generator.state,
         }
 
     def restore(self, state: State) -> None:
-        self.adopt(Draft.restored(state["best"]))
-        self._nearest, self._is_alone = Draft.restored(state["nearest"]), state["is_alone"]
-        self._least_overlap, self._retries, self._failures, self._step_factor, self._began = state["counters"]
-        if state["attempt"]:
-            self._begin(NestAttempt.restored(state["attempt"]))
+        super().restore(state)
+        if self._attempt:
+            self._begin(self._attempt)
             self.bench.restore(state["bench"])
         self.bench.tally[[at.WORK, at.SWEEPS]] = state["tally"]
         self.rng.bit_generator.state = state["rng"]

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
-from designopt.model.task import State
+from designopt.model.resumable import State
 
 from ...cutting.kernels.lbfgs import MEMORY, SCRATCH_ROWS
 from ...cutting.kernels.random_numbers import RANDOM

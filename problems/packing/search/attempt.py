@@ -1,25 +1,95 @@
-"""One swarm's attempt at one count."""
+"""One swarm's attempt at one more item: in the whole layout, or in a window of it."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from designopt.evaluation.evaluator import Evaluator
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Floats
-from designopt.model.task import State
+from designopt.model.resumable import Checkpointed, Resumable
 from designopt.search.swarm import Swarm
 from designopt.search.swarm.velocity import Particles
 
+from ...cutting.geometry.convex import polygons
 from ..kernels.arrays import SWEEPS
-from ..model.scaled import ScaledPacking
+from ..model.scaled import NoFit, ScaledPacking, no_items
 from .overlap import OverlapProblem
-from .plans import Plan
 from .tuning import GROWTH, Ingredients
 
 
-class SwarmAttempt:
+@dataclass(frozen=True)
+class Plan:
+    """Place `count` items among `spots`, beside those that are `kept`. Each particle begins from a seed."""
+
+    count: int
+    spots: Floats
+    seeds: list[Floats]
+    kept: Floats
+
+
+def open_area(nofit: NoFit) -> shapely.Geometry:
+    """Where an item's centroid might lie. An item that fits at no starting angle may still fit tilted."""
+    scaled = nofit.scaled
+    area = shapely.union_all([nofit.room(angle) for angle in scaled.start_angles[:4]]).buffer(
+        0.05, quad_segs=1
+    )
+    return scaled.region if area.is_empty else area
+
+
+def whole_plan(area: shapely.Geometry, best: Floats, seeds: list[Floats], rng: np.random.Generator) -> Plan:
+    return Plan(len(best) + 1, _scatter(area, rng), seeds, no_items())
+
+
+def window_plan(area: shapely.Geometry, best: Floats, rng: np.random.Generator) -> Plan:
+    """Only the items about a void move, so the cost does not grow with the count."""
+    points = _scatter(area, rng)[: rng.integers(1, GROWTH.void_samples)]
+    centre = points[np.argmax([np.hypot(*(best[:, :2] - point).T).min() for point in points])]
+    distances = np.abs(best[:, :2] - centre).max(axis=1)
+    fewest, most = GROWTH.window_items
+    rows = np.argsort(distances, kind="stable")[: rng.integers(fewest, min(most, len(best) // 2) + 1)]
+    reach = distances[rows[-1]] + 0.2
+    spots = _scatter(area & shapely.box(*(centre - reach), *(centre + reach)), rng)
+    return Plan(len(rows) + 1, spots, [best[rows], ruined(best[rows], rng)], np.delete(best, rows, axis=0))
+
+
+def fresh_seed(best: Floats, reserve: list[Floats], rng: np.random.Generator) -> Floats:
+    """Nothing at all, a starting layout, or part of the best layout."""
+    if rng.random() < GROWTH.empty_seed_share:
+        return no_items()
+    return reserve[rng.integers(len(reserve))] if reserve and rng.random() < 0.5 else ruined(best, rng)
+
+
+def ruined(layout: Floats, rng: np.random.Generator) -> Floats:
+    """A layout without the items nearest to one of them."""
+    if not len(layout):
+        return layout
+    distances = np.hypot(*(layout[:, :2] - layout[rng.integers(len(layout)), :2]).T)
+    return layout[np.argsort(-distances, kind="stable")[: int(len(layout) * rng.uniform(0.4, 0.9))]]
+
+
+def _scatter(area: shapely.Geometry, rng: np.random.Generator) -> Floats:
+    """Points spread evenly over an area, however thin it is."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons(area)))
+    sizes = shapely.area(triangles)
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    chosen = corners[rng.choice(len(corners), GROWTH.spots, p=sizes / sizes.sum())]
+    points: Floats = (rng.dirichlet(np.ones(3), GROWTH.spots)[..., None] * chosen).sum(axis=1)
+    return points
+
+
+class SwarmAttempt(Resumable):
     """Each particle begins from a seed of the plan, and each design that it flies to gets the local step."""
+
+    plan: Checkpointed[Plan]
+    idle: Checkpointed[int] = 0  # iterations in a row without progress
+    _least: Checkpointed[float] = math.inf  # the violation at the last progress
+    _swarm: Checkpointed[Swarm]
+    # Those of the particles that have moved in this iteration.
+    _designs: Checkpointed[list[Floats]]
+    _violations: Checkpointed[list[float]]
 
     def __init__(self, scaled: ScaledPacking, plan: Plan, ingredients: Ingredients, run: Run) -> None:
         self.plan, self._ingredients, self._run = plan, ingredients, run
@@ -28,9 +98,7 @@ class SwarmAttempt:
         self._swarm = Swarm(
             problem.space, "local-constriction", seed=run.rng, particles=len(plan.seeds), velocity=self._steer
         )
-        self._least, self.idle = math.inf, 0
-        self._designs: list[Floats] = []
-        self._violations: list[float] = []
+        self._designs, self._violations = [], []
 
     def step(self) -> Floats | None:
         """Move one particle. Gives its layout if that is free of overlap."""
@@ -40,7 +108,7 @@ class SwarmAttempt:
         if not self._swarm.iterations:
             design = problem.completed(self.plan.seeds[particle], run.rng, run.check_limits)
         design = problem.local_step(design, run.rng)
-        run.gradients += int(problem.arrays.tally[SWEEPS]) - sweeps
+        run.charge(gradients=int(problem.arrays.tally[SWEEPS]) - sweeps)
         violation = float(self._evaluator.evaluate(design[None, :]).violation[0])
         self._designs.append(design)
         self._violations.append(violation)
@@ -56,21 +124,13 @@ class SwarmAttempt:
         bests = self._swarm.personal_bests
         return [bests.x[row].reshape(-1, 3) for row in np.argsort(bests.violation, kind="stable")]
 
-    def state(self) -> State:
-        turn = {"designs": list(self._designs), "violations": list(self._violations)}
-        return {"swarm": self._swarm.state(), "least": self._least, "idle": self.idle, **turn}
-
-    def restore(self, state: State) -> None:
-        self._swarm.restore(state["swarm"])
-        self._least, self.idle = state["least"], state["idle"]
-        self._designs, self._violations = list(state["designs"]), list(state["violations"])
-
     def _tell(self) -> None:
         self._swarm.tell(np.zeros(len(self.plan.seeds)), self._violations, x=np.array(self._designs))
         least = min(self._violations)
-        self._least, self.idle = (
-            (least, 0) if least < GROWTH.progress * self._least else (self._least, self.idle + 1)
-        )
+        if least < GROWTH.progress * self._least:
+            self._least, self.idle = least, 0
+        else:
+            self.idle += 1
         self._designs, self._violations = [], []
 
     def _steer(self, particles: Particles) -> Floats:

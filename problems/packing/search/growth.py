@@ -1,71 +1,79 @@
-"""The default search: the best starting layouts, and then one more item at a time."""
+"""The default search: the best starting layouts, one more item at a time, and gathering a quantity."""
 
-from dataclasses import asdict
+import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from designopt.evaluation.evaluator import Evaluator
-from designopt.evaluation.ledger import OUT_OF_TIME, Stop
+from designopt.evaluation.ledger import OUT_OF_TIME, Run, Stop
 from designopt.model.arrays import Floats
-from designopt.model.task import State
+from designopt.model.resumable import Checkpointed, State
+from designopt.search.portfolio import Stage, Turn
 
-from ..model.scaled import no_items
-from .attempt import SwarmAttempt
-from .incumbent import Incumbent
+from ...cutting.geometry.convex import polygons
+from ...cutting.geometry.layouts import Geometry, Item, place_shapes
+from ...cutting.kernels.compiling import compile_off_the_clock
+from ..kernels.blocks import fill_row
+from ..kernels.tabu import select
+from ..model.scaled import ScaledPacking, no_items
+from .attempt import Plan, SwarmAttempt, fresh_seed, open_area, whole_plan, window_plan
+from .incumbent import PackingIncumbent
 from .overlap import OverlapProblem, step_work
-from .plans import Plan, fresh_seed, open_area, whole_plan, window_plan
-from .start_jobs import StartJobs
-from .tuning import GROWTH, Ingredients
-from .warm_up import warm_up
+from .start_jobs import Job, StartJobs
+from .tuning import GATHERING, GROWTH, Ingredients
 
 
-class GrowthSearch:
-    """One step is one starting layout, or one particle's move."""
+class GrowthStage(Stage):
+    """A turn is one starting layout, or one particle's move."""
 
-    def __init__(self, incumbent: Incumbent, ingredients: Ingredients) -> None:
+    _queue: Checkpointed[list[Job]]
+    _failures: Checkpointed[int] = 0  # attempts on the whole layout that came to nothing
+    _windows_due: Checkpointed[int] = GROWTH.windows
+    _reserve: Checkpointed[list[Floats]]  # the fullest starting layouts
+    _carried: Checkpointed[list[Floats]]  # seeds that earlier swarms have left for the next
+    _attempt: Checkpointed[SwarmAttempt | None] = None
+
+    def __init__(self, incumbent: PackingIncumbent, ingredients: Ingredients) -> None:
         self._incumbent, self._ingredients = incumbent, ingredients
         self._run, self._scaled = incumbent.run, incumbent.scaled
         self._starts = StartJobs(incumbent, ingredients, self._check_time)
         self._is_warm = False
         self._queue = self._starts.at_start()
-        self._failures = 0  # attempts on the whole layout that came to nothing
-        self._windows_due = GROWTH.windows
-        self._reserve: list[Floats] = []  # the fullest starting layouts
-        self._carried: list[Floats] = []  # seeds that earlier swarms have left for the next
-        self._attempt: SwarmAttempt | None = None
+        self._reserve, self._carried = [], []
 
-    def step(self) -> str | None:
+    def turn(self) -> Turn:
+        if self._incumbent.is_full:
+            return Turn.FINISHED
         if not self._is_warm:
             warm_up(self._run)
             self._is_warm = True
         self._check_time()
-        if not self._queue:
+        if self._queue:
+            self._start_from(self._starts.layout(*self._queue[0]))
+            del self._queue[0]
+        else:
             self._grow()
-            return self._given_up()
-        self._start_from(self._starts.layout(*self._queue[0]))
-        del self._queue[0]
-        return None
+        return Turn.WORKED
 
-    def state(self) -> State:
-        attempt = self._attempt
-        return {
-            "queue": [list(job) for job in self._queue],
-            "counters": [self._failures, self._windows_due],
-            "reserve": list(self._reserve),
-            "carried": list(self._carried),
-            "attempt": attempt and {"plan": asdict(attempt.plan), "progress": attempt.state()},
-        }
+    def is_out_of_patience(self) -> bool:
+        return self._run.iterations - self._run.improved_at_iteration >= self._patience
+
+    def conclusion(self) -> str:
+        return f"no further item was placed in {self._patience} layouts"
 
     def restore(self, state: State) -> None:
-        self._queue = [(kind, number) for kind, number in state["queue"]]
-        self._failures, self._windows_due = state["counters"]
-        self._reserve, self._carried = list(state["reserve"]), list(state["carried"])
-        self._attempt = None
-        if saved := state["attempt"]:
-            self._attempt = SwarmAttempt(self._scaled, Plan(**saved["plan"]), self._ingredients, self._run)
-            self._attempt.restore(saved["progress"])
+        if saved := state["_attempt"]:
+            self._attempt = self._begin_attempt(Plan(**saved["plan"]))
+        super().restore(state)
+
+    @property
+    def _patience(self) -> int:
+        """In layouts: fewer, where each takes more work."""
+        work = step_work(self._scaled, self._incumbent.count + 1)
+        return int(np.clip(GROWTH.idle_work / work, *GROWTH.idle_layouts))
 
     @cached_property
     def _area(self) -> shapely.Geometry:
@@ -98,7 +106,7 @@ class GrowthSearch:
 
     def _grow(self) -> None:
         if self._attempt is None:
-            self._attempt = SwarmAttempt(self._scaled, self._next_plan(), self._ingredients, self._run)
+            self._attempt = self._begin_attempt(self._next_plan())
         attempt, kept = self._attempt, self._attempt.plan.kept
         found = attempt.step()
         if found is not None and self._incumbent.offer(np.concatenate([kept, found]), self._run.evaluations):
@@ -110,6 +118,9 @@ class GrowthSearch:
             self._attempt = None
             self._after_failure(attempt)
         self._run.end_iteration()
+
+    def _begin_attempt(self, plan: Plan) -> SwarmAttempt:
+        return SwarmAttempt(self._scaled, plan, self._ingredients, self._run)
 
     def _after_failure(self, attempt: SwarmAttempt) -> None:
         if len(attempt.plan.kept):
@@ -130,15 +141,68 @@ class GrowthSearch:
         seeds += [fresh_seed(best, self._reserve, rng) for _ in range(ingredients.particles - len(seeds))]
         return whole_plan(self._area, best, seeds, rng)
 
-    def _given_up(self) -> str | None:
-        settings, run = self._run.settings, self._run
-        limits = (settings.max_evaluations, settings.time_limit, settings.max_iterations, settings.stagnation)
-        if any(limit is not None for limit in limits):
-            return None
-        patience = int(
-            np.clip(
-                GROWTH.idle_work / step_work(self._scaled, self._incumbent.count + 1), *GROWTH.idle_layouts
-            )
-        )
-        idle = run.iterations - run.improved_at_iteration
-        return f"no further item was placed in {patience} layouts" if idle >= patience else None
+
+class GatheringStage(Stage):
+    """Once the quantity is reached: the same items on ever less of the region, to leave the largest remnant.
+
+    It bisects the length along the region's longer side. A turn searches one shorter region.
+    """
+
+    _too_short: Checkpointed[float]
+    _trials: Checkpointed[int] = 0
+
+    def __init__(self, incumbent: PackingIncumbent, ingredients: Ingredients) -> None:
+        self._incumbent, self._ingredients = incumbent, ingredients
+        bounds = incumbent.geometry.region.bounds
+        self._axis = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
+        self._start = self._too_short = float(bounds[self._axis])
+
+    def turn(self) -> Turn:
+        incumbent, geometry = self._incumbent, self._incumbent.geometry
+        if incumbent.count != incumbent.quantity:
+            return Turn.FINISHED
+        placed = place_shapes([geometry.items[0].outline], incumbent.best.passed)
+        used = float(shapely.total_bounds(placed)[2 + self._axis]) + geometry.margin
+        if self._trials == GATHERING.most_trials or used - self._too_short < GATHERING.precision * (
+            used - self._start
+        ):
+            return Turn.CONCLUDED
+        incumbent.run.check_limits()
+        trial = (used + self._too_short) / 2
+        if not self._fit_within(trial):
+            self._too_short = trial
+        self._trials += 1
+        return Turn.WORKED
+
+    def conclusion(self) -> str:
+        return "the items are gathered"
+
+    def _fit_within(self, end: float) -> bool:
+        incumbent, run = self._incumbent, self._incumbent.run
+        box = np.array(incumbent.geometry.region.bounds)
+        box[2 + self._axis] = end
+        region = max(polygons(incumbent.geometry.region & shapely.box(*box)), key=lambda piece: piece.area)
+        shorter = PackingIncumbent(replace(incumbent.geometry, region=shapely.orient_polygons(region)), run)
+        if shorter.most < incumbent.count:
+            return False
+        growth, began = GrowthStage(shorter, self._ingredients), run.iterations
+        too_few = math.floor(0.9 * incumbent.count) - 1  # the swarm adds only a few to the starting layouts
+        while not shorter.is_full:
+            if run.iterations - began >= (GATHERING.iterations if shorter.count > too_few else 1):
+                return False
+            growth.turn()
+        return incumbent.rearrange(shorter.best.passed)
+
+
+def warm_up(run: Run) -> None:
+    """Call each kernel on a trifle."""
+    scaled = ScaledPacking(Geometry(shapely.box(0, 0, 2, 2), (Item("square", shapely.box(0, 0, 1, 1)),)))
+    indices, table = np.zeros(2, dtype=np.uint32), np.zeros((4, 1), dtype=np.intp)
+    calls = [
+        lambda: OverlapProblem(scaled, 1, np.ones((1, 2)), no_items(), Ingredients()).evaluate(
+            np.ones((1, 3))
+        ),
+        lambda: select(indices, indices, table, table.ravel(), 0, 0, False),
+        lambda: fill_row(np.zeros((1, 1, 6), dtype=np.intp), table, table[:1], table[:1], table, 0, 0),
+    ]
+    compile_off_the_clock(calls, run, "packing")

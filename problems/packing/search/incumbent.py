@@ -6,7 +6,9 @@ import numpy as np
 
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Floats
-from designopt.model.task import Answer, State
+from designopt.model.resumable import Checkpointed
+from designopt.model.task import Answer
+from designopt.search.portfolio import Incumbent
 
 from ...cutting.geometry.layouts import MOST_ITEMS, Geometry, to_placements
 from ...cutting.geometry.validity import Inspector
@@ -25,7 +27,9 @@ class BestLayout:
     times: tuple[tuple[float, int], ...] = ()
 
 
-class Incumbent:
+class PackingIncumbent(Incumbent):
+    best: Checkpointed[BestLayout]
+
     def __init__(self, geometry: Geometry, run: Run, proven: CountBound | None = None) -> None:
         self.geometry, self.run = geometry, run
         self.scaled = ScaledPacking(geometry)
@@ -90,11 +94,3 @@ class Incumbent:
         placements = to_placements(self.geometry, best.passed)
         times = [list(entry) for entry in best.times]
         return Answer({"count": len(placements)}, {"placements": placements, "count_times": times})
-
-    def state(self) -> State:
-        best = self.best
-        return {"layout": best.layout, "passed": best.passed, "times": [list(entry) for entry in best.times]}
-
-    def restore(self, state: State) -> None:
-        times = tuple((seconds, count) for seconds, count in state["times"])
-        self.best = BestLayout(state["layout"], state["passed"], times)

@@ -14,7 +14,7 @@ from ..starts.block_patterns import block_pattern
 from ..starts.candidates import Candidates, find_candidates
 from ..starts.frames import ROUNDING, frames, is_square_cornered
 from ..starts.lattices import Lattice, dense_lattices, orientations, plain_grid, tile
-from .incumbent import Incumbent
+from .incumbent import PackingIncumbent
 from .tuning import GROWTH, Ingredients
 
 Job = tuple[str, int]  # a kind of start, and the number of its frame or lattice
@@ -26,7 +26,7 @@ class StartJobs:
     FIRST: Job = ("grid", 0)
 
     def __init__(
-        self, incumbent: Incumbent, ingredients: Ingredients, check_time: Callable[[], None]
+        self, incumbent: PackingIncumbent, ingredients: Ingredients, check_time: Callable[[], None]
     ) -> None:
         self._incumbent, self._ingredients, self._check_time = incumbent, ingredients, check_time
         self._scaled = incumbent.scaled

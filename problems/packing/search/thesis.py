@@ -8,15 +8,15 @@ import shapely
 from designopt.evaluation.evaluator import Evaluator
 from designopt.model.arrays import Floats
 from designopt.model.problem import Constraint, Evaluation, Problem
-from designopt.model.task import State
+from designopt.model.resumable import Checkpointed, State
 from designopt.model.variables import Variable
-from designopt.search.portfolio import Turn
+from designopt.search.portfolio import Stage, Turn
 from designopt.search.swarm.presets import Recipe
 from designopt.search.swarm_search import SwarmStage
 
 from ...cutting.geometry.convex import rotated
 from ...cutting.geometry.validity import OVERLAP_TOLERANCE
-from .incumbent import Incumbent
+from .incumbent import PackingIncumbent
 
 ITERATIONS = 2000  # for each count (Table 5.1)
 ITEMS_AT_ONCE = 5000  # placed by shapely in one go
@@ -27,7 +27,7 @@ class ViolationCount(Problem):
 
     reanalysable = True
 
-    def __init__(self, incumbent: Incumbent, count: int) -> None:
+    def __init__(self, incumbent: PackingIncumbent, count: int) -> None:
         self._scaled, self._inspector = incumbent.scaled, incumbent.inspector
         scaled = self._scaled
         # Eqs. 5.12 and 5.13 keep each item within the region's bounding box, as far as its angles allow.
@@ -63,37 +63,42 @@ class ViolationCount(Problem):
         return counts
 
 
-class ThesisSearch:
+class ThesisStage(Stage):
     """Ends at the first count that a swarm fails to place. `inertia_iterations` sets each swarm's length."""
 
-    def __init__(self, incumbent: Incumbent, recipe: Recipe) -> None:
+    _evaluator: Checkpointed[Evaluator]
+    _swarm: Checkpointed[SwarmStage]
+
+    def __init__(self, incumbent: PackingIncumbent, recipe: Recipe) -> None:
         self._incumbent = incumbent
         self._length = recipe.values.get("inertia_iterations") or ITERATIONS
         falls = {"inertia_iterations": self._length} if "inertia_iterations" in recipe.values else {}
         self._recipe = Recipe(recipe.preset, {**recipe.values, **falls})
         self._begin()
 
-    def step(self) -> str | None:
+    def turn(self) -> Turn:
         incumbent, evaluator = self._incumbent, self._evaluator
+        if incumbent.is_full:
+            return Turn.CONCLUDED
         try:
-            converged = self._swarm.turn() is Turn.CONCLUDED
+            turn = self._swarm.turn()
         finally:  # a batch that ends the run may still have placed the items
             solved = evaluator.best_design if evaluator.best_key[0] == 0 else None
             placed = solved is not None and incumbent.offer(solved.reshape(-1, 3), incumbent.run.evaluations)
         if placed:
             self._begin()
-        elif converged or self._swarm.loop.iterations >= self._length:
-            iterations = self._swarm.loop.iterations
-            return f"the swarm found no layout of {incumbent.count + 1} in {iterations} iterations"
-        return None
+            return Turn.WORKED
+        return turn if self._swarm.loop.iterations < self._length else Turn.CONCLUDED
 
-    def state(self) -> State:
-        return {"swarm": self._swarm.state(), "evaluator": self._evaluator.state()}
+    def conclusion(self) -> str:
+        if self._incumbent.is_full:
+            return ""  # the incumbent says why
+        count, iterations = self._incumbent.count + 1, self._swarm.loop.iterations
+        return f"the swarm found no layout of {count} in {iterations} iterations"
 
     def restore(self, state: State) -> None:
-        self._begin()
-        self._swarm.restore(state["swarm"])
-        self._evaluator.restore(state["evaluator"])
+        self._begin()  # for the count that the incumbent has been restored to
+        super().restore(state)
 
     def _begin(self) -> None:
         incumbent = self._incumbent

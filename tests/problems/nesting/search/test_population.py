@@ -147,7 +147,7 @@ def test_a_long_strip_is_shortened_section_by_section():
 
 def test_a_seed_gives_the_same_nest_on_any_number_of_cores(mixed, monkeypatch):
     both = solve(mixed, max_evaluations=2000)
-    monkeypatch.setattr("designopt.problems.nesting.search.choice.cpu_count", lambda: 1)
+    monkeypatch.setattr("designopt.problems.nesting.search.methods.cpu_count", lambda: 1)
     assert solve(mixed, max_evaluations=2000).placements == both.placements
 
 

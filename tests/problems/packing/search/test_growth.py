@@ -11,11 +11,11 @@ from support.nests import ELL, box, geometry, is_sound, stars, task
 
 import designopt
 from designopt.checkpoints import records
-from designopt.evaluation.ledger import Run, Stop
+from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.search.choice import start_search
-from designopt.problems.packing.search.growth import GrowthSearch
-from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.growth import GrowthStage
+from designopt.problems.packing.search.incumbent import PackingIncumbent
+from designopt.problems.packing.search.methods import start_search
 from designopt.problems.packing.search.tuning import Ingredients
 from designopt.search.methods import resolve_method
 
@@ -71,10 +71,10 @@ def test_spacing_is_a_true_distance():
 
 def test_a_large_layout_grows_in_windows():
     run = Run(Settings(resolve_method(), seed=1), maximize=True)
-    incumbent = Incumbent(geometry(box(32, 32), ELL, (0, 180)), run)
-    growth = GrowthSearch(incumbent, Ingredients(lattices=False, tabu=False, exact=False))
+    incumbent = PackingIncumbent(geometry(box(32, 32), ELL, (0, 180)), run)
+    growth = GrowthStage(incumbent, Ingredients(lattices=False, tabu=False, exact=False))
     for _ in range(20):
-        growth.step()
+        growth.turn()
     counts = [count for _, count in run.history]
     assert counts == list(range(256, incumbent.count + 1))  # from the plain grid, one at a time
     assert incumbent.count > 260
@@ -105,16 +105,16 @@ def searched(case, method, budget, cut_every=None):
         return run, start_search(case, run)
 
     (run, search), steps = begin(), 0
-    with pytest.raises(Stop, match="budget"):
-        while search.step() is None:
-            steps += 1
-            if cut_every and steps % cut_every == 0:
-                state = {"search": search.state(), "run": run.state(), "ledger": run.ledger()}
-                saved = records.decode(records.encode(state))
-                run, search = begin()
-                search.restore(saved["search"])
-                run.restore(saved["run"])
-                run.restore_ledger(saved["ledger"])
+    while (reason := search.step()) is None:
+        steps += 1
+        if cut_every and steps % cut_every == 0:
+            state = {"search": search.state(), "run": run.state(), "ledger": run.ledger()}
+            saved = records.decode(records.encode(state))
+            run, search = begin()
+            search.restore(saved["search"])
+            run.restore(saved["run"])
+            run.restore_ledger(saved["ledger"])
+    assert "budget" in reason
     return search.answer().extras["placements"], run.history, run.gradients, run.rng.random()
 
 

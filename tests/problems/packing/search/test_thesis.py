@@ -5,14 +5,14 @@ from support.nests import box, geometry, is_sound, task
 import designopt
 from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.thesis import ViolationCount
 from designopt.search.methods import METHOD_NAMES, resolve_method
 
 
 def test_violations_are_counted_as_in_equation_5_9():
     run = Run(Settings(resolve_method("sg-pso"), seed=1), maximize=True)
-    problem = ViolationCount(Incumbent(geometry(box(6, 2), box(1, 1)), run), 3)
+    problem = ViolationCount(PackingIncumbent(geometry(box(6, 2), box(1, 1)), run), 3)
     rows = {(0.5, 1.5, 2.5): 0, (0.5, 1.4, 3): 2, (0.5, 3, 5.6): 1, (1, 1.1, 1.2): 6}
     designs = np.array([[value for x in places for value in (x, 1, 0)] for places in rows], dtype=float)
     assert problem.evaluate(designs).objective.tolist() == list(rows.values())

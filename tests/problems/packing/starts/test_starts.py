@@ -10,7 +10,7 @@ from support.nests import ELL, QUARTERS, TEE, TRIANGLE, box, geometry
 from designopt.evaluation.ledger import Run, Stop
 from designopt.evaluation.settings import Settings
 from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
-from designopt.problems.packing.search.incumbent import Incumbent
+from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.start_jobs import StartJobs
 from designopt.problems.packing.search.tuning import Ingredients
 from designopt.problems.packing.starts.candidates import Candidates
@@ -21,7 +21,7 @@ PENTAGON = shapely.Polygon([(np.cos(angle), np.sin(angle)) for angle in np.radia
 
 
 def incumbent_of(case):
-    return Incumbent(case, Run(Settings(resolve_method(), seed=1), maximize=True))
+    return PackingIncumbent(case, Run(Settings(resolve_method(), seed=1), maximize=True))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,9 @@
 """The best nest of a search. Nothing becomes the best until shapely has passed it."""
 
 from designopt.evaluation.ledger import Run
-from designopt.model.task import Answer, State
+from designopt.model.resumable import Checkpointed
+from designopt.model.task import Answer
+from designopt.search.portfolio import Incumbent
 
 from ..model.bounds import NestBound
 from ..model.nest import objective_of, placed_sheets
@@ -13,13 +15,13 @@ from .tuning import POPULATION
 REACHED = 2e-7  # a gap to the bound that is only rounding
 
 
-class Leader:
+class NestIncumbent(Incumbent):
+    # A draft and its objective. Both are replaced at once, so that an interruption cannot part them.
+    _best: Checkpointed[tuple[Draft, float]]
+
     def __init__(self, table: PoseTable, run: Run, bound: NestBound) -> None:
         self.table, self.run, self.bound = table, run, bound
-        self._best = (
-            table.unplaced(),
-            0.0,
-        )  # replaced as a whole, so that an interruption cannot leave it half changed
+        self._best = table.unplaced(), 0.0
 
     @property
     def draft(self) -> Draft:
@@ -70,12 +72,6 @@ class Leader:
         return Answer(
             {self._objective_name: objective}, self.table.to_user(draft).records(self.table.polygons)
         )
-
-    def state(self) -> State:
-        return {"draft": self.draft.state(), "objective": self._best[1]}
-
-    def restore(self, state: State) -> None:
-        self._best = Draft.restored(state["draft"]), state["objective"]
 
     @property
     def _objective_name(self) -> str:
