@@ -254,14 +254,12 @@ def _bill_of_materials(contents: Contents) -> Table:
 def _quantities(entries: Sequence[BillItem]) -> list[Cell]:
     count = sum(entry.count for entry in entries)
     lengths = {float(f"{entry.length or 0:.9g}") for entry in entries}
-    totals = (
-        sum(entry.count * (getattr(entry, size) or 0.0) for entry in entries) or None
-        for size in ("length", "area", "mass")
-    )
     return [
         int(count) if count == int(count) else count,
         lengths.pop() or None if len(lengths) == 1 else None,
-        *totals,
+        sum(entry.count * (entry.length or 0.0) for entry in entries) or None,
+        sum(entry.count * (entry.area or 0.0) for entry in entries) or None,
+        sum(entry.count * (entry.mass or 0.0) for entry in entries) or None,
     ]
 
 

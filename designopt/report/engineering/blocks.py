@@ -7,9 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats
 from ...model.presentation import (
+    Arrows,
     Block,
     Boxes,
     Bullets,
@@ -22,6 +24,8 @@ from ...model.presentation import (
     Labels,
     Mark,
     Panel,
+    Points,
+    Segments,
     Shapes,
     Table,
 )
@@ -31,7 +35,6 @@ from .units import NUMBER, Conversion, EngineeringUnits
 _AXIS_UNIT = re.compile(r"(.* [(\[])([^()\[\]]+)([)\]])")
 _RANGE = re.compile(rf"(-?{NUMBER}) to (-?{NUMBER})")
 _UNIT_BY_ROW = ("checks", "design")  # the tables whose column "Unit" serves their unitless numbers
-_POINT_FIELDS = ("ends", "at", "tails", "heads")
 
 
 def converted_block(block: Block, units: EngineeringUnits) -> Block:
@@ -123,7 +126,7 @@ def _panel(panel: Panel, units: EngineeringUnits) -> Panel:
     panel = replace(panel, marks=marks, title=units.text(panel.title))
     if panel.drawing or any(isinstance(mark, Field | Boxes | Shapes) for mark in marks):
         return panel
-    points = np.abs(np.concatenate([np.zeros((1, 2)), *(array for mark in marks for array in _points(mark))]))
+    points = np.abs(np.concatenate([np.zeros((1, 2)), *map(_points, marks)]))
     labels, factors = [], []
     for label, sizes in zip((panel.x_label, panel.y_label), points.T, strict=True):
         found = _AXIS_UNIT.fullmatch(label)
@@ -140,19 +143,37 @@ def _with_texts(mark: Mark, units: EngineeringUnits) -> Mark:
     return mark if isinstance(mark, Boxes) else replace(mark, legend=units.text(mark.legend))
 
 
-def _points(mark: Mark) -> list[Floats]:
-    if isinstance(mark, Curve):
-        return [np.column_stack([mark.x, mark.y]).astype(float)]
-    return [np.reshape(getattr(mark, name), (-1, 2)) for name in _POINT_FIELDS if hasattr(mark, name)]
+def _points(mark: Mark) -> Floats:
+    """All of a mark's, as rows of x and y."""
+    match mark:
+        case Curve():
+            return np.column_stack([mark.x, mark.y]).astype(float)
+        case Segments():
+            return _pairs(mark.ends)
+        case Points() | Labels():
+            return _pairs(mark.at)
+        case Arrows():
+            return np.concatenate([_pairs(mark.tails), _pairs(mark.heads)])
+    return _pairs([])
 
 
 def _scaled(mark: Mark, factors: Floats) -> Mark:
-    if isinstance(mark, Curve):
-        x, y = _points(mark)[0].T * factors[:, None]
-        band = mark.band and (np.multiply(mark.band[0], factors[1]), np.multiply(mark.band[1], factors[1]))
-        return replace(mark, x=x, y=y, band=band)
-    names = [name for name in _POINT_FIELDS if hasattr(mark, name)]
-    changes: dict[str, Any] = {
-        name: points * factors for name, points in zip(names, _points(mark), strict=True)
-    }
-    return replace(mark, **changes)
+    match mark:
+        case Curve():
+            x, y = (_points(mark) * factors).T
+            band = mark.band and (
+                np.multiply(mark.band[0], factors[1]),
+                np.multiply(mark.band[1], factors[1]),
+            )
+            return replace(mark, x=x, y=y, band=band)
+        case Segments():
+            return replace(mark, ends=_pairs(mark.ends) * factors)
+        case Points() | Labels():
+            return replace(mark, at=_pairs(mark.at) * factors)
+        case Arrows():
+            return replace(mark, tails=_pairs(mark.tails) * factors, heads=_pairs(mark.heads) * factors)
+    return mark
+
+
+def _pairs(points: ArrayLike) -> Floats:
+    return np.asarray(points, float).reshape(-1, 2)
