@@ -151,13 +151,14 @@ def test_a_seed_gives_the_same_nest_on_any_number_of_cores(mixed, monkeypatch):
     assert solve(mixed, max_evaluations=2000).placements == both.placements
 
 
-def test_a_resumed_search_ends_as_an_unbroken_one_does(mixed, tmp_path, monkeypatch):
+@pytest.mark.parametrize("method", ["auto", "local-constriction"])
+def test_a_resumed_search_ends_as_an_unbroken_one_does(method, mixed, tmp_path, monkeypatch):
     monkeypatch.setattr(population, "POPULATION", replace(population.POPULATION, round_work=300_000))
-    path, whole = tmp_path / "run.checkpoint", solve(mixed, max_iterations=14)
+    path, whole = tmp_path / "run.checkpoint", solve(mixed, method=method, max_iterations=14)
 
     def interrupt(progress):
         if progress.nit == 7:
             raise KeyboardInterrupt
 
-    assert solve(mixed, max_iterations=14, checkpoint=path, callback=interrupt).interrupted
+    assert solve(mixed, method=method, max_iterations=14, checkpoint=path, callback=interrupt).interrupted
     assert designopt.solve(mixed, checkpoint=path, resume=True).placements == whole.placements

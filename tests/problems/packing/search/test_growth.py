@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import affinity
-from support.nests import ELL, box, geometry, is_sound, stars, task
+from support.nests import ELL, TRIANGLE, box, geometry, is_sound, stars, task
 
 import designopt
 from designopt.checkpoints import records
@@ -97,8 +97,8 @@ def test_the_shortest_time_limit_still_gives_a_layout():
     assert "time limit" in result.message
 
 
-def searched(case, method, budget, cut_every=None):
-    """What a search gives at the end of its budget, when rebuilt from its state along the way."""
+def searched(case, method, budget, cut_every=None, ending="budget"):
+    """What a search gives at its end, when rebuilt from its state along the way."""
 
     def begin():
         run = Run(Settings(resolve_method(method), seed=3, max_evaluations=budget), maximize=True)
@@ -114,7 +114,7 @@ def searched(case, method, budget, cut_every=None):
             search.restore(saved["search"])
             run.restore(saved["run"])
             run.restore_ledger(saved["ledger"])
-    assert "budget" in reason
+    assert ending in reason
     return search.answer().extras["placements"], run.history, run.gradients, run.rng.random()
 
 
@@ -125,6 +125,12 @@ def test_a_resumed_search_ends_bit_for_bit_the_same(method, budget, monkeypatch)
     clock = time.perf_counter
     monkeypatch.setattr(time, "perf_counter", lambda: 1000 * clock())  # no decision may depend on it
     assert searched(case, method, budget, cut_every=7) == unbroken
+
+
+def test_a_resumed_gathering_ends_with_the_same_layout():
+    case = geometry(box(30, 4), TRIANGLE, (0, 180), quantity=6)
+    unbroken = searched(case, "auto", 1000, ending="gathered")
+    assert searched(case, "auto", 1000, cut_every=1, ending="gathered") == unbroken
 
 
 def test_a_stage_cannot_be_left_out():
