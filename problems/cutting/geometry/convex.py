@@ -9,7 +9,7 @@ import shapely
 
 from designopt.model.arrays import Floats
 
-from ...plane import cross
+from ...cad.plane import cross
 from .curves import cross_z
 
 # Corners closer than this are one, and a turn smaller than this is none. Lengths are in item sizes.

@@ -11,7 +11,7 @@ from designopt.inputs.names import Names
 from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 
-from ...plane import cross
+from ...cad.plane import cross
 from .coordinates import ShapeValues
 from .geometry import Beam, End, Layout, Pillar, Point
 from .loads.schema import MOST_POINTS

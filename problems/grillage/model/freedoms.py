@@ -10,7 +10,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...plane import cross
+from ...cad.plane import cross
 from ...structural.banded import narrow_order
 from .mesh import WIDEST_KINK, Mesh, link
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from designopt.errors import InputError
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...plane import cross
+from ...cad.plane import cross
 from .geometry import Layout, point_text
 
 MOST_JOINTS = 20_000

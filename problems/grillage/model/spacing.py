@@ -4,7 +4,7 @@ import numpy as np
 
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ...plane import cross
+from ...cad.plane import cross
 from .geometry import normal
 from .mesh import Mesh
 

@@ -10,9 +10,9 @@ import shapely
 
 from designopt.model.arrays import Floats
 
+from ...cad.plane import cross
 from ...cutting.geometry.convex import half_planes, hull, rings, rotated, sides
 from ...cutting.geometry.layouts import shifted
-from ...plane import cross
 from ..model.scaled import NoFit, ScaledPacking, edge_directions, no_items, same_angle
 from .tuning import LATTICE
 

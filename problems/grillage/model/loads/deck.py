@@ -11,7 +11,7 @@ from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import STRESS
 from designopt.model.arrays import Floats
 
-from ....plane import cross
+from ....cad.plane import cross
 from ..geometry import Layout, Point, point_text, rings_of
 from ..mesh import Mesh
 from ..schema import DeckTable

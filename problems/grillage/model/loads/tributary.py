@@ -17,7 +17,7 @@ import shapely
 from designopt.errors import InputError
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ....plane import cross
+from ....cad.plane import cross
 from ..geometry import Layout, normal
 
 WIDEST_FAN = 30  # degrees from the family's mean direction

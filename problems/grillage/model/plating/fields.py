@@ -8,7 +8,7 @@ from designopt.errors import InputError
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Flags, Floats, Ints
 
-from ....plane import cross
+from ....cad.plane import cross
 from ..geometry import point_text
 from ..loads.cases import in_plane_stresses
 from ..loads.deck import Plating
