@@ -7,8 +7,9 @@ from typing import Any
 
 from designopt.errors import InputError
 from designopt.evaluation.ledger import Run
-from designopt.inputs.kind import Kind, Tables
+from designopt.inputs.kind import Tables
 from designopt.model.task import Search
+from designopt.plugin import Kind
 from designopt.running.result import Result
 
 from .drawings.shape_tables import marks_table

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from designopt.inputs.units.dimensions import LENGTH, Units
-from designopt.model.presentation import Column, Presentation, Table
+from designopt.plugin import Column, Presentation, Table
 from designopt.report.digits import quantity
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result

@@ -6,10 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from designopt.evaluation.ledger import Run
-from designopt.model.checks import Assessment
-from designopt.model.presentation import Presentation
 from designopt.model.space import Design
 from designopt.model.task import Search
+from designopt.plugin import Assessment, Presentation
 from designopt.running.result import Result
 
 from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from designopt.model.presentation import Column, Presentation, Table
+from designopt.plugin import Column, Presentation, Table
 from designopt.running.result import Result
 
 from ..cutting.exports.cut_report import CutReport, MaterialUse, OrderLine

@@ -11,10 +11,9 @@ from designopt.evaluation.ledger import Run
 from designopt.inputs.files.writing import write_atomically
 from designopt.inputs.names import fold_keys
 from designopt.inputs.units.dimensions import LENGTH
-from designopt.model.checks import Assessment
-from designopt.model.presentation import Presentation
 from designopt.model.space import Design
 from designopt.model.task import Search
+from designopt.plugin import Assessment, Presentation
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Column, Table
+from designopt.plugin import Column, Table
 from designopt.report.tables.cells import without_blank_columns
 
 NOISE = 1e-10  # of the greatest value of its kind

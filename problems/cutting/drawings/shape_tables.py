@@ -12,11 +12,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Val
 from designopt.errors import InputError
 from designopt.inputs.files.text import read_bytes
 from designopt.inputs.names import Names, fold, fold_keys, shown
-from designopt.inputs.quantities import Angle, Count, Length, Name, NotNegative, Positive, Text, keyword
+from designopt.inputs.quantities import Angle, Count, Name, NotNegative, Text, keyword
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema, as_list
+from designopt.inputs.schema import as_list
 from designopt.inputs.tables.reader import is_table_file
 from designopt.inputs.units.dimensions import LENGTH, unit_of
+from designopt.plugin import Length, Positive, Schema
 
 from ..geometry.curves import circle, rectangle
 from ..geometry.shape import (

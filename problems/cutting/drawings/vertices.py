@@ -11,11 +11,12 @@ from pydantic import Field
 
 from designopt.errors import InputError
 from designopt.inputs.names import shown
-from designopt.inputs.quantities import Length, Number, measure
+from designopt.inputs.quantities import measure
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema, validate
+from designopt.inputs.schema import validate
 from designopt.inputs.tables.reader import ColumnSpec
 from designopt.inputs.units.dimensions import LENGTH
+from designopt.plugin import Length, Number, Schema
 
 from ..geometry.curves import Arc, Bezier, Contour, Edge, Line, arc
 from ..geometry.shape import HIGHEST_DEGREE, MOST_EDGES, TrueShape, sound_polygon, without_points

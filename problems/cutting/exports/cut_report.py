@@ -9,21 +9,8 @@ import numpy as np
 import shapely
 
 from designopt.model.arrays import Floats
-from designopt.model.presentation import (
-    Block,
-    Cell,
-    Column,
-    Facts,
-    Figure,
-    Labels,
-    Mark,
-    Panel,
-    Points,
-    Presentation,
-    Segments,
-    Shapes,
-    Table,
-)
+from designopt.model.presentation import Block, Cell, Facts, Mark, Points
+from designopt.plugin import Column, Figure, Labels, Panel, Presentation, Segments, Shapes, Table
 from designopt.report.digits import number, percentage, quantity
 
 from ..geometry.flattening import as_xy, trace

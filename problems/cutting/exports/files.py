@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from designopt.model.presentation import Column
+from designopt.plugin import Column
 
 from .cut_sheet import CutSheet
 from .svg import svg_bytes

@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.checks import UTILISATION_TOLERANCE, Check
+from designopt.model.checks import UTILISATION_TOLERANCE
+from designopt.plugin import Check
 from designopt.report.digits import distinguishing_digits, number, quantity
 
 from .layouts import Geometries, Geometry, Item, place_shapes, row_kinds, shifted, turn

@@ -4,7 +4,8 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, MOMENT, STRESS
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Curve, Figure, Labels, Mark, Panel, Points, Segments, Shapes
+from designopt.model.presentation import Mark, Points
+from designopt.plugin import Curve, Figure, Labels, Panel, Segments, Shapes
 from designopt.report.digits import number, quantity, utilisation
 
 from ...structural.profiles import Profile

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, ROTATIONAL_STIFFNESS, STRESS
-from designopt.model.presentation import Cell, Column, Table
+from designopt.model.presentation import Cell
+from designopt.plugin import Column, Table
 from designopt.report.digits import number, quantity
 
 from ...structural.reporting import (

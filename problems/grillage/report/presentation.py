@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from designopt.inputs.units.dimensions import LENGTH, MASS
-from designopt.model.presentation import Block, Bullets, Figure, Presentation
+from designopt.model.presentation import Block, Bullets
+from designopt.plugin import Figure, Presentation
 from designopt.report.digits import number, quantity
 
 from ...structural.combinations import CHECKED_ALIKE

@@ -7,7 +7,8 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, FORCE, INERTIA, LENGTH, MASS, MOMENT, VOLUME
 from designopt.model.arrays import Floats
-from designopt.model.presentation import BillItem, Cell, Column, Table
+from designopt.model.presentation import Cell
+from designopt.plugin import BillItem, Column, Table
 from designopt.report.digits import ALL_DIGITS, number, quantity
 
 from ...structural.cost import CostTable

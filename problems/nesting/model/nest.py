@@ -12,7 +12,7 @@ from designopt.errors import InputError
 from designopt.inputs.names import Names, fold_keys, shown
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...cutting.geometry.layouts import (
     PLACE,

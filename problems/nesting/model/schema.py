@@ -5,10 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from designopt.errors import InputError
-from designopt.inputs.common import Case
 from designopt.inputs.names import fold, fold_keys
-from designopt.inputs.quantities import Count, Length, Name, NotNegative, Number, Positive, Text
-from designopt.inputs.schema import Schema
+from designopt.inputs.quantities import Count, Name, NotNegative, Text
+from designopt.plugin import Case, Length, Number, Positive, Schema
 
 from ...cutting.drawings.shape_tables import DrawingTable, MarkTables, Rotations, ShapeTable
 

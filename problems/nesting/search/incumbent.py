@@ -1,8 +1,8 @@
 """The best nest of a search. Nothing becomes the best until shapely has passed it."""
 
 from designopt.evaluation.ledger import Run
-from designopt.model.resumable import Checkpointed
 from designopt.model.task import Answer
+from designopt.plugin import Checkpointed
 from designopt.search.portfolio import Incumbent
 
 from ..model.bounds import NestBound

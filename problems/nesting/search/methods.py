@@ -13,11 +13,9 @@ from designopt.errors import InputError
 from designopt.evaluation.evaluator import Evaluator
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Floats
-from designopt.model.problem import Evaluation, Problem
-from designopt.model.resumable import Checkpointed
-from designopt.model.variables import Variable
+from designopt.plugin import Checkpointed, Evaluation, Problem, Turn, Variable
 from designopt.search.methods import SwarmMethod
-from designopt.search.portfolio import Portfolio, Turn
+from designopt.search.portfolio import Portfolio
 from designopt.search.swarm.presets import Recipe
 from designopt.search.swarm_search import SwarmStage
 

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from designopt.evaluation.ledger import OUT_OF_TIME, Run, Stop
-from designopt.model.resumable import Checkpointed, State
-from designopt.search.portfolio import Stage, Turn
+from designopt.model.resumable import State
+from designopt.plugin import Checkpointed, Stage, Turn
 
 from ..model.bounds import NestBound
 from .attempts import Section, is_long_row

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from designopt.model.resumable import Checkpointed, Resumable, State
+from designopt.model.resumable import Resumable, State
+from designopt.plugin import Checkpointed
 
 from ..kernels import arrays as at
 from ..kernels.separation import CLEAR, STALLED

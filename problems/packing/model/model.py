@@ -8,9 +8,9 @@ import shapely
 from pydantic import Field, field_validator
 
 from designopt.errors import InputError
-from designopt.inputs.common import Case
 from designopt.inputs.names import fold
-from designopt.inputs.quantities import Count, Length, Name, NotNegative, Positive
+from designopt.inputs.quantities import Count, Name, NotNegative
+from designopt.plugin import Case, Length, Positive
 
 from ...cutting.drawings.shape_tables import MarkTables, Rotations, ShapeTable
 from ...cutting.geometry import safe_polygons

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from designopt.model.arrays import Floats
-from designopt.model.variables import Variable
+from designopt.plugin import Variable
 
 from ...cutting.geometry.convex import (
     clip_convex,

@@ -9,9 +9,9 @@ import shapely
 from designopt.evaluation.evaluator import Evaluator
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Floats
-from designopt.model.resumable import Checkpointed, Resumable
+from designopt.model.resumable import Resumable
+from designopt.plugin import Checkpointed, Particles
 from designopt.search.swarm import Swarm
-from designopt.search.swarm.velocity import Particles
 
 from ...cutting.geometry.convex import polygons
 from ..kernels.arrays import SWEEPS

@@ -10,8 +10,8 @@ import shapely
 from designopt.evaluation.evaluator import Evaluator
 from designopt.evaluation.ledger import OUT_OF_TIME, Run, Stop
 from designopt.model.arrays import Floats
-from designopt.model.resumable import Checkpointed, State
-from designopt.search.portfolio import Stage, Turn
+from designopt.model.resumable import State
+from designopt.plugin import Checkpointed, Stage, Turn
 
 from ...cutting.geometry.convex import polygons
 from ...cutting.geometry.layouts import Geometry, Item, place_shapes

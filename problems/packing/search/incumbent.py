@@ -6,8 +6,8 @@ import numpy as np
 
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Floats
-from designopt.model.resumable import Checkpointed
 from designopt.model.task import Answer
+from designopt.plugin import Checkpointed
 from designopt.search.portfolio import Incumbent
 
 from ...cutting.geometry.layouts import MOST_ITEMS, Geometry, to_placements

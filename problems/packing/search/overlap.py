@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from designopt.model.arrays import Floats
-from designopt.model.problem import Constraint, Evaluation, Problem
-from designopt.model.variables import Variable
+from designopt.plugin import Constraint, Evaluation, Problem, Variable
 
 from ...cutting.geometry.convex import rotated
 from ...cutting.kernels.lbfgs import MEMORY, SCRATCH_ROWS

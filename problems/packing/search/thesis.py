@@ -7,10 +7,8 @@ import shapely
 
 from designopt.evaluation.evaluator import Evaluator
 from designopt.model.arrays import Floats
-from designopt.model.problem import Constraint, Evaluation, Problem
-from designopt.model.resumable import Checkpointed, State
-from designopt.model.variables import Variable
-from designopt.search.portfolio import Stage, Turn
+from designopt.model.resumable import State
+from designopt.plugin import Checkpointed, Constraint, Evaluation, Problem, Stage, Turn, Variable
 from designopt.search.swarm.presets import Recipe
 from designopt.search.swarm_search import SwarmStage
 

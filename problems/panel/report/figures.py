@@ -4,7 +4,8 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import STRESS
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Curve, Figure, Labels, Mark, Panel, Segments, Shapes
+from designopt.model.presentation import Mark
+from designopt.plugin import Curve, Figure, Labels, Panel, Segments, Shapes
 from designopt.report.digits import number, quantity
 
 from ..limits.findings import PanelFindings

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, DENSITY, INERTIA, LENGTH, VOLUME
-from designopt.model.presentation import Block, Bullets, Facts, Presentation, Working
+from designopt.model.presentation import Block, Bullets, Facts, Working
+from designopt.plugin import Presentation
 from designopt.report.contents import worked_check
 from designopt.report.digits import quantity, utilisation
 

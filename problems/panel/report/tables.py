@@ -3,7 +3,7 @@
 import numpy as np
 
 from designopt.inputs.units.dimensions import MOMENT, STRESS, VOLUME
-from designopt.model.presentation import BillItem, Column, Table
+from designopt.plugin import BillItem, Column, Table
 
 from ...structural.reporting import LOAD_CASE, UTILISATION, Columns, by_columns, in_unit
 from ...structural.strength.stiffeners import effective_breadth, effective_modulus

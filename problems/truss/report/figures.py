@@ -6,7 +6,8 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Floats, Ints
-from designopt.model.presentation import Arrows, Figure, Labels, Mark, Panel, Points, Segments, Tone
+from designopt.model.presentation import Arrows, Mark, Points, Tone
+from designopt.plugin import Figure, Labels, Panel, Segments
 from designopt.report import digits
 
 from ...structural.reporting import (

@@ -7,8 +7,8 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, FORCE_PER_LENGTH, STRESS, Units
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Block, Cell, Column, Facts, Table
-from designopt.model.variables import Variable
+from designopt.model.presentation import Block, Cell, Facts
+from designopt.plugin import Column, Table, Variable
 from designopt.report import digits
 
 from ...structural.columns import CURVES

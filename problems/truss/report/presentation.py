@@ -4,8 +4,9 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Block, Presentation
+from designopt.model.presentation import Block
 from designopt.model.space import Design
+from designopt.plugin import Presentation
 
 from ...structural.columns import CURVES
 from ...structural.combinations import CHECKED_ALIKE

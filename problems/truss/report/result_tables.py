@@ -4,8 +4,9 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, INERTIA, STRESS, Units
 from designopt.model.arrays import Floats
-from designopt.model.presentation import BillItem, Cell, Column, Table
+from designopt.model.presentation import Cell
 from designopt.model.space import Design
+from designopt.plugin import BillItem, Column, Table
 from designopt.report import digits
 
 from ...structural.reporting import (
