@@ -15,11 +15,10 @@ from ..evaluation.settings import Settings
 from ..model.arrays import Floats
 from ..model.problem import Evaluation, Problem
 from ..model.space import Design
-from ..model.task import Task
+from ..model.task import KnownOptimum, Task
 from ..running.driver import drive
 from ..running.options import Options
 
-KNOWN_TOLERANCE = 1e-4
 SHARE_OF_BEST = 1e-4
 # Where the best found is nearly zero a share of it means nothing, so the fall from the start sets a floor.
 SHARE_OF_FALL, GREATEST_FLOOR = 1e-8, 1e-6
@@ -68,11 +67,10 @@ def goal_beforehand(task: Task, target: float | None, tolerance: float | None) -
     """From a given target, or from the `optimum` and `tolerance` that a test function has."""
     if target is not None:
         return Goal("the given target", target, tolerance or 0.0, task.maximize)
-    optimum = getattr(task, "optimum", None)
-    if not isinstance(optimum, Real):
+    if not isinstance(task, KnownOptimum) or task.optimum is None:
         return None
-    usual = getattr(task, "tolerance", KNOWN_TOLERANCE)
-    return Goal("the known optimum", float(optimum), usual if tolerance is None else tolerance, task.maximize)
+    within = task.tolerance if tolerance is None else tolerance
+    return Goal("the known optimum", float(task.optimum), within, task.maximize)
 
 
 def goal_from_runs(best: float, first: float, tolerance: float | None, maximize: bool) -> Goal:

@@ -70,6 +70,13 @@ class ParetoSearch(ABC):
         """Take that release's state, and its later analyses. Give the most analyses that these will need."""
 
 
+class KnownOptimum:
+    """A task that may be a test function. A run then succeeds within `tolerance` of its `optimum`."""
+
+    optimum: float | None = None
+    tolerance: float = 1e-4
+
+
 class Task(ABC):
     """What `load` returns, and the base of every problem. Derive your own from `Problem`.
 

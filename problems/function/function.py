@@ -20,7 +20,7 @@ from designopt.model.measures import OBJECTIVES, Measure, MultiObjective
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design
-from designopt.model.task import Search
+from designopt.model.task import KnownOptimum, Search
 from designopt.model.user_problem import UnscaledConstraint, UserProblem
 from designopt.report.digits import quantity
 
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from designopt.running.result import Result
 
 
-class Function(Kind[FunctionCase], UserProblem, MultiObjective):
+class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
     """A problem given by formulae, by a Python model or by a test function: a case's tables as keywords.
 
     Args:

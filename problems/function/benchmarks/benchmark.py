@@ -10,6 +10,7 @@ from designopt.model.arrays import Floats
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Evaluation, Problem
 from designopt.model.space import Design
+from designopt.model.task import KnownOptimum
 from designopt.model.variables import Variable
 
 from .catalogue import CATALOGUE, Range, StandardForm
@@ -24,7 +25,7 @@ SHIFT_MARGIN = 0.1  # of the range: a shifted optimum stays this far from each b
 SHIFT_STREAM, ROTATION_STREAM = 7101, 7102
 
 
-class Benchmark(Problem):
+class Benchmark(Problem, KnownOptimum):
     """A test function whose global `optimum`, at `optimum_at`, is known. The search is not told of it.
 
     The standard form is evaluated at z = z* + (x - o)·M, where z* is its usual optimum.
@@ -51,6 +52,7 @@ class Benchmark(Problem):
 
     kind = "function"
     reanalysable = True
+    optimum: float
 
     def __init__(
         self,
