@@ -18,7 +18,6 @@ from designopt.plugin import SearchContext, Stage
 
 from ..structural.cost import check_cost
 from ..structural.trading import FRACTION, TOTALS, USAGE, TradeableStructure
-from .limits.checks import all_checks
 from .limits.findings import GrillageFindings
 from .limits.given import LIMIT_KINDS, USAGE_CHECKS
 from .limits.layouts import Layouts
@@ -127,14 +126,14 @@ class Grillage(Kind[GrillageCase], TradeableStructure):
         return default
 
     def inequality(self, column: int) -> Constraint:
-        return self._layouts.first.columns.constraint(column)
+        return self._layouts.first.limit_set.constraint(column)
 
     def analyse(self, design: Floats) -> Assessment:
         with np.errstate(all="ignore"):
             findings = self._findings(design)
             extras = findings.extras() if findings.sound else {}
             warnings = tuple(self._layouts.at(design).warnings)
-            return Assessment(findings.objective, all_checks(findings), extras, warnings)
+            return Assessment(findings.objective, findings.checks(), extras, warnings)
 
     def present(self, result: "Result", printed: Design) -> Presentation:
         from designopt.comparison.landscape import landscape
@@ -150,4 +149,4 @@ class Grillage(Kind[GrillageCase], TradeableStructure):
 
     def _findings(self, design: Floats) -> GrillageFindings:
         self._layouts.scantlings.refuse_impossible_sizes(design)
-        return GrillageFindings(self._layouts.at(design).utilisations, design)
+        return GrillageFindings(self._layouts.at(design), design)

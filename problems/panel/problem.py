@@ -15,7 +15,7 @@ from designopt.plugin import SearchContext, Stage
 
 from ..structural.trading import USAGE, TradeableStructure, in_batches
 from .analysis.response import PanelResponse
-from .limits.criteria import LOADED_CHECKS, PanelCriteria, least_usages
+from .limits.criteria import LOADED_CHECKS, PanelLimits
 from .limits.findings import PanelFindings
 from .limits.plausibility import PanelPlausibility
 from .model.clearance import Clearances
@@ -45,7 +45,7 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
             plausibility.check_sizes()
             self._clearances = Clearances(model)
             plausibility.check_loads(self._extreme(heavy=False), self._extreme(heavy=True))
-        self._criteria = PanelCriteria(model, self._clearances)
+        self._limits = PanelLimits(model, self._clearances)
         self.objective_name = case.objective + " per length" * bool(model.lines)
         self.objective_unit = self.total_unit(case.objective)
 
@@ -57,7 +57,7 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
 
         def analyse(batch: Floats) -> list[Floats]:
             response = PanelResponse(model, batch)
-            found = [model.total(response.scantlings), self._criteria.utilisations(response) - 1]
+            found = [model.total(response.scantlings), self._limits.utilisations(response) - 1]
             return found + [self._measured(name, response) for name in names]
 
         return in_batches(analyse, designs, max(MOST_CHECKS_AT_ONCE // model.loading.axial.size, 1), names)
@@ -69,7 +69,7 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
         return self._model.cost_unit if total == "cost" else self._model.mass_unit
 
     def inequality(self, column: int) -> Constraint:
-        return self._criteria.constraints[column]
+        return self._limits.limit_set.constraint(column)
 
     def starts(self) -> Floats:
         """The heaviest design: of all, the likeliest to be feasible."""
@@ -78,7 +78,7 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
     def analyse(self, design: Floats) -> Assessment:
         self._model.refuse_impossible_sizes(design)
         with np.errstate(all="ignore"):
-            findings = PanelFindings(self._model, self._clearances, design)
+            findings = PanelFindings(self._limits, design)
             return Assessment(findings.objective, findings.checks(), findings.extras(), findings.warnings())
 
     def stages(self, search: SearchContext, default: Sequence[Stage]) -> Sequence[Stage]:
@@ -106,14 +106,14 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
 
     def _measured(self, name: str, response: PanelResponse) -> Floats:
         if name == USAGE:
-            return least_usages(self._model, response)
+            return self._limits.least_usages(response)
         amounts, sizes = self._model.costs if name == "cost" else self._model.masses, response.scantlings
         return amounts(sizes.stiffeners, sizes.profile.plate_thickness, sizes.stiffener_area).cumsum(axis=1)[
             :, -1
         ]
 
     def _findings(self, design: Design) -> PanelFindings:
-        return PanelFindings(self._model, self._clearances, self.space.values(design))
+        return PanelFindings(self._limits, self.space.values(design))
 
     def _extreme(self, heavy: bool) -> Floats:
         closer = np.array([variable.name.endswith(".spacing") for variable in self.variables], bool)

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats
+
+from .working import Spot, floored, named
 
 LEAST_BULB_HEIGHT = 18.4  # mm: the equivalent flange has no thickness here
 # The share of a flange's width that stands out.
@@ -36,6 +39,19 @@ class SectionProperties(NamedTuple):
         return np.minimum(self.flange_modulus, self.plate_modulus)
 
 
+class Bending(NamedTuple):
+    """Net, with the plating. The distances are from the neutral axis to the outer fibres."""
+
+    area: Floats
+    inertia: Floats
+    to_flange: Floats
+    to_plate: Floats
+
+    @property
+    def modulus(self) -> Floats:
+        return self.inertia / np.maximum(self.to_flange, self.to_plate)
+
+
 @dataclass(frozen=True)
 class Profile:
     """Three rectangles, at their gross sizes, each of which may be missing but the web.
@@ -53,56 +69,87 @@ class Profile:
     corrosion: Floats | float
     plate_corrosion: Floats | float | None = None
 
+    def at(self, spot: Spot) -> "Profile":
+        return Profile(
+            web_height=spot.given("hw", self.web_height, LENGTH),
+            web_thickness=spot.given("t_gross", self.web_thickness, LENGTH),
+            flange_width=spot.given("bf", self.flange_width, LENGTH),
+            flange_thickness=spot.given("t_gross", self.flange_thickness, LENGTH),
+            plate_breadth=spot.given("s", self.plate_breadth, LENGTH),
+            plate_thickness=spot.given("t_gross", self.plate_thickness, LENGTH),
+            shape=spot.entry(self.shape),
+            corrosion=spot.given("tc", self.corrosion, LENGTH),
+            plate_corrosion=spot.given("tc", self._plate_corrosion, LENGTH),
+        )
+
     @property
     def outstand(self) -> Floats | float:
         return by_shape(OUTSTANDS, self.shape)
 
     @property
-    def net_plate(self) -> Floats:
-        lost = self.corrosion if self.plate_corrosion is None else self.plate_corrosion
-        return np.maximum(self.plate_thickness - lost, 0)
+    def web_slenderness(self) -> Floats:
+        return named("slenderness", self.web_height / self.net_web)
 
     @property
-    def net_area(self) -> Floats:
-        """With the plating."""
-        web, flange = self.net(self.web_thickness), self.net(self.flange_thickness)
-        return self.web_height * web + self.flange_width * flange + self.plate_breadth * self.net_plate
+    def flange_slenderness(self) -> Floats:
+        """That of the part which stands out; zero where there is no flange."""
+        thickness = np.where(self.flange_width == 0, 1.0, self.net_flange)
+        return named("slenderness", self.outstand * self.flange_width / thickness)
+
+    @property
+    def net_web(self) -> Floats:
+        return named("tw", floored(self.web_thickness - self.corrosion, 0), LENGTH)
+
+    @property
+    def net_flange(self) -> Floats:
+        return named("tf", floored(self.flange_thickness - self.corrosion, 0), LENGTH)
+
+    @property
+    def net_plate(self) -> Floats:
+        return named("t", floored(self.plate_thickness - self._plate_corrosion, 0), LENGTH)
 
     @property
     def sizes(self) -> tuple[Floats, ...]:
         web = (self.web_height, self.web_thickness)
         return (*web, self.flange_width, self.flange_thickness, self.plate_breadth, self.plate_thickness)
 
-    def net(self, thickness: Floats) -> Floats:
-        return np.maximum(thickness - self.corrosion, 0)
-
-    def properties(self) -> SectionProperties:
-        height = self.web_height
-        web, flange, plate = self.net(self.web_thickness), self.net(self.flange_thickness), self.net_plate
-        web_area, flange_area, plate_area = (
-            height * web,
-            self.flange_width * flange,
-            self.plate_breadth * plate,
-        )
+    def bending(self) -> Bending:
+        height, web, flange, plate = self.web_height, self.net_web, self.net_flange, self.net_plate
+        web_area = height * web
+        flange_area = self.flange_width * flange
+        plate_area = self.plate_breadth * plate
+        area = web_area + flange_area + plate_area
         # Levels are measured from the middle of the web, towards the flange.
         flange_level, plate_level = (height + flange) / 2, -(height + plate) / 2
-        first_moment = flange_area * flange_level + plate_area * plate_level
-        neutral = first_moment / (web_area + flange_area + plate_area)
+        neutral = (flange_area * flange_level + plate_area * plate_level) / area
         inertia = (
             web_area * (height * height / 12 + neutral * neutral)
             + flange_area * (flange * flange / 12 + (flange_level - neutral) ** 2)
             + plate_area * (plate * plate / 12 + (plate_level - neutral) ** 2)
         )
+        return Bending(area, inertia, height / 2 + flange - neutral, height / 2 + plate + neutral)
+
+    def properties(self) -> SectionProperties:
+        height, width, breadth = self.web_height, self.flange_width, self.plate_breadth
+        web, flange, plate = self.net_web, self.net_flange, self.net_plate
+        web_area, bending = height * web, self.bending()
         return SectionProperties(
-            area=height * self.web_thickness + self.flange_width * self.flange_thickness,
-            inertia=inertia,
-            flange_modulus=inertia / (height / 2 + flange - neutral),
-            plate_modulus=inertia / (height / 2 + plate + neutral),
-            torsion=(web_area * web * web + flange_area * flange * flange + plate_area * plate * plate) / 3,
+            area=height * self.web_thickness + width * self.flange_thickness,
+            inertia=bending.inertia,
+            flange_modulus=bending.inertia / bending.to_flange,
+            plate_modulus=bending.inertia / bending.to_plate,
+            torsion=(
+                web_area * web * web + width * flange * flange * flange + breadth * plate * plate * plate
+            )
+            / 3,
             shear_area=web_area,
-            web_slenderness=height / web,
-            flange_slenderness=self.outstand * self.flange_width / np.where(self.flange_width, flange, 1.0),
+            web_slenderness=self.web_slenderness,
+            flange_slenderness=self.flange_slenderness,
         )
+
+    @property
+    def _plate_corrosion(self) -> Floats | float:
+        return self.corrosion if self.plate_corrosion is None else self.plate_corrosion
 
 
 def by_shape(values: Mapping[str, float], shape: ShapeNames) -> Floats | float:

@@ -6,13 +6,14 @@ import numpy as np
 
 from designopt.errors import InputError
 from designopt.inputs.notation import Choice
-from designopt.inputs.units.dimensions import LENGTH, Units
+from designopt.inputs.units.dimensions import AREA, LENGTH, VOLUME, Units
 from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 from designopt.report.digits import ALL_DIGITS, number
 
 from .profiles import LEAST_BULB_HEIGHT, Profile, SectionProperties, equivalent_angle
-from .section_schema import PlatedTable, PowerLawTable, PropertiesTable, SectionTable
+from .section_schema import PlatedTable, Power, PowerLawTable, PropertiesTable, SectionTable
+from .working import EVERYWHERE, Spot, given, named
 
 
 class Section(ABC):
@@ -41,9 +42,9 @@ class Section(ABC):
         """One design, as a steel list names it."""
         return "given properties"
 
-    def modulus_formula(self, values: Floats) -> str:
-        """What stands before the modulus in a worked check, where no profile explains it."""
-        return ""
+    def worked_modulus(self, values: Floats) -> Floats:
+        """That of one design as a step of a working, where no profile explains it."""
+        return given("W", self.properties(values).modulus, VOLUME, "as the section gives it")
 
     def extremes(self) -> Floats:
         """Two designs: the smallest sizes, and the largest."""
@@ -62,8 +63,8 @@ class GivenSection(Section):
 
     def properties(self, values: Floats) -> SectionProperties:
         table, ones = self.table, np.ones(len(values))
-        given = (table.area, table.inertia, table.modulus, table.modulus, table.torsion)
-        return SectionProperties(*(each * ones for each in (*given, table.shear_area or np.inf, 0, 0)))
+        known = (table.area, table.inertia, table.modulus, table.modulus, table.torsion)
+        return SectionProperties(*(each * ones for each in (*known, table.shear_area or np.inf, 0, 0)))
 
 
 class PowerLawSection(Section):
@@ -73,19 +74,19 @@ class PowerLawSection(Section):
 
     def properties(self, values: Floats) -> SectionProperties:
         area = self.size("area", values)
-        ratio, none = area / self.table.reference_area, np.zeros(len(values))
-        inertia, modulus = (
-            law.factor * ratio**law.exponent for law in (self.table.inertia, self.table.modulus)
-        )
+        inertia, modulus = self._by_law(self.table.inertia, area), self._by_law(self.table.modulus, area)
+        none = np.zeros(len(values))
         return SectionProperties(area, inertia, modulus, modulus, none, none + np.inf, none, none)
 
     def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
         return f"power law, area {number(self.size('area', values)[0], digits)}"
 
-    def modulus_formula(self, values: Floats) -> str:
-        law, area = self.table.modulus, self.size("area", values)[0]
-        ratio = f"{number(area)} / {number(self.table.reference_area)}"
-        return f"{number(law.factor)} × ({ratio})^{number(law.exponent)} = "
+    def worked_modulus(self, values: Floats) -> Floats:
+        return named("W", self._by_law(self.table.modulus, self.size("area", values), Spot((0,))), VOLUME)
+
+    def _by_law(self, law: Power, area: Floats, spot: Spot = EVERYWHERE) -> Floats:
+        ratio = spot.given("A", area, AREA) / spot.given("A0", self.table.reference_area, AREA)
+        return spot.given("W0", law.factor, VOLUME) * ratio**law.exponent
 
 
 class PlatedSection(Section):

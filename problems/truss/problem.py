@@ -115,7 +115,7 @@ class Truss(Kind[TrussCase], TradeableStructure):
         self._analysis = TrussAnalysis(
             model, self.units, limits.frequencies.size if limits.frequencies else 0
         )
-        self._offsets = np.cumsum([0, *(limit.size for limit in limits.criteria)])
+        self._limit_set = limits.limit_set
         self.analyses_kept = int(np.clip(KEPT_NUMBERS // self._analysis.numbers, 1, MOST_KEPT))
         self._kept: deque[tuple[TrussSolution, int]] = deque(maxlen=self.analyses_kept)
         self._bound: tuple[float | None, float] = (None, 0.0)  # with the seconds that it was allowed
@@ -129,13 +129,12 @@ class Truss(Kind[TrussCase], TradeableStructure):
     def evaluate(self, designs: Floats) -> Evaluation:
         """A mechanism breaks every limit by far. A design that cannot be analysed accurately has failed."""
         designs, size = np.ascontiguousarray(designs, float), self._analysis.batch_size
-        masses, excess = np.empty(len(designs)), np.empty((len(designs), self._offsets[-1]))
+        masses, excess = np.empty(len(designs)), np.empty((len(designs), self._limit_set.size))
         with np.errstate(all="ignore"):
             for first in range(0, len(designs), size):
                 solution, rows = self._solve(designs[first : first + size]), excess[first : first + size]
                 masses[first : first + size] = self._analysis.masses(solution.batch)
-                for limit, start in zip(self._limits.criteria, self._offsets, strict=False):
-                    np.subtract(limit.utilisations(solution), 1.0, out=rows[:, start : start + limit.size])
+                np.subtract(self._limit_set.utilisations(solution, len(rows)), 1.0, out=rows)
                 rows[~(solution.errors <= ACCURACY)] = np.nan
                 if (solution.softness or solution.slack) and (
                     free := solution.mechanisms(self._limits.checked)
@@ -148,7 +147,8 @@ class Truss(Kind[TrussCase], TradeableStructure):
         with np.errstate(all="ignore"):
             solution = self._solution_at(design)
             slopes = self._analysis.slopes(solution)
-            rows = np.hstack([limit.slopes(solution, slopes) for limit in self._limits.criteria]).T
+            rows = self._limit_set.slopes(solution, slopes)
+            assert rows is not None  # every limit on a truss has slopes
             if solution.mechanisms(self._limits.checked)[0]:
                 rows[:] = 0.0
             return Sensitivities(self._analysis.mass_slopes(solution.batch, slopes), rows)
@@ -161,7 +161,7 @@ class Truss(Kind[TrussCase], TradeableStructure):
         """
         with np.errstate(all="ignore"):
             near = self._analysis.extrapolate(self._solution_at(design), others)
-            excess = np.hstack([limit.utilisations(near) for limit in self._limits.criteria]) - 1
+            excess = self._limit_set.utilisations(near, len(others)) - 1
             excess[((others == 0) != (design == 0))[:, : len(self._model.frame.groups)].any(axis=1)] = np.nan
             return Evaluation(self._analysis.masses(near.batch), excess)
 
@@ -179,8 +179,7 @@ class Truss(Kind[TrussCase], TradeableStructure):
         return np.append(self.space.upper[: len(self._model.frame.groups)], self._model.starting_shape)[None]
 
     def inequality(self, column: int) -> Constraint:
-        index = int(np.searchsorted(self._offsets, column, "right")) - 1
-        return self._limits.criteria[index].constraint(column - int(self._offsets[index]))
+        return self._limit_set.constraint(column)
 
     def analyse(self, design: Floats) -> Assessment:
         findings = self._findings(design)
@@ -188,8 +187,8 @@ class Truss(Kind[TrussCase], TradeableStructure):
         return Assessment(findings.mass, tuple(findings.checks()), findings.extras(), warnings)
 
     def search(self, run: "Run") -> Search:
-        if int(self._offsets[-1]) * len(self.variables) > MOST_DERIVATIVES:
-            fault = f"{self.space.size:,} groups under {self._offsets[-1]:,} limits are too many to search"
+        if self._limit_set.size * len(self.variables) > MOST_DERIVATIVES:
+            fault = f"{self.space.size:,} groups under {self._limit_set.size:,} limits are too many to search"
             raise InputError(fault, "Put members into fewer groups.", "groups", self.source)
         self._bound_seconds = BOUND_SHARE * (run.settings.time_limit or math.inf)
         if run.settings.time_limit:  # now, on the run's clock, since the search will use all that is left

@@ -36,7 +36,7 @@ class Effects:
         self.gauge = Gauge(analysis, sized, response, bays)
         at = _stress_places(response.moment, response.shear)
         found = self.gauge.everywhere(value(response.moment, at), value(response.shear, at), at)
-        self.peaks = {name: values.max(axis=0) for name, values in found.items()}
+        self.peaks: dict[str, Floats] = {name: values.max(axis=0) for name, values in found.items()}
         if deflections or whole:
             self.peaks["deflection"] = largest_quintic(response.deflection)
         if bays:

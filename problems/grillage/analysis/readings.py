@@ -9,8 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designopt.inputs.units.dimensions import STRESS
 from designopt.model.arrays import Floats, Ints
 
+from ...structural.working import named
 from ..model.geometry import ranges
 from ..model.structure import Sized
 from .bays import Bays
@@ -38,6 +40,12 @@ class Readings:
     def only(self, rows: Ints) -> "Readings":
         arrays = {name: values[rows] for name, values in vars(self).items() if name != "effects"}
         return Readings(**arrays, effects={name: values[rows] for name, values in self.effects.items()})
+
+
+def combined_stress(moment: Floats, modulus: Floats, axial: Floats, shear: Floats) -> Floats:
+    """Von Mises's, of the normal stress at the furthest fibre and the mean shear stress in the web."""
+    normal = named("σ", np.abs(moment) / modulus + np.abs(axial), STRESS)
+    return named("σvm", np.sqrt(normal * normal + 3 * shear * shear), STRESS)
 
 
 class Gauge:
@@ -129,8 +137,6 @@ class Gauge:
         if self.model.attached:
             start, along, end = (areas[*design, piece] for areas in self.shear_areas)
             stress = effects["shear"] / np.where(at <= AT_END, start, np.where(at >= 1 - AT_END, end, along))
-            normal = np.abs(moment) / self.modulus[*design, piece] + np.abs(
-                self.analysis.axial_stress[case, piece]
-            )
-            effects |= {"shear stress": stress, "combined": np.sqrt(normal * normal + 3 * stress * stress)}
+            modulus, axial = self.modulus[*design, piece], self.analysis.axial_stress[case, piece]
+            effects |= {"shear stress": stress, "combined": combined_stress(moment, modulus, axial, stress)}
         return effects

@@ -1,53 +1,32 @@
 """All that one analysis of one design shows, for its checks and its report."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from designopt.inputs.units.dimensions import LENGTH
+from designopt.inputs.units.dimensions import FORCE
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.report.digits import number
+from designopt.model.checks import Check
 
-from ...structural.profiles import Profile, SectionProperties
+from ...structural.limits import envelope, first_greatest
+from ...structural.profiles import SectionProperties
 from ..analysis.influence import influences_of
-from ..analysis.readings import AT_END, Readings
-from ..model.geometry import point_text
-from .criteria import Utilisations
-from .given import LIMIT_KINDS
-from .plated import PlatedStrength
+from ..analysis.readings import Readings
+from .layouts import TIE, ReadyLayout
+from .response import AnalysedBatch, Peak
 
+EQUILIBRIUM_TOLERANCE = 1e-6  # of the loads, whatever their signs
 CURVES = {"moment": ("sagging", "hogging"), "shear": ("shear",), "deflection": ("deflection",)}
 
 
-@dataclass(frozen=True)
-class Peak:
-    """Where an effect is greatest, its `size`, and what else acts there. `place` is the vehicle's, or -1."""
-
-    size: float
-    case: int
-    piece: int
-    beam: int
-    station: float
-    place: int
-    moment: float
-    shear: float
-    deflection: float
-    shear_area: float
-    bay: int
-
-
-class GrillageFindings:
+class GrillageFindings(AnalysedBatch):
     """Arrays have no axis of designs. `properties` are by section, in its longest stretch of one variant."""
 
-    def __init__(self, utilisations: Utilisations, design: Floats) -> None:
-        self.utilisations, self.limits, self.pieces = utilisations, utilisations.limits, utilisations.pieces
-        model, analysis = utilisations.model, utilisations.analysis
-        self.model, self.analysis, self.design = model, analysis, design
-        self.sized = model.sized(design[None])
-        self.effects = utilisations.effects(self.sized, whole=True)
-        self.response = response = self.effects.response
+    def __init__(self, ready: ReadyLayout, design: Floats) -> None:
+        model = ready.model
+        super().__init__(design[None], ready.effects(model.sized(design[None]), whole=True), ready.first_mode)
+        self.ready, self.limits = ready, ready.limits
         self.by_variant = SectionProperties(*(column[0] for column in self.sized.properties))
         lengths = np.bincount(model.element_variant, model.mesh.element_length, len(model.variant_section))
         order = np.lexsort((-lengths, model.variant_section))
@@ -56,27 +35,24 @@ class GrillageFindings:
         self.amounts, self.mass = model.amounts(self.sized)[0], float(model.mass(self.sized)[0])
         self.objective = float(model.objective(self.sized)[0])
         self.reactions = self.effects.reactions.force[0]
-        self.sound = all(
-            np.isfinite(curve).all() for curve in (response.moment, response.shear, response.deflection)
-        )
-        self.piece_section, self.piece_variant = utilisations.owners["pieces"], analysis.piece_variant
+        curves = self.response.moment, self.response.shear, self.response.deflection
+        self.sound = all(np.isfinite(curve).all() for curve in curves)
+        self.piece_section, self.piece_variant = ready.places["pieces"].owners, self.analysis.piece_variant
+
+    def checks(self) -> tuple[Check, ...]:
+        if not self.sound or (self.first_mode and np.isnan(self.modes[0][0])):
+            working = ("The stiffnesses lie too far apart for an accurate analysis.",)
+            return (Check("analysis", np.nan, 1.0, np.inf, working=working),)
+        return (*self.ready.limit_set.checks(self), *self._imbalances())
 
     @cached_property
     def ratios(self) -> dict[str, Floats]:
         """Each limit's utilisation, by load case (or in one row) and place; NaN where it does not apply."""
-        ratios: dict[str, Floats] = {}
-        for key, (rows,) in zip(self.utilisations.branches, self.utilisations.of(self.effects), strict=True):
-            ratios[key] = np.maximum(ratios.get(key, 0.0), rows)
-        return ratios
-
-    @cached_property
-    def plated(self) -> PlatedStrength:
-        return PlatedStrength(self.effects)
-
-    @cached_property
-    def mode(self) -> tuple[float, Floats]:
-        """The lowest frequency, and its deflections along each element."""
-        return self.utilisations.modes(self.effects)[0]
+        return {
+            key: np.where(limit.applies, np.maximum(envelope(limit, self), 0.0), np.nan)
+            for key, limit in self.limits.items()
+            if limit.size
+        }
 
     @cached_property
     def piece_ratios(self) -> Floats:
@@ -109,32 +85,9 @@ class GrillageFindings:
 
     def greatest(self, places: str) -> Floats:
         """The greatest utilisation of any limit on these places, by load case."""
-        none = np.zeros((len(self.model.cases), len(self.utilisations.owners[places])))
-        own = [none + ratios for key, ratios in self.ratios.items() if LIMIT_KINDS[key].places == places]
+        none = np.zeros((len(self.model.cases), len(self.ready.places[places].owners)))
+        own = [none + ratios for key, ratios in self.ratios.items() if self.limits[key].on == places]
         return np.asarray(np.fmax.reduce([none, *own]))
-
-    def peak(self, effects: tuple[str, ...], case: int, piece: int) -> Peak:
-        """The greatest of these effects on one piece; without the vehicle, where that makes it no worse."""
-        found = []
-        for readings in self.effects.candidates(case, piece):
-            if len(own := np.flatnonzero(readings.piece == piece)):
-                sizes = np.max([readings.effects[effect][own] for effect in effects], axis=0)
-                found.append((float(sizes.max()), int(own[sizes.argmax()]), readings))
-        size, row, readings = max(found, key=lambda entry: entry[0])
-        at = float(readings.at[row])
-        return Peak(
-            size,
-            case,
-            piece,
-            int(self.pieces.beam[piece]),
-            float(self.pieces.station[piece] + at * self.pieces.length[piece]),
-            int(readings.place[row]),
-            float(readings.moment[row]),
-            float(readings.shear[row]),
-            float(readings.deflection[row]),
-            float(self.effects.gauge.shear_areas[(at > AT_END) + (at >= 1 - AT_END), 0, piece]),
-            int(readings.bay[row]),
-        )
 
     def peak_of(self, curve: str, among: Flags | bool = True) -> Peak:
         """The greatest moment, shear force or deflection on the pieces marked."""
@@ -151,28 +104,6 @@ class GrillageFindings:
         elastic = self.response.elastic[0]
         motion = influence.respond(elastic, lambda loads: elastic.solve(loads.toarray()))
         return self.effects.gauge.with_vehicle(0, peak.case, motion, influence.samples(piece, at, 0 * piece))
-
-    def place(self, peak: Peak) -> str:
-        layout = self.model.layout
-        point = point_text(layout.point(peak.beam, peak.station))
-        return f"{layout.beams[peak.beam].name} at {point} {self.model.units.length}"
-
-    def vehicle_place(self, case: int, place: int) -> str:
-        """A clause on where the vehicle stands; empty without it."""
-        if place < 0:
-            return ""
-        *at, heading = self.model.loading.vehicles[self.model.loading.moving[case][0]].places[place].tolist()
-        unit = self.model.units.label(LENGTH)
-        return f", with the vehicle at {point_text(np.array(at))} {unit} and heading {number(heading)}°"
-
-    def values_of(self, section: int) -> Floats:
-        return self.design[None, self.model.scantlings.section_columns[section]]
-
-    def profile(self, variant: int) -> Profile | None:
-        """That of one variant, with its plating."""
-        if self.sized.profile is None:
-            return self.model.sections[variant].profile(self.values_of(variant))
-        return one_profile(self.sized.profile, variant)
 
     def required_modulus(self, section: int) -> tuple[float, float] | None:
         """What the limits on bending and modulus ask for under the present moments, and what is there."""
@@ -201,7 +132,7 @@ class GrillageFindings:
         if model.tables.cost:
             extras |= {"mass": self.mass, "cost": float(model.cost(np.array(self.mass)))}
         if "frequency" in self.limits:
-            extras["frequency"] = self.mode[0]
+            extras["frequency"] = self.modes[0][0]
         return extras | ({"fields": self.field_rows()} if model.fields else {})
 
     def beam_peaks(self, index: int) -> dict[str, float]:
@@ -219,7 +150,7 @@ class GrillageFindings:
         own = {
             key: np.fmax.reduce(ratios)
             for key, ratios in self.ratios.items()
-            if LIMIT_KINDS[key].places == "fields"
+            if self.limits[key].on == "fields"
         }
         ratios = np.nan_to_num(list(own.values()))
         columns = {
@@ -251,31 +182,22 @@ class GrillageFindings:
         ]
         return {"applied": applied, "to_edges": to_edges, "reaction_total": total, "reactions": supports}
 
+    def _imbalances(self) -> list[Check]:
+        """A failing check for each load case whose reactions miss its loads."""
+        applied, to_edges, reactions = self.balance
+        scales = np.abs(self.response.joint_loads[0]).sum(axis=1) + np.abs(to_edges)
+        working = ("The reactions do not balance the applied loads, so the analysis cannot be trusted.",)
+        checks, unit = [], self.model.units.label(FORCE)
+        for index, case in enumerate(self.model.cases):
+            allowed = EQUILIBRIUM_TOLERANCE * (scales[index] + case.gross) + np.finfo(float).tiny
+            error = abs(applied[index] - to_edges[index] - reactions[index])
+            if not error <= allowed:
+                checks.append(
+                    Check("equilibrium", error, allowed, error / allowed, unit, case.name, "", working)
+                )
+        return checks
+
 
 def governing(ratios: Floats, among: Flags | bool = True) -> tuple[int, int]:
     """The load case and place of the greatest among the places marked; the first of equals."""
-    scores = np.where(among, np.fmax(ratios, -1), -2.0)
-    case, place = np.unravel_index(
-        (scores >= scores.max() - 1e-12 * abs(scores.max())).argmax(), scores.shape
-    )
-    return int(case), int(place)
-
-
-def one_profile(profile: Profile, variant: int) -> Profile:
-    """One variant of the first design."""
-    shape = profile.web_height.shape
-    sizes = [np.broadcast_to(size, shape)[0, [variant]] for size in profile.sizes]
-    name, corrosion = (
-        np.broadcast_to(each, shape)[0, variant] for each in (profile.shape, profile.corrosion)
-    )
-    return Profile(
-        sizes[0],
-        sizes[1],
-        sizes[2],
-        sizes[3],
-        sizes[4],
-        sizes[5],
-        str(name),
-        float(corrosion),
-        profile.plate_corrosion,
-    )
+    return first_greatest(np.where(among, np.fmax(ratios, -1), -2.0), TIE)

@@ -1,7 +1,5 @@
 """The limits of a case: where and under which load cases each applies, and what they leave unchecked."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from designopt.errors import InputError
@@ -10,63 +8,45 @@ from designopt.inputs.reading import Reading
 from designopt.model.arrays import Flags, Floats
 
 from ...structural.keys import by_name, listing
+from ...structural.strength.plates import PLATE_RULES
+from ...structural.strength.stiffeners import BEAM_COLUMN, PROPORTION_RULES, TRIPPING
 from ..model.structure import GrillageModel
+from . import beams, plated
+from .criteria import DEFLECTION_CASES, STRESS_CASES, LeastFrequency, LimitKind, PillarStress
 
 MOST_USAGE = 2.0
-
-
-@dataclass(frozen=True)
-class LimitKind:
-    """`places` are what it is checked on, and `scope` the key that narrows its load cases, if it has any."""
-
-    check: str
-    places: str
-    scope: str = ""
-    noun: str = ""
-
-    @property
-    def limit(self) -> str:
-        return self.noun or f"{self.check} limit"
-
-
-STRESS, DEFLECTION = "stress_cases", "deflection_cases"
-SCOPES = {STRESS: "Stresses", DEFLECTION: "Deflections"}
+SCOPES = {STRESS_CASES: "Stresses", DEFLECTION_CASES: "Deflections"}
 # Those that a case gives by their keys.
 BEAM_LIMITS = {
-    "bending": LimitKind("bending stress", "pieces", STRESS),
-    "shear": LimitKind("shear stress", "pieces", STRESS),
-    "deflection": LimitKind("deflection", "pieces", DEFLECTION),
+    "bending": LimitKind("bending stress", beams.BendingStress, STRESS_CASES),
+    "shear": LimitKind("shear stress", beams.ShearStress, STRESS_CASES),
+    "deflection": LimitKind("deflection", beams.Deflection, DEFLECTION_CASES),
     "deflection_fraction": LimitKind(
-        "deflection for the span", "pieces", DEFLECTION, "deflection limit for the span"
+        "deflection for the span", beams.DeflectionForSpan, DEFLECTION_CASES, "deflection limit for the span"
     ),
-    "section_modulus": LimitKind("least section modulus", "variants", noun="least section modulus"),
-    "web_slenderness": LimitKind("web slenderness", "variants"),
-    "flange_slenderness": LimitKind("flange slenderness", "variants"),
+    "section_modulus": LimitKind("least section modulus", beams.LeastModulus, noun="least section modulus"),
+    "web_slenderness": LimitKind("web slenderness", beams.WebSlenderness),
+    "flange_slenderness": LimitKind("flange slenderness", beams.FlangeSlenderness),
 }
 # Those that every plated deck has.
 PLATED_LIMITS = {
-    "plate thickness": LimitKind("plate thickness", "fields", STRESS),
-    "plate stress": LimitKind("plate stress", "fields", STRESS),
-    "plate buckling": LimitKind("plate buckling", "fields", STRESS),
-    "plate slenderness": LimitKind("plate slenderness", "fields"),
-    "combined": LimitKind("combined stress", "pieces", STRESS),
-    "web buckling": LimitKind("web buckling", "pieces", STRESS),
-    "tripping": LimitKind("tripping", "pieces", STRESS),
-    "beam-column": LimitKind("beam-column", "pieces", STRESS),
-    "web slenderness": LimitKind("web slenderness", "variants"),
-    "flange slenderness": LimitKind("flange slenderness", "variants"),
-    "flange width": LimitKind("flange width", "variants"),
-    "clearance": LimitKind("clearance", "variants"),
+    **{rule.name: LimitKind.of(rule, plated.PlateRule) for rule in PLATE_RULES},
+    "combined": LimitKind("combined stress", plated.CombinedStress, STRESS_CASES),
+    "web buckling": LimitKind.of(plated.WEB_BUCKLING, plated.BeamRule),
+    "tripping": LimitKind.of(TRIPPING, plated.BeamRule),
+    "beam-column": LimitKind.of(BEAM_COLUMN, plated.CompressedBeamRule),
+    **{rule.name: LimitKind.of(rule, plated.ProportionRule) for rule in PROPORTION_RULES},
+    "clearance": LimitKind("clearance", plated.Clearance),
 }
-LIMIT_KINDS = (
-    BEAM_LIMITS
-    | PLATED_LIMITS
-    | {
-        "bay": LimitKind("deflection of a bay", "pieces", DEFLECTION, "deflection limit for a bay"),
-        "pillar": LimitKind("pillar stress", "pillars", STRESS),
-        "frequency": LimitKind("frequency", "whole"),
-    }
-)
+LIMIT_KINDS = {
+    **BEAM_LIMITS,
+    **PLATED_LIMITS,
+    "bay": LimitKind(
+        "deflection of a bay", beams.BayDeflection, DEFLECTION_CASES, "deflection limit for a bay"
+    ),
+    "pillar": LimitKind("pillar stress", PillarStress, STRESS_CASES),
+    "frequency": LimitKind("frequency", LeastFrequency),
+}
 USAGE_CHECKS = ("pillar", *(key for key, kind in PLATED_LIMITS.items() if kind.scope))
 
 
@@ -127,9 +107,11 @@ class GrillageLimits:
         ]
         values[unable | flangeless | (values == 0) | (~self.used & bool(kind.scope))] = np.nan
         limit = values * (
-            self._by_case(given if by_case else 1.0, kind, field) if kind.scope else np.ones((1, 1))
+            self._by_case(given if by_case else 1.0, kind.check, kind.scope, field)
+            if kind.scope
+            else np.ones((1, 1))
         )
-        for stress in np.unique(limit[~np.isnan(limit)]).tolist() if kind.scope == STRESS else ():
+        for stress in np.unique(limit[~np.isnan(limit)]).tolist() if kind.scope == STRESS_CASES else ():
             warn_on_stress(self.reading, field, stress)
         return limit
 
@@ -142,13 +124,13 @@ class GrillageLimits:
         )
         return in_cases and not in_sections
 
-    def _by_case(self, given: object, kind: LimitKind, field: str) -> Floats:
+    def _by_case(self, given: object, check: str, scope: str, field: str) -> Floats:
         """A column, which is NaN for the load cases that are left out."""
-        chosen = self._cases(kind.scope)
+        chosen = self._cases(scope)
         values, _ = by_name(given, self.cases, field, chosen)
         if (waived := chosen & (values == 0)).any():
             self.gaps.append(
-                f"{kind.check.capitalize()} under {listing(self.cases, waived)} (waived by the case)."
+                f"{check.capitalize()} under {listing(self.cases, waived)} (waived by the case)."
             )
         return np.where(chosen & (values > 0), values, np.nan)[:, None]
 
@@ -167,7 +149,7 @@ class GrillageLimits:
             raise InputError(
                 "it applies to a plated deck", "Give deck.thickness, or use bending.", "limits.usage"
             )
-        usage = self._by_case(self.table.usage, LimitKind("strength", "", STRESS), "limits.usage")
+        usage = self._by_case(self.table.usage, "strength", STRESS_CASES, "limits.usage")
         if (usage > MOST_USAGE).any():
             raise InputError("it is a share of the yield strength", "Write 80 % as 0.8.", "limits.usage")
         if (usage > 1).any():
@@ -177,7 +159,7 @@ class GrillageLimits:
         limits = {"pillar": usage * np.ones(len(groups))}
         sections = np.where(self.used, 1.0, np.nan)
         for key, kind in PLATED_LIMITS.items() if zones else ():
-            owners = np.ones(len(zones.names)) if zones and kind.places == "fields" else sections
+            owners = np.ones(len(zones.names)) if zones and kind.limit_class.on == "fields" else sections
             limits[key] = owners * (usage if kind.scope else np.ones((1, 1)))
         if not self.model.loading.in_plane.any():
             limits.pop("beam-column", None)
@@ -226,7 +208,9 @@ class GrillageLimits:
         for key, limit in self.given.items():
             if scope := LIMIT_KINDS[key].scope:
                 checked[scope] |= ~np.isnan(limit).all(axis=1)
-        self.reading.warnings += self.model.combinations.unchecked(checked[STRESS], checked[DEFLECTION])
+        self.reading.warnings += self.model.combinations.unchecked(
+            checked[STRESS_CASES], checked[DEFLECTION_CASES]
+        )
 
     def _warn_of_idle(self) -> None:
         """A limit that every design meets by far is likelier to be in the wrong unit."""

@@ -5,13 +5,14 @@ import numpy as np
 from designopt.errors import InputError
 from designopt.inputs.plausibility import warn_outside
 from designopt.inputs.reading import Reading
-from designopt.inputs.units.dimensions import LENGTH
+from designopt.inputs.units.dimensions import AREA, INERTIA, LENGTH, STRESS
 from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 
-from ...structural.columns import column_stress
+from ...structural.columns import column_stress, radius_of_gyration
 from ...structural.materials import Material, check_yield_strength
 from ...structural.section_tables import offered, set_apart
+from ...structural.working import EVERYWHERE, Spot
 from .schema import PillarGroupTable
 
 USUAL_LENGTHS = (0.2, 40.0)  # m
@@ -49,10 +50,13 @@ class PillarGroup:
     def label(self, area: float) -> str:
         return self.variables[0].labels[int(np.abs(self.areas - area).argmin())]
 
-    def slenderness(self, areas: Floats) -> Floats:
-        radius = np.sqrt(np.interp(areas, self.areas, self.inertias) / areas)
-        return np.asarray(self.length_factor * self.length / radius)
-
-    def strength(self, areas: Floats) -> Floats:
+    def strength(self, areas: Floats, spot: Spot = EVERYWHERE) -> Floats:
         """The limiting stress in compression."""
-        return column_stress(self.curve, self.slenderness(areas), self.modulus, self.yield_strength)
+        inertia = spot.given("I", np.interp(areas, self.areas, self.inertias), INERTIA)
+        radius = radius_of_gyration(inertia, spot.given("A", areas, AREA))
+        slenderness = spot.given("K", self.length_factor) * spot.given("L", self.length, LENGTH) / radius
+        modulus, strength = (
+            spot.given("E", self.modulus, STRESS),
+            spot.given("fy", self.yield_strength, STRESS),
+        )
+        return column_stress(self.curve, slenderness, modulus, strength)

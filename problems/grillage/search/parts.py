@@ -76,8 +76,8 @@ def _of_section(section: Section, plate: tuple[Floats, Floats] | None, values: F
     sizes = [found.area, np.sqrt(found.inertia), found.flange_modulus, found.plate_modulus]
     if profile is None:
         return _logarithms([*sizes, found.shear_area])
-    sizes += [profile.web_height, profile.net(profile.web_thickness)]
-    sizes += [profile.flange_width, profile.net(profile.flange_thickness)]
+    sizes += [profile.web_height, profile.net_web]
+    sizes += [profile.flange_width, profile.net_flange]
     shapes = [] if isinstance(profile.shape, str) else [profile.shape == shape for shape in OUTSTANDS]
     return np.column_stack([_logarithms(sizes), *shapes])
 

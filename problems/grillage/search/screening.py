@@ -19,7 +19,7 @@ class Screened(Problem):
 
     def __init__(self, layouts: Layouts, design: Floats, near: list[Floats]) -> None:
         self.variables, self.ready = layouts.variables, layouts.at(design)
-        source, vehicles = self.ready.utilisations, self.ready.model.loading.vehicles
+        source, vehicles = self.ready, self.ready.model.loading.vehicles
         if near:
             pairs = zip(vehicles.items(), near, strict=True)
             source = source.screened({load: _nearest(vehicle.places, own) for (load, vehicle), own in pairs})
@@ -32,7 +32,7 @@ class Screened(Problem):
 
     def evaluate(self, designs: Floats) -> Evaluation:
         with np.errstate(all="ignore"):
-            return self.ready.evaluate(designs, self._few)
+            return self._few.evaluate(designs)
 
 
 def _nearest(places: Floats, near: Floats) -> Ints:

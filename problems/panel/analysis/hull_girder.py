@@ -38,10 +38,14 @@ class HullGirder(NamedTuple):
         return cls(area, first / area, second - first**2 / area)
 
     def levers(self, lines: SectionLines) -> Floats:
-        """(z − zn) / I, of shape (lower and higher end, designs, panels)."""
+        """Of shape (lower and higher end, designs, panels)."""
         heights = (lines.heights.T - lines.keel)[:, None, :]
-        levers: Floats = (heights - self.neutral_axis[:, None]) / self.inertia[:, None]
-        return levers
+        return lever(heights, self.neutral_axis[:, None], self.inertia[:, None])
+
+
+def lever(height: Floats, neutral_axis: Floats, inertia: Floats) -> Floats:
+    """The stress at this height for a unit of bending moment."""
+    return (height - neutral_axis) / inertia
 
 
 def area_moments(lines: SectionLines, scantlings: Scantlings, which: Which = ALL) -> AreaMoments:
@@ -50,7 +54,7 @@ def area_moments(lines: SectionLines, scantlings: Scantlings, which: Which = ALL
     cos, sin = lines.along[which, 0], lines.along[which, 1]
     breadth, middle = lines.breadths[which], lines.heights[which].mean(axis=-1) - lines.keel
     plate, height, width = profile.net_plate, profile.web_height, profile.flange_width
-    web, flange = profile.net(profile.web_thickness), profile.net(profile.flange_thickness)
+    web, flange = profile.net_web, profile.net_flange
     web_area, flange_area, arm = height * web, width * flange, height + flange / 2
     # One stiffener about its foot: heights above the foot of its web's centre and its flange's.
     aside = np.where(profile.shape == "tee", 0.0, (width - web) / 2)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from designopt.errors import InputError
+from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats
 from designopt.report.digits import quantity
 
+from ...structural.limits import Ratio, at_most
 from ...structural.profiles import Profile
+from ...structural.working import EVERYWHERE, Spot
 from .geometry import MIRROR, SectionLines
 from .schema import MOST_STIFFENERS
 from .structure import PanelModel, Scantlings
@@ -53,10 +56,19 @@ class Clearances:
         table = self._headroom.get(panel, np.array([np.inf]))
         return table.take(np.ceil(stiffeners).astype(int), mode="clip")
 
+    def ratios(self, panel: int, scantlings: Scantlings, spot: Spot = EVERYWHERE) -> tuple[Ratio, Ratio]:
+        """The stiffeners' width against their spacing, and their depth against their headroom."""
+        profile, headroom = scantlings.profile, self.headroom(panel, scantlings.stiffeners)
+        width = spot.given("b", width_of(profile), LENGTH, "the width of a stiffener")
+        depth = spot.given("h", scantlings.depth, LENGTH, "the depth of a stiffener")
+        return (
+            at_most(width, spot.given("s", profile.plate_breadth, LENGTH, "their spacing")),
+            at_most(depth, spot.given("g", headroom, LENGTH, "the room before other plating")),
+        )
+
     def utilisation(self, panel: int, scantlings: Scantlings) -> Floats:
-        sideways = width_of(scantlings.profile) / scantlings.profile.plate_breadth
-        upward = scantlings.depth / self.headroom(panel, scantlings.stiffeners)
-        return np.where(scantlings.stiffeners > 0, np.maximum(sideways, upward), 0.0)
+        sideways, upward = self.ratios(panel, scantlings)
+        return np.where(scantlings.stiffeners > 0, np.maximum(sideways.utilisation, upward.utilisation), 0.0)
 
     def _survey(self, panel: int, widths: Floats) -> bool:
         model, sizing = self.model, self.model.sizings[panel].spacing

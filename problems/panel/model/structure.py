@@ -123,6 +123,12 @@ class PanelModel:
         profile = chosen_profiles(replace(scantlings.profile, corrosion=0.0), (ALL, panel))
         return Scantlings(scantlings.stiffeners[:, panel], replace(profile, corrosion=self.corrosion[panel]))
 
+    def describe(self, design: Floats, panel: int) -> str:
+        """A panel's stiffener, as a steel list names it."""
+        sizing = self.sizings[panel].stiffener
+        text = sizing.describe(design[None, sizing.columns], 6)
+        return text if sizing.listed else f"{text} {self.units.length}"
+
     def masses(
         self, stiffeners: Floats, thickness: Floats, area: Floats | float, which: Which = ALL
     ) -> Floats:

@@ -10,7 +10,6 @@ from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Flags, Floats, Ints
 
 from ...structural.strength.plates import PlateField
-from ...structural.strength.stiffeners import proportions
 from ..analysis.hull_girder import AreaMoments, area_moments
 from ..limits.capacity import EASED, LeverRange, PanelCapacity
 from ..model.clearance import Clearances
@@ -92,9 +91,7 @@ class Tabulator:
             PlateField(model.spans[panel], spacings, plates - model.corrosion[panel])
         )
         alone = Scantlings(counts, model.plated(bare, spacings, plates, panel))
-        profiles = np.flatnonzero(
-            np.max(list(proportions(alone.profile, capacity.steel).values()), axis=0) <= EASED
-        )
+        profiles = np.flatnonzero(capacity.well_proportioned(alone.profile))
         profiles = profiles[np.argsort(alone.stiffener_area[profiles], kind="stable")]
         areas, bare = alone.stiffener_area[profiles], chosen_profiles(bare, profiles)
         base = model.objectives(counts, plates, 0.0, panel)[:, 0]
@@ -114,7 +111,9 @@ class Tabulator:
             self._charge(len(rows) * columns.stop)
             profile = model.plated(chosen_profiles(bare, columns), spacings[rows], plates[rows], panel)
             scantlings = Scantlings(counts[rows], profile)
-            levers = capacity.with_stiffener(LeverRange(plating.low[rows], plating.high[rows]), profile)
+            levers = capacity.with_stiffener(
+                LeverRange(plating.low[rows], plating.high[rows]), profile, low, high
+            )
             passing = bears(levers)
             if self.clearances.tight[panel]:
                 passing &= self.clearances.utilisation(panel, scantlings) <= EASED

@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designopt.inputs.units.dimensions import STRESS, Units
+from designopt.inputs.units.dimensions import LENGTH, STRESS, Units
 from designopt.model.arrays import Floats
 
-Values = Floats | float
+from ..limits import Ratio, Rule, at_most, share_of
+from ..working import Spot, Values, floored, named, remarked
 
 POISSON = 0.3
 PLATE_SLENDERNESS = 125
 # A reserve of strength is kept above this share, so that a utilisation stays finite once it is used up.
 LEAST_RESERVE = 1e-4
+VON_MISES = "von Mises's criterion"
+COMMON_FORM = "a form that is common in ship and offshore rules"
 
 
 class Steel(NamedTuple):
@@ -29,6 +32,16 @@ class Steel(NamedTuple):
             youngs_modulus, yield_strength, (units.convert(235, "MPa", STRESS) / yield_strength) ** 0.5
         )
 
+    def at(self, spot: Spot) -> "Steel":
+        return Steel(
+            spot.given("E", self.youngs_modulus, STRESS),
+            spot.given("fy", self.yield_strength, STRESS),
+            spot.given("ε", self.epsilon, remark="the square root of 235 MPa over the yield strength"),
+        )
+
+    def allowable(self, usage: Values) -> Values:
+        return named("σa", usage * self.yield_strength, STRESS)
+
 
 class PlaneStress(NamedTuple):
     """Along a field's length, across it, and in shear."""
@@ -36,6 +49,13 @@ class PlaneStress(NamedTuple):
     along: Values = 0.0
     across: Values = 0.0
     shear: Values = 0.0
+
+    def at(self, spot: Spot) -> "PlaneStress":
+        return PlaneStress(
+            spot.given("σx", self.along, STRESS),
+            spot.given("σy", self.across, STRESS),
+            spot.given("τ", self.shear, STRESS),
+        )
 
 
 class PlateField(NamedTuple):
@@ -45,94 +65,102 @@ class PlateField(NamedTuple):
     breadth: Values
     thickness: Values
 
+    def at(self, spot: Spot) -> "PlateField":
+        return PlateField(
+            spot.given("l", self.length, LENGTH),
+            spot.given("s", self.breadth, LENGTH),
+            spot.given("t", self.thickness, LENGTH),
+        )
+
     @property
     def short_side(self) -> Floats:
-        return np.minimum(self.length, self.breadth)
+        return named("b", np.minimum(self.length, self.breadth), LENGTH)
 
     @property
     def aspect(self) -> Floats:
         """The short side over the long."""
-        return self.short_side / np.maximum(self.length, self.breadth)
+        return self.short_side / named("a", np.maximum(self.length, self.breadth), LENGTH)
 
 
-def inelastic(elastic: Values, strength: Values) -> Floats:
-    """An elastic buckling stress, corrected by Johnson and Ostenfeld's parabola."""
-    return np.where(elastic <= strength / 2, elastic, strength * (1 - strength / (4 * elastic)))
+class LoadedPlate(NamedTuple):
+    """Where stresses vary over a field, `stress` is the worst for yield and `compression` for buckling."""
+
+    field: PlateField
+    steel: Steel
+    stress: PlaneStress
+    compression: PlaneStress
+    pressure: Values
+
+    def with_axial(self, axial: Values) -> "LoadedPlate":
+        """Under the same stress all over."""
+        stress = PlaneStress(axial, self.stress.across, self.stress.shear)
+        return LoadedPlate(self.field, self.steel, stress, stress, self.pressure)
+
+
+def inelastic(symbol: str, elastic: Values, strength: Values) -> Floats:
+    """An elastic buckling stress, corrected for yield."""
+    parabola = remarked(strength * (1 - strength / (4 * elastic)), "by Johnson and Ostenfeld's parabola")
+    return named(symbol, np.where(elastic <= strength / 2, elastic, parabola), STRESS)
 
 
 def von_mises(stress: PlaneStress) -> Floats:
     along, across, shear = stress
-    return np.sqrt(along * along - along * across + across * across + 3 * shear * shear)
-
-
-def reference_stress(field: PlateField, steel: Steel) -> Floats:
-    """σ0, of which each elastic buckling stress is a multiple."""
-    return pi**2 * steel.youngs_modulus / (12 * (1 - POISSON**2)) * (field.thickness / field.short_side) ** 2
-
-
-def buckling_factors(field: PlateField) -> PlaneStress:
-    """Those of a simply supported field. Compression on the long edges has the lower one."""
-    squared, upright = field.aspect**2, field.breadth <= field.length
-    on_long_edges = (1 + squared) ** 2
-    along, across = np.where(upright, 4.0, on_long_edges), np.where(upright, on_long_edges, 4.0)
-    return PlaneStress(along, across, 5.34 + 4 * squared)
+    return named("σvm", np.sqrt(along * along - along * across + across * across + 3 * shear * shear), STRESS)
 
 
 def critical_stresses(field: PlateField, steel: Steel) -> PlaneStress:
-    """The stress of each kind at which the field buckles, were it to act alone."""
-    unit, factors, strength = reference_stress(field, steel), buckling_factors(field), steel.yield_strength
+    """The stress of each kind at which a simply supported field buckles, were it to act alone."""
+    plate_modulus = pi**2 * steel.youngs_modulus / (12 * (1 - POISSON**2))
+    reference = named("σ0", plate_modulus * (field.thickness / field.short_side) ** 2, STRESS)
+    squared, lengthwise = field.aspect**2, field.breadth <= field.length
+    on_long_edges = (1 + squared) ** 2
+    along = named("σEx", np.where(lengthwise, 4.0, on_long_edges) * reference, STRESS)
+    across = named("σEy", np.where(lengthwise, on_long_edges, 4.0) * reference, STRESS)
+    shear = named("τE", (5.34 + 4 * squared) * reference, STRESS)
     return PlaneStress(
-        inelastic(factors.along * unit, strength),
-        inelastic(factors.across * unit, strength),
-        inelastic(factors.shear * unit, strength / 3**0.5),
+        inelastic("σcx", along, steel.yield_strength),
+        inelastic("σcy", across, steel.yield_strength),
+        inelastic("τc", shear, named("τy", steel.yield_strength / 3**0.5, STRESS)),
     )
 
 
-def aspect_factor(field: PlateField) -> Floats:
-    """ka, by which a nearly square field carries more pressure."""
-    return np.clip((1.1 - 0.25 * field.aspect) ** 2, 0.72, 1.0)
-
-
-def bending_reserve(stress: PlaneStress, allowable: Values) -> Floats:
-    """σp: what the stresses in the plane leave for bending. It is negative where they exceed `allowable`."""
-    return np.minimum(allowable, 1.3 * (allowable - von_mises(stress)))
-
-
-def thickness_utilisation(
-    field: PlateField, steel: Steel, usage: Values, stress: PlaneStress, pressure: Values
-) -> Floats:
+def plate_thickness(plate: LoadedPlate, usage: Values) -> Ratio:
     """Under pressure, with no reserve for bending, it fails, and goes on rising with the stress."""
-    allowable = usage * steel.yield_strength
-    reserve = bending_reserve(stress, allowable) / allowable
-    needed = 0.5 * aspect_factor(field) * field.short_side / field.thickness
-    ratio = needed * np.sqrt(np.abs(pressure) / (allowable * np.maximum(reserve, LEAST_RESERVE)))
-    spent = (reserve < LEAST_RESERVE) & (pressure != 0)
-    return np.where(spent, np.maximum(ratio, 1) * (1 + 2 * LEAST_RESERVE - reserve), ratio)
-
-
-def thickness_usage(field: PlateField, steel: Steel, stress: PlaneStress, pressure: Values) -> Floats:
-    """The least usage factor at which `thickness_utilisation` is one."""
-    bending = (0.5 * aspect_factor(field) * field.short_side / field.thickness) ** 2 * np.abs(pressure)
-    in_plane = von_mises(stress) * (pressure != 0)
-    allowable = np.maximum(
-        np.maximum(bending, in_plane + bending / 1.3), in_plane / (1 - LEAST_RESERVE / 1.3)
+    field, allowable = plate.field, plate.steel.allowable(usage)
+    for_bending = np.minimum(allowable, 1.3 * (allowable - von_mises(plate.stress)))
+    reserve = named("σp", for_bending, STRESS, "which is left for bending") / allowable
+    aspect_factor = named("ka", np.clip((1.1 - 0.25 * field.aspect) ** 2, 0.72, 1.0))
+    slenderness = 0.5 * aspect_factor * field.short_side / field.thickness
+    ratio = slenderness * np.sqrt(np.abs(plate.pressure) / (allowable * floored(reserve, LEAST_RESERVE)))
+    beyond_reserve = remarked(
+        np.maximum(ratio, 1) * (1 + 2 * LEAST_RESERVE - reserve),
+        "but the stresses in the plane leave nothing for the pressure, so no thickness is enough",
     )
-    return allowable / steel.yield_strength
+    spent = (reserve < LEAST_RESERVE) & (plate.pressure != 0)
+    return share_of(field.thickness, np.where(spent, beyond_reserve, ratio), "t_req", LENGTH)
 
 
-def stress_utilisation(steel: Steel, usage: Values, stress: PlaneStress) -> Floats:
-    return von_mises(stress) / (usage * steel.yield_strength)
+def plate_stress(plate: LoadedPlate, usage: Values) -> Ratio:
+    return at_most(von_mises(plate.stress), plate.steel.allowable(usage))
 
 
-def buckling_utilisation(field: PlateField, steel: Steel, usage: Values, stress: PlaneStress) -> Floats:
-    """With shear alone, this is also the shear buckling of a web."""
-    critical = critical_stresses(field, steel)
-    along, across = (
-        np.maximum(stress.along, 0) / critical.along,
-        np.maximum(stress.across, 0) / critical.across,
-    )
-    return np.sqrt(along**2 + across**2 + (stress.shear / critical.shear) ** 2) / usage
+def plate_buckling(plate: LoadedPlate, usage: Values) -> Ratio:
+    stress, critical = plate.compression, critical_stresses(plate.field, plate.steel)
+    along = floored(stress.along, 0) / critical.along
+    across = floored(stress.across, 0) / critical.across
+    shear = stress.shear / critical.shear
+    return at_most(named("R", np.sqrt(along**2 + across**2 + shear**2)), usage)
 
 
-def slenderness_utilisation(field: PlateField, steel: Steel) -> Floats:
-    return field.short_side / field.thickness / (PLATE_SLENDERNESS * steel.epsilon)
+def plate_slenderness(plate: LoadedPlate, usage: Values) -> Ratio:
+    slenderness = named("slenderness", plate.field.short_side / plate.field.thickness)
+    return at_most(slenderness, named("limit", PLATE_SLENDERNESS * plate.steel.epsilon))
+
+
+# Panels, midship sections and plated decks have a limit for each of these.
+PLATE_RULES = (
+    Rule("plate thickness", COMMON_FORM, plate_thickness, proportional=False),
+    Rule("plate stress", VON_MISES, plate_stress),
+    Rule("plate buckling", COMMON_FORM, plate_buckling),
+    Rule("plate slenderness", COMMON_FORM, plate_slenderness, loaded=False),
+)

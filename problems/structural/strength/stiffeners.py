@@ -1,15 +1,19 @@
 """The strength of a stiffener on its plating. A `Profile` here has the stiffeners' spacing as its breadth."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import pi
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from designopt.inputs.units.dimensions import AREA, INERTIA, LENGTH, STRESS, VOLUME, Dimension
 from designopt.model.arrays import Flags, Floats
 
+from ..limits import Ratio, Rule, at_most
 from ..profiles import Profile, by_shape
-from .plates import LEAST_RESERVE, Steel, Values, inelastic
+from ..working import Spot, Values, floored, named, quoted, remarked
+from .plates import COMMON_FORM, LEAST_RESERVE, Steel, inelastic
 
 WEB_SLENDERNESS = {"tee": 75.0, "angle": 75.0, "bulb-flat": 45.0, "flat-bar": 22.0}  # times ε
 STOCKY_WEB = 40  # a stiffener's web has no buckling check; this limit stands in for one
@@ -18,6 +22,8 @@ FLANGE_SLENDERNESS = 12
 FLANGE_WIDTH = 0.25  # of the web's height
 BUILT_FLANGE = {"tee": 1.0, "angle": 1.0, "bulb-flat": 0.0, "flat-bar": 0.0}  # whose proportions are limited
 MOMENT_FACTOR = 0.75
+WARPING = Dimension("warping constant", length=6)
+COMMON_STRUCTURAL_RULES = "the IACS Common Structural Rules, Part 1, Chapter 8"
 
 
 class Span(NamedTuple):
@@ -26,9 +32,8 @@ class Span(NamedTuple):
     length: Values
     fixed: Flags | bool
 
-    @property
-    def moment_divisor(self) -> Floats:
-        return np.where(self.fixed, 12.0, 8.0)
+    def at(self, spot: Spot) -> "Span":
+        return Span(spot.given("l", self.length, LENGTH), spot.entry(self.fixed))
 
 
 class TorsionConstants(NamedTuple):
@@ -39,115 +44,192 @@ class TorsionConstants(NamedTuple):
     warping: Floats
 
 
-class StiffenerResponse(NamedTuple):
-    """What the checks need of a stiffener under any load. `bending` and `shear` are per unit pressure."""
+class LoadedBeam(Protocol):
+    """What the checks of stability need of a stiffener or a girder. All but `steel` are stresses."""
 
-    bending: Floats
-    end_bending: Floats
-    shear: Floats
-    euler: Floats
-    column_strength: Floats
-    tripping_strength: Floats
+    @property
+    def steel(self) -> Steel: ...
+    @property
+    def axial(self) -> Values: ...
+    @property
+    def bending(self) -> Values: ...
+    @property
+    def flange_stress(self) -> Values: ...
+    @property
+    def euler(self) -> Values: ...
+    @property
+    def column_strength(self) -> Values: ...
+    @property
+    def tripping_strength(self) -> Values: ...
+
+
+class LoadedStiffener(NamedTuple):
+    """A `LoadedBeam` that spans between frames under an even pressure."""
+
+    steel: Steel
+    axial: Values
+    bending: Values
+    end_bending: Values
+    shear: Values
+    euler: Values
+    column_strength: Values
+    tripping_strength: Values
+
+    @property
+    def flange_stress(self) -> Values:
+        """A flange that the pressure compresses is held by the limits on proportions alone."""
+        return self.axial
+
+    def with_axial(self, axial: Values) -> "LoadedStiffener":
+        return self._replace(axial=axial)
+
+
+class Stiffener:
+    """All that does not depend on the load, so that it is computed once for many loads."""
+
+    def __init__(self, profile: Profile, steel: Steel, span: Span) -> None:
+        self.steel, self.span = steel, span
+        loaded_area, moment_divisor = profile.plate_breadth * span.length, np.where(span.fixed, 12.0, 8.0)
+        self._unit_bending = loaded_area * span.length / moment_divisor / effective_modulus(profile, span)
+        self._unit_shear = loaded_area / (2 * profile.web_height * profile.net_web)
+        self.euler = euler_stress(profile, steel, span.length)
+        self.column_strength = column_strength(self.euler, steel)
+        self.tripping_strength = tripping_strength(profile, steel, span.length)
+
+    def under(self, axial: Values, pressure: Values) -> LoadedStiffener:
+        bending = named("σb", np.abs(pressure) * self._unit_bending, STRESS)
+        return LoadedStiffener(
+            steel=self.steel,
+            axial=axial,
+            bending=bending,
+            end_bending=bending * self.span.fixed,
+            shear=named("τw", np.abs(pressure) * self._unit_shear, STRESS),
+            euler=self.euler,
+            column_strength=self.column_strength,
+            tripping_strength=self.tripping_strength,
+        )
+
+
+@dataclass
+class Proportions:
+    """A `girder` is a beam whose flanged web is checked for shear buckling, and so may be more slender."""
+
+    profile: Profile
+    steel: Steel
+    girder: Flags | bool = False
+
+    @cached_property
+    def has_built_flange(self) -> Values:
+        return by_shape(BUILT_FLANGE, self.profile.shape)
 
 
 def effective_breadth(spacing: Values, span: Span) -> Floats:
     """The plating that bends with a stiffener, after shear lag."""
-    ratio = span.length / np.where(span.fixed, 3**0.5, 1.0) / spacing
-    return spacing * np.where(ratio >= 1, np.minimum(1, 1.12 / (1 + 1.75 / ratio**1.6)), 0.407 * ratio)
+    ratio = named("r", span.length / np.where(span.fixed, 3**0.5, 1.0) / spacing)
+    share = np.where(ratio >= 1, np.minimum(1, 1.12 / (1 + 1.75 / ratio**1.6)), 0.407 * ratio)
+    return named("be", spacing * share, LENGTH)
 
 
 def effective_modulus(profile: Profile, span: Span) -> Floats:
-    return replace(profile, plate_breadth=effective_breadth(profile.plate_breadth, span)).properties().modulus
+    effective = replace(profile, plate_breadth=effective_breadth(profile.plate_breadth, span))
+    return quoted("Z", effective.bending().modulus, VOLUME, "the least modulus on that effective breadth")
 
 
 def euler_stress(profile: Profile, steel: Steel, length: Values) -> Floats:
-    return pi**2 * steel.youngs_modulus / length**2 * profile.properties().inertia / profile.net_area
+    bending = profile.bending()
+    inertia = quoted("I", bending.inertia, INERTIA, "on the full breadth of plating")
+    area = named("A", bending.area, AREA)
+    return named("σE", pi**2 * steel.youngs_modulus / length**2 * inertia / area, STRESS)
+
+
+def column_strength(euler: Values, steel: Steel) -> Floats:
+    return inelastic("σC", euler, steel.yield_strength)
 
 
 def torsion_constants(profile: Profile) -> TorsionConstants:
     height, width = profile.web_height, profile.flange_width
-    web, flange = profile.net(profile.web_thickness), profile.net(profile.flange_thickness)
-    web_area, flange_area, arm = height * web, width * flange, height + flange / 2
+    web, flange = profile.net_web, profile.net_flange
+    web_area, flange_area = named("Aw", height * web, AREA), named("Af", width * flange, AREA)
+    arm = named("e", height + flange / 2, LENGTH)
+    polar = web_area * height**2 / 3 + flange_area * arm**2
+    torsion = (web**3 * (height - 0.63 * web) + flange**3 * (width - 0.63 * flange)) / 3
     as_tee = flange_area * (width * arm) ** 2 / 12
     as_angle = as_tee * (flange_area + 2.6 * web_area) / (flange_area + web_area)
+    warping = np.where(width == 0, web_area**3 / 36, np.where(profile.shape == "tee", as_tee, as_angle))
     return TorsionConstants(
-        web_area * height**2 / 3 + flange_area * arm**2,
-        (web**3 * (height - 0.63 * web) + flange**3 * (width - 0.63 * flange)) / 3,
-        np.where(width == 0, web_area**3 / 36, np.where(profile.shape == "tee", as_tee, as_angle)),
+        named("Ip", polar, INERTIA), named("It", torsion, INERTIA), named("Iω", warping, WARPING)
     )
-
-
-def tripping_stress(profile: Profile, steel: Steel, length: Values) -> Floats:
-    """Elastic, with the restraint of the plating. `length` lies between the supports against tripping."""
-    polar, torsion, warping = torsion_constants(profile)
-    web = profile.net(profile.web_thickness)
-    flexibility = 0.75 * profile.plate_breadth / profile.net_plate**3 + profile.web_height / web**3
-    unrestrained = 0.385 * torsion + pi**2 * warping / length**2
-    return steel.youngs_modulus / polar * (unrestrained + np.sqrt(warping / flexibility))
 
 
 def tripping_strength(profile: Profile, steel: Steel, length: Values) -> Floats:
-    return inelastic(tripping_stress(profile, steel, length), steel.yield_strength)
-
-
-def respond(profile: Profile, steel: Steel, span: Span) -> StiffenerResponse:
-    load = profile.plate_breadth * span.length
-    bending = load * span.length / span.moment_divisor / effective_modulus(profile, span)
-    euler = euler_stress(profile, steel, span.length)
-    return StiffenerResponse(
-        bending,
-        bending * span.fixed,
-        load / (2 * profile.web_height * profile.net(profile.web_thickness)),
-        euler,
-        inelastic(euler, steel.yield_strength),
-        tripping_strength(profile, steel, span.length),
+    """With the restraint of the plating. `length` lies between the supports against tripping."""
+    polar, torsion, warping = torsion_constants(profile)
+    flexibility = (
+        0.75 * profile.plate_breadth / profile.net_plate**3 + profile.web_height / profile.net_web**3
     )
+    unrestrained = 0.385 * torsion + pi**2 * warping / length**2
+    elastic = steel.youngs_modulus / polar * (unrestrained + np.sqrt(warping / flexibility))
+    return inelastic("σC", named("σT", elastic, STRESS), steel.yield_strength)
 
 
-def greatest_stress(response: StiffenerResponse, axial: Values, pressure: Values) -> Floats:
-    """The greater of the normal stress, and von Mises's stress at the ends."""
-    axial, pressure = np.abs(axial), np.abs(pressure)
-    at_end = np.sqrt((axial + pressure * response.end_bending) ** 2 + 3 * (pressure * response.shear) ** 2)
-    return np.maximum(axial + pressure * response.bending, at_end)
+def stiffener_stress(stiffener: LoadedStiffener, usage: Values) -> Ratio:
+    axial = np.abs(stiffener.axial)
+    normal = named("σn", axial + stiffener.bending, STRESS)
+    at_end = np.sqrt((axial + stiffener.end_bending) ** 2 + 3 * stiffener.shear**2)
+    greatest = np.maximum(normal, named("σvm", at_end, STRESS, "at the ends"))
+    return at_most(named("σ", greatest, STRESS), stiffener.steel.allowable(usage))
 
 
-def beam_column_utilisation(
-    response: StiffenerResponse, steel: Steel, usage: Values, axial: Values, pressure: Values
-) -> Floats:
+def beam_column(beam: LoadedBeam, usage: Values) -> Ratio:
     """At Euler's stress the first term alone fails, and goes on rising."""
-    push = np.maximum(axial, 0) / usage
-    reserve = np.maximum(1 - push / response.euler, LEAST_RESERVE)
-    bending = MOMENT_FACTOR * np.abs(pressure) * response.bending / (usage * steel.yield_strength)
-    return push / response.column_strength + bending / reserve
+    compression = floored(beam.axial, 0) / usage
+    reserve = floored(1 - compression / beam.euler, LEAST_RESERVE, "as it buckles once σx reaches η × σE")
+    bending = MOMENT_FACTOR * beam.bending / beam.steel.allowable(usage)
+    interaction = named("R", compression / beam.column_strength + bending / reserve)
+    return Ratio(interaction, 1.0, interaction)
 
 
-def beam_column_usage(response: StiffenerResponse, steel: Steel, axial: Values, pressure: Values) -> Floats:
-    """The least usage factor at which `beam_column_utilisation` is one: the greater root of a quadratic."""
-    column, euler = (np.maximum(axial, 0) / each for each in (response.column_strength, response.euler))
-    total = column + euler + MOMENT_FACTOR * np.abs(pressure) * response.bending / steel.yield_strength
-    return (total + np.sqrt(np.maximum(total**2 - 4 * column * euler, 0))) / 2
+def tripping(beam: LoadedBeam, usage: Values) -> Ratio:
+    compression = named("σ⁺", np.maximum(beam.flange_stress, 0), STRESS)
+    return at_most(compression, named("σa", usage * beam.tripping_strength, STRESS))
 
 
-def tripping_utilisation(strength: Values, usage: Values, axial: Values) -> Floats:
-    return np.maximum(axial, 0) / (usage * strength)
+def web_slenderness(beam: Proportions, usage: Values) -> Ratio:
+    profile, epsilon = beam.profile, beam.steel.epsilon
+    of_shape = by_shape(WEB_SLENDERNESS, profile.shape) * epsilon
+    stocky = remarked(np.minimum(of_shape, STOCKY_WEB), f"where {STOCKY_WEB} stands in for a buckling check")
+    flanged = np.where(beam.girder, GIRDER_WEB_SLENDERNESS * epsilon, stocky)
+    limit = named("limit", np.where(profile.flange_width == 0, of_shape, flanged))
+    return at_most(profile.web_slenderness, limit)
 
 
-def web_limit(profile: Profile, steel: Steel, girder: bool = False) -> Floats:
-    """The greatest hw / tw. A `girder` is one whose flanged web is checked for shear buckling instead."""
-    own = by_shape(WEB_SLENDERNESS, profile.shape) * steel.epsilon
-    eased = GIRDER_WEB_SLENDERNESS * steel.epsilon if girder else np.minimum(own, STOCKY_WEB)
-    return np.where(profile.flange_width == 0, own, eased)
+def flange_slenderness(beam: Proportions, usage: Values) -> Ratio:
+    """Zero for a flat bar and a bulb flat, as is `flange_width`."""
+    slenderness = np.where(beam.has_built_flange, beam.profile.flange_slenderness, 0.0)
+    return at_most(slenderness, named("limit", FLANGE_SLENDERNESS * beam.steel.epsilon))
 
 
-def proportions(profile: Profile, steel: Steel, girder: bool = False) -> dict[str, Floats]:
-    """Three utilisations by their names. Those of the flange are zero for a flat bar and a bulb flat."""
-    limited = by_shape(BUILT_FLANGE, profile.shape)
-    width = np.where(limited, profile.flange_width, np.inf)
-    flange = np.where(limited, profile.net(profile.flange_thickness), np.inf)
-    web_slenderness = profile.web_height / profile.net(profile.web_thickness)
-    flange_slenderness = profile.outstand * profile.flange_width / flange
-    return {
-        "web slenderness": web_slenderness / web_limit(profile, steel, girder),
-        "flange slenderness": flange_slenderness / (FLANGE_SLENDERNESS * steel.epsilon),
-        "flange width": FLANGE_WIDTH * profile.web_height / width,
-    }
+def flange_width(beam: Proportions, usage: Values) -> Ratio:
+    width = np.where(beam.has_built_flange, beam.profile.flange_width, np.inf)
+    return at_most(named("b_req", FLANGE_WIDTH * beam.profile.web_height, LENGTH), width)
+
+
+BEAM_COLUMN = Rule("beam-column", COMMON_FORM, beam_column, proportional=False)
+TRIPPING = Rule("tripping", f"{COMMON_FORM}, with the constants of IACS UR S11A, Annex 2", tripping)
+# Panels and midship sections have a limit for each of these.
+STIFFENER_RULES: tuple[Rule[LoadedStiffener], ...] = (
+    Rule("stiffener stress", COMMON_FORM, stiffener_stress),
+    BEAM_COLUMN,
+    TRIPPING,
+)
+# Plated decks have these too.
+PROPORTION_RULES = (
+    Rule(
+        "web slenderness",
+        f"{COMMON_STRUCTURAL_RULES}, for 22, 45 and 75 times ε",
+        web_slenderness,
+        loaded=False,
+    ),
+    Rule("flange slenderness", COMMON_STRUCTURAL_RULES, flange_slenderness, loaded=False),
+    Rule("flange width", COMMON_STRUCTURAL_RULES, flange_width, loaded=False),
+)

@@ -17,7 +17,7 @@ from designopt.model.checks import UTILISATION_TOLERANCE
 from designopt.model.space import DesignSpace
 
 from .given import TrussLimits
-from .strength import Buckling, FactorBuckling
+from .members import Buckling, FactorBuckling
 
 # The programme takes some ten seconds at this size. Only the heaviest load cases that fit are used.
 MOST_FORCES = 12_000

@@ -1,22 +1,23 @@
-"""A limit as columns of utilisations with their derivatives; the limits on displacement and frequency."""
+"""What every limit on a truss has, and the limits on the truss as a whole."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from designopt.inputs.names import Names
-from designopt.inputs.units.dimensions import LENGTH, Dimension, Units
+from designopt.inputs.units.dimensions import FREQUENCY, LENGTH, Dimension, Units
 from designopt.model.arrays import Floats, Ints
 from designopt.model.checks import Check
 from designopt.model.problem import Constraint
-from designopt.report import digits
 
 from ...structural.banded import apply
+from ...structural.limits import Governing, Limit, at_least, at_most
+from ...structural.working import given, named
 from ..analysis.solver import TrussSlopes, TrussSolution
 from ..model.geometry import Framework
 
-DIGITS = 6
+CIRCULAR_FREQUENCY = Dimension("circular frequency", radians=1, time=-1)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class LimitScope:
     cases: Ints
     places: Ints
 
+    @property
+    def named_cases(self) -> Sequence[str]:
+        return [self.case_names[case] for case in self.cases.tolist()]
+
     def pick(self, values: Floats) -> Floats:
         """This scope's part of an array of shape (rows, load cases, places)."""
         if len(self.cases) < values.shape[1]:
@@ -40,95 +45,55 @@ class LimitScope:
         case, position = divmod(column, len(self.places))
         return int(self.cases[case % len(self.cases)]), position
 
-    def text(self, value: float, dimension: Dimension, shown: int = DIGITS) -> str:
-        return digits.quantity(value, self.units.label(dimension), shown)
 
+class TrussLimit(Limit[TrussSolution]):
+    """A limit with the hints by which the searches resize a truss."""
 
-class Criterion(ABC):
-    """One limit. Its arrays have a row for each design, or for each variable where they are derivatives."""
-
-    size: int
     area_power = 0.0  # areas meet it by growing as about this power of its utilisation; 0 where none do
 
     def owners(self) -> Ints:
         """For each column, the group whose own section it limits; or -1 for none."""
         return np.full(self.size, -1)
 
-    @abstractmethod
-    def utilisations(self, solution: TrussSolution) -> Floats: ...
 
-    @abstractmethod
-    def slopes(self, solution: TrussSolution, slopes: TrussSlopes) -> Floats: ...
-
-    @abstractmethod
-    def constraint(self, column: int) -> Constraint: ...
-
-    @abstractmethod
-    def checks(self, solution: TrussSolution) -> list[Check]:
-        """The limit at its governing place, for a solution of one design."""
-
-
-def working_digits(above: float, below: float) -> int:
-    """As many digits as it takes for a failure to show in a working."""
-    return max(
-        DIGITS, digits.distinguishing_digits([above, below], [], failing=not digits.passes(above / below))
-    )
-
-
-def ratio_line(formula: str, above: float, below: float, unit: str = "") -> str:
-    utilisation, shown = above / below, working_digits(above, below)
-    numbers = f"{digits.quantity(above, unit, shown)} / {digits.quantity(below, unit, shown)}"
-    return f"utilisation = {formula} = {numbers} = {digits.utilisation(utilisation)}"
-
-
-class DisplacementLimit(Criterion):
-    """The columns are the components as they are, and then with their signs changed."""
+class DisplacementLimit(TrussLimit):
+    """Each load case stands twice: with the components as they are, and then with their signs changed."""
 
     area_power = 1.0
 
     def __init__(self, scope: LimitScope, limit: float, settled: Floats) -> None:
-        self.scope, self.limit, self._components = scope, limit, scope.frame.supports.basis[scope.places]
-        self._settled = settled.reshape(len(settled), scope.frame.coordinates.size)[
-            np.ix_(scope.cases, scope.places)
-        ]
-        self.size = 2 * len(scope.cases) * len(scope.places)
+        frame = scope.frame
+        places = [frame.component_name(place) for place in scope.places.tolist()]
+        super().__init__("displacement", scope.units, places, [*scope.named_cases] * 2)
+        self.scope, self.limit = scope, limit
+        self._components = frame.supports.basis[scope.places]
+        by_component = settled.reshape(len(settled), frame.coordinates.size)
+        self._settled = by_component[np.ix_(scope.cases, scope.places)]
 
-    def utilisations(self, solution: TrussSolution) -> Floats:
-        return self._both_ways(self._watched(solution.response.displacements) + self._settled)
+    def utilisations(self, response: TrussSolution) -> Floats:
+        return self._both_ways(self._movements(response))
 
-    def slopes(self, solution: TrussSolution, slopes: TrussSlopes) -> Floats:
-        return self._both_ways(self._watched(slopes.response.displacements))
+    def slopes(self, response: TrussSolution, derivatives: TrussSlopes) -> Floats:
+        return self._both_ways(self._watched(derivatives.response.displacements))
 
-    def constraint(self, column: int) -> Constraint:
-        case, position = self.scope.locate(column)
-        place = self.scope.frame.component_name(int(self.scope.places[position]))
-        return Constraint("displacement limit", place, self.scope.case_names[case])
+    def check(self, response: TrussSolution, at: Governing) -> Check:
+        moved = self._movements(response)[0, at.case % len(self.scope.cases), at.place]
+        movement = given("u", moved, LENGTH, f"at {self.places[at.place]}, from the stiffness equations")
+        allowed = given("δ", self.limit, LENGTH, "the limit on each component")
+        return self.worked(at_most(np.abs(movement), allowed), at)
 
-    def checks(self, solution: TrussSolution) -> list[Check]:
-        scope, utilisations = self.scope, self.utilisations(solution)[0]
-        column = int(utilisations.argmax())
-        named, moved = self.constraint(column), float(utilisations[column % (self.size // 2)]) * self.limit
-        size, utilisation = abs(moved), abs(float(utilisations[column]))
-        shown = working_digits(size, self.limit)
-        working = (
-            f"u = {scope.text(moved, LENGTH, shown)} at {named.place}, from K·u = F",
-            f"δ = {scope.text(self.limit, LENGTH)}, the limit on each component",
-            ratio_line("|u| / δ", size, self.limit, scope.units.label(LENGTH)),
-        )
-        unit = scope.units.label(LENGTH)
-        return [
-            Check("displacement", size, self.limit, utilisation, unit, named.load_case, named.place, working)
-        ]
+    def _movements(self, solution: TrussSolution) -> Floats:
+        return self._watched(solution.response.displacements) + self._settled
 
     def _watched(self, displacements: Floats) -> Floats:
         return apply(self._components, displacements[:, self.scope.cases])
 
     def _both_ways(self, components: Floats) -> Floats:
-        ratios = components.reshape(len(components), -1) / self.limit
-        return np.hstack([ratios, -ratios])
+        ratios = components / self.limit
+        return np.concatenate([ratios, -ratios], axis=1)
 
 
-class FrequencyLimit(Criterion):
+class FrequencyLimit(TrussLimit):
     """Each mode is also held to the limits of those below it, and so are a few modes above the last.
 
     That follows from the order of the modes and so forbids nothing, but it shows a gradient method each
@@ -137,33 +102,81 @@ class FrequencyLimit(Criterion):
 
     area_power = 2.0
 
-    def __init__(self, least: list[float], modes: int) -> None:
-        self.given, self.size = least, modes
-        self._owner = np.array([int(np.argmax(least[: mode + 1])) for mode in range(modes)])
-        self._least: Floats = np.array(least)[self._owner]
+    def __init__(self, least: list[float], modes: int, units: Units) -> None:
+        super().__init__("frequency", units, [f"mode {mode + 1}" for mode in range(modes)])
+        self.given = least
+        self._strictest = [int(np.argmax(least[: mode + 1])) for mode in range(modes)]
+        self._least: Floats = np.array(least)[self._strictest]
 
-    def utilisations(self, solution: TrussSolution) -> Floats:
-        return self._least / solution.frequencies
+    def utilisations(self, response: TrussSolution) -> Floats:
+        return (self._least / response.frequencies)[:, None]
 
-    def slopes(self, solution: TrussSolution, slopes: TrussSlopes) -> Floats:
-        return -self._least / solution.frequencies**2 * slopes.frequencies
+    def slopes(self, response: TrussSolution, derivatives: TrussSlopes) -> Floats:
+        return (-self._least / response.frequencies**2 * derivatives.frequencies)[:, None]
 
-    def constraint(self, column: int) -> Constraint:
-        return Constraint(f"frequency limit of mode {self._owner[column] + 1}", f"mode {column + 1}")
+    def constraint(self, place: str, case: str) -> Constraint:
+        strictest = self._strictest[self.places.index(place)]
+        return Constraint(f"frequency limit of {self.places[strictest]}", place)
 
-    def checks(self, solution: TrussSolution) -> list[Check]:
-        found = zip(self.given, solution.frequencies[0].tolist(), strict=False)
-        return [_frequency_check(mode, *pair) for mode, pair in enumerate(found, 1) if pair[0] > 0]
+    def checked_together(self, response: TrussSolution) -> Iterable[Ints]:
+        return np.flatnonzero(self.given)[:, None]
+
+    def check(self, response: TrussSolution, at: Governing) -> Check:
+        circular = 2 * np.pi * response.frequencies[0, at.place]
+        eigenvalue = given("ω", circular, CIRCULAR_FREQUENCY, "from K·φ = ω²·M·φ")
+        frequency = named("f", eigenvalue / 2 / np.pi, FREQUENCY)
+        least = given("f_min", self.given[at.place], FREQUENCY, "the least that this mode may have")
+        return replace(self.worked(at_least(frequency, least), at), name=f"frequency {at.place + 1}")
 
 
-def _frequency_check(mode: int, least: float, frequency: float) -> Check:
-    utilisation, shown = least / frequency, working_digits(least, frequency)
-    circular, found, wanted = (
-        digits.number(value, shown) for value in (2 * np.pi * frequency, frequency, least)
-    )
-    working = (
-        f"f = ω / 2π = {circular} rad/s / 2π = {found} Hz, from K·φ = ω²·M·φ",
-        f"fmin = {wanted} Hz, the least that mode {mode} may have",
-        ratio_line("fmin / f", least, frequency, "Hz"),
-    )
-    return Check(f"frequency {mode}", frequency, least, utilisation, "Hz", "", f"mode {mode}", working)
+class StabilityLimit(TrussLimit):
+    """Keeps a truss whose shape or topology changes away from a mechanism."""
+
+    def __init__(self, frame: Framework, least: float, units: Units) -> None:
+        super().__init__("stability", units)
+        self.frame, self.least = frame, least
+
+    def utilisations(self, response: TrussSolution) -> Floats:
+        return np.divide(self.least, [[[own.ratio]] for own in response.softness])
+
+    def slopes(self, response: TrussSolution, derivatives: TrussSlopes) -> Floats:
+        return -self.utilisations(response) / response.softness[0].ratio * derivatives.softness[:, None, None]
+
+    def check(self, response: TrussSolution, at: Governing) -> Check:
+        softness, place = response.softness[0], ""
+        if softness.motion is not None:
+            distances = np.linalg.norm(self.frame.at_nodes(softness.motion), axis=1)
+            place = f"node {self.frame.nodes[int(distances.argmax())]}"
+        if not softness.ratio:
+            moving = f": {place} moves without straining any member" if place else ""
+            working = (f"The truss is a mechanism{moving}.",)
+            return Check(self.name, 0.0, self.least, np.inf, place=place, working=working)
+        meaning = (
+            "the least that any movement stretches the members, over what it moves their ends apart; "
+            "it is zero for a mechanism"
+        )
+        ratio = at_least(given("ρ", softness.ratio, remark=meaning), given("ρ_min", self.least))
+        return replace(self.worked(ratio, at), place=place)
+
+
+class LeastAreas(TrussLimit):
+    """Keeps a search that follows gradients out of the gap between a removed group and its least area."""
+
+    def __init__(self, frame: Framework, groups: Ints, least: Floats, units: Units) -> None:
+        super().__init__("least area", units, [f"group {frame.groups[group]}" for group in groups.tolist()])
+        self.groups, self.least = groups, least[groups]
+
+    def utilisations(self, response: TrussSolution) -> Floats:
+        areas = response.batch.designs[:, None, self.groups]
+        return np.where(areas > 0, 2 - areas / self.least, 0.0)
+
+    def slopes(self, response: TrussSolution, derivatives: TrussSlopes) -> Floats:
+        design = response.batch.designs[0]
+        own: Floats = np.eye(len(design))[:, None, self.groups]
+        return np.where(design[self.groups] > 0, -own / self.least, 0.0)
+
+    def constraint(self, place: str, case: str) -> Constraint:
+        return Constraint(self.name, place)
+
+    def check(self, response: TrussSolution, at: Governing) -> None:
+        """The verdict refuses any value that its variable does not offer, so this needs no check."""

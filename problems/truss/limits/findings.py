@@ -10,11 +10,11 @@ from designopt.model.checks import Check
 
 from ..analysis.solver import TrussAnalysis
 from ..analysis.statics import ACCURACY
+from .criteria import StabilityLimit
 from .given import TrussLimits
-from .proportions import StabilityLimit
 
 
-class Governing(NamedTuple):
+class MemberUse(NamedTuple):
     limit: str
     case: int
     stress: float
@@ -52,11 +52,12 @@ class TrussFindings:
         self.cases: Ints = np.flatnonzero(~self.collapsed)  # those that have an answer
 
     def checks(self) -> list[Check]:
-        criteria, solution = self.limits.criteria, self.solution
+        limits, solution = self.limits.limit_set, self.solution
         if self.sound:
-            return [check for limit in criteria for check in limit.checks(solution)]
+            return limits.checks(solution)
         if solution.softness and not solution.softness[0].ratio:
-            return next(limit for limit in criteria if isinstance(limit, StabilityLimit)).checks(solution)
+            stability = next(limit for limit in limits.limits if isinstance(limit, StabilityLimit))
+            return limits.checks_of(stability, solution)
         if self.mechanism:
             case = self.loading.cases[int((self.collapsed & self.limits.checked).argmax())]
             working = (
@@ -110,20 +111,24 @@ class TrussFindings:
         return np.where(self.collapsed, 0.0, worst / scale)
 
     @cached_property
-    def governing(self) -> dict[int, Governing]:
+    def governing(self) -> dict[int, MemberUse]:
         """For each member that has a limit, the one that it uses most."""
-        found: dict[int, Governing] = {}
+        found: dict[int, MemberUse] = {}
         for limit in self.limits.member_limits if self.sound else ():
             scope, batch = limit.scope, self.solution.batch
-            ratios = limit.utilisations(self.solution).reshape(len(scope.cases), -1)
-            cases = scope.cases[ratios.argmax(axis=0)]
+            ratios = limit.utilisations(self.solution)[0]
+            cases, highest = scope.cases[ratios.argmax(axis=0)], ratios.max(axis=0)
             stresses = (self.solution.response.peaks(limit.sign)[0] * ~self.slack)[cases, scope.places]
-            parts = scope.places, cases, stresses, limit.capacities(batch.sizes, batch.bars.lengths)[0]
-            for member, case, stress, capacity, highest in zip(
-                *(p.tolist() for p in (*parts, ratios.max(axis=0))), strict=True
-            ):
-                if self.present[member] and (member not in found or highest > found[member].utilisation):
-                    found[member] = Governing(limit.name, case, stress, capacity, max(0.0, highest))
+            capacities = limit.capacities(batch.sizes, batch.bars.lengths)[0]
+            for at, member in enumerate(scope.places.tolist()):
+                if self.present[member] and (member not in found or highest[at] > found[member].utilisation):
+                    found[member] = MemberUse(
+                        limit.name,
+                        cases.item(at),
+                        stresses.item(at),
+                        capacities.item(at),
+                        max(0.0, highest.item(at)),
+                    )
         return found
 
     @cached_property

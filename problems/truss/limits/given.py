@@ -8,12 +8,21 @@ from designopt.model.arrays import Flags, Floats, Ints
 
 from ...structural.columns import CURVES
 from ...structural.keys import by_name, listing
+from ...structural.limits import LimitSet
 from ..model.schema import TrussLimitsTable
 from ..model.structure import TrussModel
 from ..model.supports import directions
-from .criteria import Criterion, DisplacementLimit, FrequencyLimit, LimitScope
-from .proportions import LeastAreas, LengthLimit, SlendernessLimit, StabilityLimit
-from .strength import Buckling, ColumnBuckling, FactorBuckling, MemberCriterion, StressLimit, Struts
+from .criteria import DisplacementLimit, FrequencyLimit, LeastAreas, LimitScope, StabilityLimit, TrussLimit
+from .members import (
+    Buckling,
+    BucklingFactors,
+    ColumnBuckling,
+    FactorBuckling,
+    LengthLimit,
+    MemberStrength,
+    SlendernessLimit,
+    StressLimit,
+)
 
 SPARE_MODES = 2
 LEAST_LENGTH = 1e-4  # of the truss's size, where the case sets none: a member must keep a direction
@@ -44,8 +53,9 @@ class TrussLimits:
         self._refuse_idle_keys()
         self.displacement, self.frequencies = self._displacement(), self._frequencies()
         candidates = [*self._strength(), self.displacement, self.frequencies, *self._proportions()]
-        self.criteria: list[Criterion] = [limit for limit in candidates if limit and limit.size]
-        self.member_limits = [limit for limit in self.criteria if isinstance(limit, MemberCriterion)]
+        self.criteria = [limit for limit in candidates if limit and limit.size]
+        self.limit_set = LimitSet(self.criteria)
+        self.member_limits = [limit for limit in self.criteria if isinstance(limit, MemberStrength)]
         self.stress_checked, self.displacement_checked = np.zeros((2, len(self.loading.cases)), bool)
         self.stress_checked[self.stress_cases] = bool(self.member_limits)
         self.displacement_checked[self.displacement.scope.cases if self.displacement else []] = True
@@ -117,29 +127,30 @@ class TrussLimits:
         members = groups[self.frame.group_of] & ~(self.frame.tension_only & compressed)
         return self._scope(self.stress_cases, np.flatnonzero(members))
 
-    def _strength(self) -> list[Criterion]:
-        model, struts = self.model, Struts(self.length_factors, self.resistance_factors)
+    def _strength(self) -> list[TrussLimit]:
+        model, factors = self.model, BucklingFactors(self.length_factors, self.resistance_factors)
         by_factor = self._members(self.buckles & np.isfinite(self.euler_factors))
         return [
             StressLimit(
                 "tension", 1.0, self._members(np.isfinite(self.tension), compressed=False), self.tension
             ),
             StressLimit("compression", -1.0, self._members(np.isfinite(self.compression)), self.compression),
-            FactorBuckling(by_factor, model, struts, self.euler_factors),
-            Buckling("Euler buckling", self._members(self.by_euler), model, struts),
-            ColumnBuckling(self._members(self.on_curve), model, struts, self.curves),
+            FactorBuckling(by_factor, model, factors, self.euler_factors),
+            Buckling("Euler buckling", self._members(self.by_euler), model, factors),
+            ColumnBuckling(self._members(self.on_curve), model, factors, self.curves),
         ]
 
-    def _proportions(self) -> list[Criterion]:
+    def _proportions(self) -> list[TrussLimit]:
         model, frame, sizes = self.model, self.frame, self.model.sizes
         slender = self._members(np.isfinite(self.slenderness), compressed=False)
-        criteria: list[Criterion] = [SlendernessLimit(slender, sizes, self.slenderness)]
+        criteria: list[TrussLimit] = [SlendernessLimit(slender, sizes, self.slenderness)]
         if model.shape.names or self.table.min_length:
             every = self._scope(self.stress_cases, np.arange(len(frame.members)))
             criteria.append(LengthLimit(every, self.table.min_length or LEAST_LENGTH * frame.size))
         if model.changes:
             ranges = np.flatnonzero(sizes.removable & [not variable.values for variable in sizes.variables])
-            criteria += [LeastAreas(frame, ranges, sizes.least), StabilityLimit(frame, model.least_ratio)]
+            criteria += [LeastAreas(frame, ranges, sizes.least, self._units)]
+            criteria += [StabilityLimit(frame, model.least_ratio, self._units)]
         return criteria
 
     def _displacement(self) -> DisplacementLimit | None:
@@ -176,7 +187,7 @@ class TrussLimits:
             fault = "a truss whose members go slack has no natural frequencies of its own"
             remedy = "Check them in a second case, with only the members that stay taut."
             raise InputError(fault, remedy, "limits.frequencies")
-        return FrequencyLimit(least, min(len(least) + SPARE_MODES, freedoms))
+        return FrequencyLimit(least, min(len(least) + SPARE_MODES, freedoms), self._units)
 
     def _refuse_idle_keys(self) -> None:
         table = self.table

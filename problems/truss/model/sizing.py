@@ -11,6 +11,7 @@ from designopt.inputs.units.dimensions import AREA
 from designopt.model.arrays import Flags, Floats
 from designopt.model.variables import Variable
 
+from ...structural.columns import radius_of_gyration
 from ...structural.section_tables import StrutSection, offered, set_apart
 from .geometry import Framework
 from .removal import REMOVED
@@ -122,12 +123,15 @@ class GroupSizes:
             alike.setdefault(table, []).append(group)
         self._alike = {table: np.array(groups) for table, groups in alike.items()}
 
-    def radii(self, areas: Floats) -> Floats:
-        """Of gyration, by group, one design to a row; NaN where the section is not known."""
+    def inertia(self, areas: Floats) -> Floats:
+        """By group, one design to a row; NaN where the section is not known."""
         inertias = np.full_like(areas, np.nan)
         for table, groups in self._alike.items():
             inertias[:, groups] = table.at(areas[:, groups])
-        return np.sqrt(inertias / areas)
+        return inertias
+
+    def radii(self, areas: Floats) -> Floats:
+        return radius_of_gyration(self.inertia(areas), areas)
 
     def radius_exponents(self, areas: Floats) -> Floats:
         """The power of the area by which each group's radius grows, at one design."""

@@ -4,8 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from designopt.inputs.units.dimensions import Units
-from designopt.problems.structural.columns import CURVES, column_stress, column_working, reduction
+from designopt.problems.structural.columns import CURVES, column_stress, reduction
 from designopt.problems.structural.hollow_sections import HOLLOW_FAMILIES, hollow_sections
+from designopt.problems.structural.working import given as term
+from designopt.problems.structural.working import working_lines
 
 MM = Units("mm", "N", "kg")
 # For E = 210,000 and fy = 355 MPa, in the order of CURVES.
@@ -20,7 +22,7 @@ STRESSES = {
 def test_each_curve_gives_its_reference_stress_and_works_it_out(slenderness):
     for curve, stress in zip(CURVES, STRESSES[slenderness], strict=True):
         assert column_stress(curve, slenderness, 210e3, 355) == pytest.approx(stress, abs=0.005)
-        last = column_working(curve, slenderness, 210e3, 355, "N/mm²")[-1]
+        last = working_lines([column_stress(curve, term("S", slenderness), 210e3, 355)], MM)[-1]
         assert float(last.split()[-2]) == pytest.approx(stress, abs=0.006)
 
 

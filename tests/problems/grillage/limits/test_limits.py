@@ -21,7 +21,7 @@ from support.grillages import (
 
 import designopt
 from designopt.errors import InputError
-from designopt.problems.grillage.limits.criteria import MOST_COLUMNS
+from designopt.problems.grillage.limits.layouts import MOST_COLUMNS
 
 PAIR = {"b": beam((0, 0), (4000, 0)), "c": beam((0, 900), (4000, 900), section="t")}
 LOAD = {"lines": {"b": 10, "c": 10}}

@@ -83,7 +83,7 @@ def test_a_slot_comes_off_the_shear_area_unless_it_is_collared_or_the_beam_is_as
 
     (slotted, working), (collared, _) = stress(), stress(slots="collared")
     assert slotted == approx(collared * 700 / 460)
-    assert "(hw − slot) × tw = (700 mm − 240 mm) × (9 mm − 1 mm)" in working[2]
+    assert "As = (hw − slot) × tw = (700 mm − 240 mm) × 8 mm = 3680 mm²" in working
     level = THIN_DESIGN | {"girder.web_height": 300, "beam.height": 300}
     assert stress(level)[0] == stress(level, slots="collared")[0]
 

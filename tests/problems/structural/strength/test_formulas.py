@@ -9,9 +9,21 @@ from hypothesis import strategies as st
 from designopt.inputs.units.dimensions import Units
 from designopt.problems.structural.profiles import Profile
 from designopt.problems.structural.strength import plates, stiffeners
-from designopt.problems.structural.strength.plates import PlaneStress, PlateField, Steel
-from designopt.problems.structural.strength.stiffeners import Span
-from designopt.problems.structural.strength.working import Worksheet
+from designopt.problems.structural.strength.plates import (
+    PLATE_RULES,
+    LoadedPlate,
+    PlaneStress,
+    PlateField,
+    Steel,
+)
+from designopt.problems.structural.strength.stiffeners import (
+    PROPORTION_RULES,
+    STIFFENER_RULES,
+    Proportions,
+    Span,
+    Stiffener,
+)
+from designopt.problems.structural.working import EVERYWHERE, Spot
 
 UNITS = Units("mm", "N", "kg")
 STEEL = Steel.of(206_000, 355, UNITS)
@@ -52,33 +64,36 @@ REFERENCES = [
 ]
 
 
-def worked(strength, usage, span, section, pressure, *stresses):
-    sheet, stress = Worksheet(UNITS, Steel.of(206_000, strength, UNITS), usage), PlaneStress(*stresses)
+def plate(field, stress, pressure=0.0):
+    return LoadedPlate(field, STEEL, stress, stress, pressure)
+
+
+def worked(spot, strength, usage, span, section, pressure, *stresses):
+    steel, span, section = Steel.of(206_000, strength, UNITS).at(spot), span.at(spot), section.at(spot)
+    stress, pressure = PlaneStress(*stresses).at(spot), spot.given("p", pressure)
     field = PlateField(span.length, section.plate_breadth, section.net_plate)
+    plating = LoadedPlate(field, steel, stress, stress, pressure)
+    stiffener = Stiffener(section, steel, span).under(stress.along, pressure)
     return [
-        sheet.plate_thickness(field, stress, pressure),
-        sheet.plate_stress(stress),
-        sheet.plate_buckling(field, stress),
-        sheet.stiffener_stress(section, span, stress.along, pressure),
-        sheet.beam_column(section, span, stress.along, pressure),
-        sheet.tripping(section, span.length, stress.along),
-        sheet.plate_slenderness(field),
-        *sheet.proportions(section),
+        *(rule.formula(plating, usage) for rule in PLATE_RULES[:3]),
+        *(rule.formula(stiffener, usage) for rule in STIFFENER_RULES),
+        PLATE_RULES[3].formula(plating, usage),
+        *(rule.formula(Proportions(section, steel), usage) for rule in PROPORTION_RULES),
     ]
 
 
 @pytest.mark.parametrize(("case", "expected"), REFERENCES)
-def test_the_reference_values(case, expected):
-    checks = worked(*case)
-    assert [check.utilisation for check in checks] == pytest.approx(expected, abs=5.1e-5)
-    assert [check.demand / check.limit for check in checks] == pytest.approx(expected, abs=5.1e-5)
-    ratios = stiffeners.proportions(case[3], Steel.of(206_000, case[0], UNITS))
-    assert np.ravel(list(ratios.values())) == pytest.approx([*expected[7:], 0, 0][:3], abs=5.1e-5)
+def test_the_reference_values_on_arrays_and_in_a_working(case, expected):
+    expected = pytest.approx([*expected, 0, 0][:10], abs=5.1e-5)
+    assert np.hstack([ratio.utilisation for ratio in worked(EVERYWHERE, *case)]) == expected
+    traced = worked(Spot((0,)), *case)
+    assert [float(ratio.utilisation) for ratio in traced] == expected
+    assert [float(ratio.demand) / float(ratio.limit) for ratio in traced] == expected
 
 
 def test_a_field_buckles_alike_whichever_side_is_called_its_length():
-    one = plates.buckling_utilisation(PlateField(2400, 700, 10), STEEL, 0.8, PlaneStress(60, 15, 30))
-    other = plates.buckling_utilisation(PlateField(700, 2400, 10), STEEL, 0.8, PlaneStress(15, 60, 30))
+    one = plates.plate_buckling(plate(PlateField(2400, 700, 10), PlaneStress(60, 15, 30)), 0.8)
+    other = plates.plate_buckling(plate(PlateField(700, 2400, 10), PlaneStress(15, 60, 30)), 0.8)
     assert one == other
 
 
@@ -92,11 +107,10 @@ def test_a_thin_long_plate_buckles_at_bryans_stress():
 @given(st.floats(1e-9, 0.5), st.floats(1500, 20_000))
 def test_utilisations_stay_finite_and_rise_past_the_allowable_and_past_eulers_stress(pressure, length):
     axial = np.linspace(0, 3000, 601)
-    thickness = plates.thickness_utilisation(
-        PlateField(length, 700, 12), STEEL, 0.8, PlaneStress(axial), pressure
-    )
-    response = stiffeners.respond(TEE_B, STEEL, Span(length, True))
-    column = stiffeners.beam_column_utilisation(response, STEEL, 0.8, axial, pressure)
+    plating = plate(PlateField(length, 700, 12), PlaneStress(axial), pressure)
+    thickness = plates.plate_thickness(plating, 0.8).utilisation
+    response = Stiffener(TEE_B, STEEL, Span(length, True)).under(axial, pressure)
+    column = stiffeners.beam_column(response, 0.8).utilisation
     assert np.isfinite([thickness, column]).all()
     assert (np.diff(column) > 0).all() and (column[axial >= 0.8 * response.euler] > 1).all()
     spent = thickness[axial >= 284]
@@ -110,11 +124,13 @@ def test_an_angle_and_a_bulb_flat_have_their_own_warping_constant_and_proportion
     )
     epsilon = (235 / 355) ** 0.5
     mixed = replace(angle, shape=np.array(["tee", "angle", "bulb-flat"]))
-    ratios = stiffeners.proportions(mixed, STEEL)
+    ratios = {rule.name: rule.utilisations(Proportions(mixed, STEEL), 1.0) for rule in PROPORTION_RULES}
     assert ratios["web slenderness"] == pytest.approx([20 / 40, 20 / 40, 20 / (45 * epsilon)])
     assert ratios["flange slenderness"] == pytest.approx(np.array([5, 10, 0]) / (12 * epsilon))
     assert ratios["flange width"] == pytest.approx([0.5, 0.5, 0])
-    assert stiffeners.web_limit(angle, STEEL, girder=True) == pytest.approx(100 * epsilon)
+    assert stiffeners.web_slenderness(Proportions(angle, STEEL, girder=True), 1.0).limit == pytest.approx(
+        100 * epsilon
+    )
 
 
 def test_plating_may_corrode_apart_from_its_stiffener():

@@ -36,7 +36,7 @@ def test_the_curve_its_factor_and_the_length_factor_may_each_be_by_group():
     check = checks_of(case, {"tie": "48x3", "strut": "89x4"})["column buckling"]
     slenderness = 0.8 * 4 / np.sqrt(9.6e-7 / 10.7e-4)
     assert check.limit == pytest.approx(0.9 * column_stress("c", slenderness, 210e9, 355e6))
-    assert "on curve c" in " ".join(check.working) and "Φ·σk = 0.9 ×" in check.working[-2]
+    assert "on curve c" in " ".join(check.working) and "Φ × σk = 0.9 ×" in " ".join(check.working)
 
 
 def test_a_law_of_gyration_gives_euler_its_radius():

@@ -96,7 +96,7 @@ def test_the_checks_and_the_columns_of_the_search_tell_the_same_story():
 
 def test_a_working_gives_the_formula_and_never_rounds_a_failure_away():
     check = checks_of(bracket(), [2.5e-4 * (1 - 1e-7), 1e-3])["tension"]
-    assert check.working[0].startswith("σ = |N| / A = 50000 N / ")
+    assert check.working[0].startswith("σ = N / A = 50000 N / ")
     assert check.working[0].endswith("= 2.0000002e8 Pa")
     assert check.working[-1].endswith("= 1.0000001")
 
