@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 import designopt
-from designopt.plugin import Problem
 from designopt.problems.midship import Midship
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
@@ -66,7 +65,7 @@ def cases():
     for name in NAMES:
         problem = designopt.load(CASES / f"{name}.toml")
         result, seconds = measured(problem)
-        problem.search = lambda run, problem=problem: Problem.search(problem, run)
+        problem.stages = lambda search, default: default
         general, general_seconds = measured(problem, max_evaluations=GENERAL_BUDGET)
         above = 100 * (general.objective / result.objective - 1)
         print(

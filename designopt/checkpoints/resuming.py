@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from ..errors import InputError
-from ..evaluation.analysis import BatchAnalysis, teach
-from ..evaluation.assessing import try_assess
+from ..evaluation.analysis import BatchAnalysis, teach, try_assess
 from ..evaluation.dispatch import call_once
 from ..evaluation.journal import ANALYSIS
 from ..evaluation.ledger import Run
@@ -40,7 +39,7 @@ def begin_checkpointed(
         search = _restored(task, run, saved)
     continued = saved if search else None
     if saved and not search:
-        search = _inherited_whole(task, run, saved) or _carried_on(task, run, saved)
+        search = _from_earlier_front(task, run, saved) or _from_best_design(task, run, saved)
     elif checkpoint.resume and not saved:
         run.announce(f"There is no checkpoint at {checkpoint.path}, so the run starts afresh.")
     search = search or begin(task, run)
@@ -91,7 +90,7 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
     try:
         state = saved.snapshot["search"]
         if _INHERITED in state:
-            search = _Inheriting(search, run, *state[_INHERITED])
+            search = _ContinuedSearch(search, run, *state[_INHERITED])
         search.restore(state)
         run.restore(saved.snapshot["run"])
     except (KeyError, IndexError, TypeError, ValueError):  # another build under the same version number
@@ -100,7 +99,7 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
     return search
 
 
-def _inherited_whole(task: Task, run: Run, saved: Saved) -> Search | None:
+def _from_earlier_front(task: Task, run: Run, saved: Saved) -> Search | None:
     """For a front. Its designs are analysed again, which its budget must have room for."""
     if not isinstance(task, FrontProblem) or not isinstance(search := begin(task, run), ParetoSearch):
         return None
@@ -113,7 +112,7 @@ def _inherited_whole(task: Task, run: Run, saved: Saved) -> Search | None:
     return search
 
 
-def _carried_on(task: Task, run: Run, saved: Saved) -> Search:
+def _from_best_design(task: Task, run: Run, saved: Saved) -> Search:
     """Another release's analyses cannot be compared with ours, so only its best design is taken."""
     run.announce("The checkpoint is from another release. A new search goes on from its best design.")
     if saved.best is None:
@@ -135,7 +134,7 @@ def _carried_on(task: Task, run: Run, saved: Saved) -> Search:
         task = copy.copy(task)
         task.start = saved.best["design"]
     run.succeeded = isinstance(fresh, Assessment)
-    return _Inheriting(begin(task, run), run, saved.best, run.history[-1][1] if run.history else None)
+    return _ContinuedSearch(begin(task, run), run, saved.best, run.history[-1][1] if run.history else None)
 
 
 def _is_as_good(objective: float | None, history: list[list[float]], sign: float) -> bool:
@@ -146,7 +145,7 @@ def _is_as_good(objective: float | None, history: list[list[float]], sign: float
 
 
 @dataclass(frozen=True)
-class _Inheriting:
+class _ContinuedSearch:
     """A new search that answers with the earlier run's best design until it has found a better one."""
 
     search: Search

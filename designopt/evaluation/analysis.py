@@ -1,5 +1,6 @@
 """One call of a problem's analysis, here or on a worker, with its failure absorbed."""
 
+import math
 import os
 import time
 import traceback
@@ -12,11 +13,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Floats
+from ..model.checks import Assessment
 from ..model.problem import Problem
-from ..model.task import Task
+from ..model.task import Answer, Task
 from ..model.user_problem import FrontProblem, LearningProblem
 from .scores import Scores, score
 
+NOT_FINITE = "the analysis returned NaN or infinity"
 LONGEST_CAUSE = 500  # characters
 
 
@@ -29,6 +32,13 @@ class BatchAnalysis(NamedTuple):
     objectives: Floats  # see `Scores`
     cause: str | None = None
     seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Lost:
+    """A call that gave no answer, as when its worker died or ran out of time."""
+
+    cause: str
 
 
 def analyse(problem: Problem, designs: Floats) -> tuple[Scores, str | None]:
@@ -59,6 +69,16 @@ def attempt(problem: Problem, designs: Floats) -> BatchAnalysis:
     except (Exception, SystemExit) as error:
         return failure(count, describe(error))
     return BatchAnalysis(objective, inequalities, equalities, objectives, None, time.perf_counter() - began)
+
+
+def try_assess(task: Task, answer: Answer) -> Assessment | Lost:
+    try:
+        fresh = task.assess(answer.design, answer.extras)
+    except (Exception, SystemExit) as error:
+        return Lost(describe(error))
+    # An infinite utilisation is an answer, and a failing one; NaN is none.
+    unknown = any(math.isnan(check.utilisation) for check in fresh.checks)
+    return Lost(NOT_FINITE) if unknown or not math.isfinite(fresh.objective) else fresh
 
 
 def failure(count: int, cause: str) -> BatchAnalysis:
@@ -111,7 +131,7 @@ def teach(task: Task, knowledge: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Host:
+class RemoteTask:
     """A task on a worker. It is sent once; each call then names the function to apply to it."""
 
     task: Task

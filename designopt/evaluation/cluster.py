@@ -15,8 +15,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..version import VERSION
+from .analysis import Lost
 from .pool import PoolLost, RemotePool
-from .worker import POLL_SECONDS, Crew, Job, Lost
+from .worker import POLL_SECONDS, Crew, Job
 
 CONNECT_SECONDS = 5
 IDLE_SECONDS = 600  # a client that is killed cannot dismiss its crews

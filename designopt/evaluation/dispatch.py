@@ -12,11 +12,10 @@ from ..model.arrays import Floats
 from ..model.problem import Problem, Sensitivities
 from ..model.task import State, Task
 from ..model.traits import traits_of
-from .analysis import BatchAnalysis, Host, attempt, failure, join, learnt, teach
+from .analysis import BatchAnalysis, Lost, RemoteTask, attempt, failure, join, learnt, teach
 from .journal import ANALYSIS
 from .ledger import OUT_OF_TIME, Run, Stop
 from .pool import Pool, Values
-from .worker import Lost
 
 # A run with no design yet waits this much longer than its time limit, since workers take time to start.
 GRACE_SECONDS = 5.0
@@ -202,7 +201,9 @@ def _spread(
     while_waiting: Callable[[], None] | None,
 ) -> Values:
     calls = [(function, argument, learnt(task)) for argument in arguments]
-    with closing(pool.run(Host(task), calls, run.settings.analysis_time_limit, while_waiting)) as replies:
+    with closing(
+        pool.run(RemoteTask(task), calls, run.settings.analysis_time_limit, while_waiting)
+    ) as replies:
         for index, reply in replies:
             if isinstance(reply, Lost):
                 yield index, reply

@@ -1,25 +1,25 @@
 """Analysing designs for a search: within the budget, with failures absorbed, and keeping the best."""
 
+from collections import deque
 from contextlib import closing
+from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.problem import Evaluation, Problem, Sensitivities
-from ..model.resumable import Checkpointed
+from ..model.resumable import Checkpointed, Resumable
 from ..model.user_problem import UserProblem, size_probes
-from .analysis import BatchAnalysis, attempt, failure, join
+from .analysis import NOT_FINITE, BatchAnalysis, attempt, failure, join
 from .best import BestDesign
 from .dispatch import Dispatcher
-from .kept import KeptAnalyses
 from .ledger import Run, Stop
 from .scores import Scores
 from .tolerances import Tolerances
 
-NOT_FINITE = "the analysis returned NaN or infinity"
 # With no success in this many analyses a run gives up. It then misses a sound 3 % of the box once in 400.
-HOPELESS = 200
+MOST_FAILURES = 200
 # These errors are bugs in the model's code, which no other design is likely to escape.
 BUGS = (
     "NameError",
@@ -29,12 +29,12 @@ BUGS = (
     "FileNotFoundError",
     "TypeError",
 )
-HOPELESS_AFTER_BUG = 20
+MOST_FAILURES_AFTER_BUG = 20
 # After a batch raises, this many designs go singly, so that spoilt batches waste little of the budget.
-CAUTION = 1000
+SINGLY_AFTER_FAILURE = 1000
 
 
-class _Standing(NamedTuple):
+class _EarlierBest(NamedTuple):
     """The best design and its record, to go back to where a batch was judged by too wide a tolerance."""
 
     design: Floats | None
@@ -46,6 +46,34 @@ class _Standing(NamedTuple):
     succeeded: bool
     history: list[tuple[int, float]]
     records: int
+
+
+class KeptAnalyses(Resumable):
+    """The designs whose analyses the problem still holds.
+
+    They are followed here, and not asked of the problem, so that workers and a resume change no count.
+    """
+
+    _keys: Checkpointed[deque[str]]
+
+    def __init__(self, run: Run, count: int) -> None:
+        self._run, self._count = run, count
+        self._keys = deque(maxlen=count)
+
+    def note(self, designs: Floats) -> None:
+        if self._count:
+            self._keys.extend(map(_key, designs[-self._count :]))
+
+    def charge(self, design: Floats) -> None:
+        """Count one evaluation where this design must be analysed again."""
+        if self._count and (key := _key(design)) not in self._keys:
+            self._run.check_limits()
+            self._run.charge(1)
+            self._keys.append(key)
+
+
+def _key(design: Floats) -> str:
+    return blake2b(design.tobytes(), digest_size=8).hexdigest()
 
 
 class Evaluator(BestDesign):
@@ -80,7 +108,7 @@ class Evaluator(BestDesign):
             self._kept.note(designs)
         else:
             held = (self.best_design, self.best, self.best_key, self._best_sizes)
-            before = _Standing(
+            before = _EarlierBest(
                 *held, run.pending_start, run.start, run.succeeded, run.history, len(run.history)
             )
             scores = self._analyse(designs, relaxed)
@@ -132,7 +160,7 @@ class Evaluator(BestDesign):
         designs = self._affordable(designs)
         return self._settle(designs, self._dispatcher.together(designs), relaxed)
 
-    def _confirmed(self, designs: Floats, scores: Scores, relaxed: bool, before: _Standing) -> Scores:
+    def _confirmed(self, designs: Floats, scores: Scores, relaxed: bool, before: _EarlierBest) -> Scores:
         """Where the start or a new best passes only by a tolerance, measure there and judge them again."""
         run, booked = self.run, self.run.evaluations - len(designs)
         in_doubt = np.flatnonzero((designs == before.pending_start).all(axis=1) & (scores.violation == 0))
@@ -207,7 +235,7 @@ class Evaluator(BestDesign):
         if len(designs) >= run.evaluations_left:  # none is left with which to find the guilty design
             return self._book(designs, failure(len(designs), outcome.cause), relaxed)
         run.charge(len(designs))  # the model was given them, though it answered for none
-        run.singly_until = run.evaluations + CAUTION
+        run.singly_until = run.evaluations + SINGLY_AFTER_FAILURE
         return self._singly(designs, relaxed)
 
     def _singly(self, designs: Floats, relaxed: bool) -> Scores:
@@ -234,5 +262,5 @@ class Evaluator(BestDesign):
 
     def _give_up_if_hopeless(self) -> None:
         bug = (self.run.first_failure or "").startswith(BUGS)
-        if self.run.failures >= (HOPELESS_AFTER_BUG if bug else HOPELESS):
+        if self.run.failures >= (MOST_FAILURES_AFTER_BUG if bug else MOST_FAILURES):
             raise Stop("the search gave up")

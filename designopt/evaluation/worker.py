@@ -15,18 +15,11 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError
-from .analysis import Host
+from .analysis import Lost, RemoteTask
 from .blas import THREAD_VARIABLES, SingleThread, user_chose_threads
 
 POLL_SECONDS = 0.05
 _SENDING = "Open files, connections and locks inside the function, and make its modules importable there."
-
-
-@dataclass(frozen=True)
-class Lost:
-    """Stands for the value of a call that never returned."""
-
-    cause: str
 
 
 @dataclass(frozen=True)
@@ -206,7 +199,7 @@ def _function() -> Any:
         function = cloudpickle.loads(_received[0][0])
     except Exception as error:
         raise InputError(f"a worker cannot load the model ({error!r})", _SENDING, "workers") from None
-    if isinstance(function, Host):
+    if isinstance(function, RemoteTask):
         function.prepare()
     return function
 

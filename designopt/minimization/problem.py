@@ -16,11 +16,11 @@ from ..model.arrays import Floats
 from ..model.checks import Assessment
 from ..model.problem import Constraint, Evaluation, Problem, Sensitivities
 from ..model.space import Design
-from ..model.user_problem import UnscaledConstraint, UserProblem
+from ..model.user_problem import UnscaledConstraint
 from ..model.variables import Variable
 from ..running.result import Result
 from .scipy_forms import read_callback, read_constraints, read_jac, with_arguments
-from .user_model import Layout, UserModel
+from .user_model import ModelProblem, UserModel
 from .user_output import OBJECTIVE
 
 Arguments = ParamSpec("Arguments")
@@ -37,12 +37,13 @@ SCIPY_KEYWORDS = {
 }
 
 
-class Minimization(UserProblem):
+class Minimization(ModelProblem):
     kind = "python"
+    model: UserModel
 
     def __init__(self, title: str, variables: Sequence[Variable], model: UserModel) -> None:
-        self.title, self.variables, self.model = title, variables, model
-        self.batched, self.has_jac = model.vectorized, model.has_jac
+        self.title, self.variables = title, variables
+        self.take_model(model)
 
     def evaluate(self, designs: Floats) -> Evaluation:
         outputs, inequalities, equalities = self.model.analyse(designs)
@@ -53,15 +54,6 @@ class Minimization(UserProblem):
             design, [variable.name for variable in self.variables]
         )
         return Sensitivities(outputs[OBJECTIVE][0], inequalities, equalities)
-
-    def learnt(self) -> dict[str, Layout]:
-        return self.model.learnt()
-
-    def learn(self, learnt: dict[str, Layout]) -> None:
-        self.model.learn(learnt)
-
-    def doubts(self) -> list[str]:
-        return self.model.doubts()
 
     def inequality(self, column: int) -> Constraint:
         return self.model.limits.inequality(column)
@@ -176,7 +168,10 @@ def minimize(
             raise InputError("this keyword of SciPy's is not taken here", SCIPY_KEYWORDS[name], name)
     doubts: list[str] = []
     variables = read_variables(bounds, x0, integrality, doubts.append)
-    problem = _problem(fun, jac, args, variables, constraints, vectorized)
+    given = read_constraints(constraints, len(variables))
+    function, gradient = with_arguments(fun, args, "fun"), read_jac(jac, args, "jac") or jac is True
+    model = UserModel(function, bool(vectorized), (OBJECTIVE,), given, gradient)
+    problem = Minimization(f"Minimum of {function_name(fun)}", variables, model)
     problem.warnings = doubts
     problem.start = None if x0 is None else _start(problem, x0)
     result = solve(
@@ -202,21 +197,9 @@ def minimize(
     return result
 
 
-def _problem(
-    fun: Any, jac: Any, args: Any, variables: list[Variable], constraints: Any, vectorized: bool
-) -> Minimization:
-    given = read_constraints(constraints, len(variables))
-    model = UserModel(
-        with_arguments(fun, args, "fun"),
-        bool(vectorized),
-        (OBJECTIVE,),
-        given,
-        read_jac(jac, args, "jac") or jac is True,
-    )
+def function_name(fun: object) -> str:
     name = getattr(fun, "__name__", "")
-    return Minimization(
-        f"Minimum of {name if name.isidentifier() else 'a Python function'}", variables, model
-    )
+    return name if name.isidentifier() else "a Python function"
 
 
 def _start(problem: Problem, x0: Any) -> Design:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Floats
+from ..model.user_problem import UserProblem
 from .bounded_values import BoundedValue, BoundedValues
 from .user_gradients import gradient_rows, split_gradients, value_and_gradient
 from .user_output import OBJECTIVE, AnalysisFailure, Returned, doubt_on_sense, numbers, single_numbers, split
@@ -62,7 +63,7 @@ class UserModel:
     def learnt(self) -> dict[str, Layout]:
         return {} if self._layout is None else {"constraints": self._layout}
 
-    def doubts(self) -> list[str]:
+    def output_warnings(self) -> list[str]:
         """Warnings on the names that the function has returned."""
         names = (name for sort, name, _ in self._layout or () if sort == INEQUALITY)
         return list(filter(None, map(doubt_on_sense, names)))
@@ -177,6 +178,26 @@ class UserModel:
         return [
             BoundedValue(name, *entry) for entry in zip(places, lower.tolist(), upper.tolist(), strict=True)
         ]
+
+
+class ModelProblem(UserProblem):
+    """A problem that a user's Python function may analyse: that of `minimize`, of `front` or of a case."""
+
+    model: UserModel | None = None
+
+    def take_model(self, model: UserModel) -> None:
+        """Internal: have this model analyse the designs."""
+        self.model, self.batched, self.has_jac = model, model.vectorized, model.has_jac
+
+    def learnt(self) -> dict[str, Layout]:
+        return self.model.learnt() if self.model else {}
+
+    def learn(self, learnt: dict[str, Layout]) -> None:
+        if self.model:
+            self.model.learn(learnt)
+
+    def output_warnings(self) -> list[str]:
+        return self.model.output_warnings() if self.model else []
 
 
 def call_user(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Floats
 from .checks import EQUALITY_TOLERANCE, Assessment, Check
 from .space import Design, DesignSpace
-from .task import AnyRun, Search, Task
+from .task import Task
 from .variables import Variable
 
 
@@ -217,10 +217,6 @@ class Problem(Task):
     def space(self) -> DesignSpace:
         """Internal: the variables, as the searches see them."""
         return DesignSpace(self.variables)
-
-    def search(self, run: AnyRun) -> Search:
-        search: Search = run.settings.method.start(self, run)
-        return search
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
         values = self.space.values(design)

@@ -111,10 +111,6 @@ class Task(ABC):
     warnings: Sequence[str] = ()
 
     @abstractmethod
-    def search(self, run: AnyRun) -> Search:
-        """Internal: begin a search with `run.settings.method`."""
-
-    @abstractmethod
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
         """Internal: analyse exactly these numbers afresh, and check every limit."""
 
@@ -152,3 +148,11 @@ class Task(ABC):
             The bytes of each file, by the ending of its name, such as ".dxf"; by default none.
         """
         return {}
+
+
+class OwnSearch(Task):
+    """A task that begins its own search: one with no variables, or one that has something to do first."""
+
+    @abstractmethod
+    def search(self, run: AnyRun) -> Search:
+        """Internal: begin a search with `run.settings.method`."""

@@ -61,13 +61,13 @@ class UserProblem(LearningProblem):
     def unscaled(self) -> Sequence[UnscaledConstraint]:
         """Internal: known once an analysis has succeeded."""
 
-    def doubts(self) -> Sequence[str]:
+    def output_warnings(self) -> Sequence[str]:
         """Internal: warnings on what the user's function has returned."""
         return ()
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
         assessment = super().assess(design, extras)
-        assessment = replace(assessment, warnings=(*assessment.warnings, *self.doubts()))
+        assessment = replace(assessment, warnings=(*assessment.warnings, *self.output_warnings()))
         checks = list(assessment.checks)
         unscaled = self.unscaled() if np.isfinite(assessment.objective) else ()
         excesses = np.array([_excess(checks[each.check]) / each.divisor for each in unscaled])

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any, TypeVar
 
-from ..evaluation.assessing import try_assess
+from ..evaluation.analysis import Lost, try_assess
 from ..evaluation.dispatch import GRACE_SECONDS, call_each
 from ..evaluation.ledger import OUT_OF_TIME, Run, Stop
 from ..evaluation.pool import PoolLost
-from ..evaluation.worker import Lost
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
 from ..model.task import Answer, Task

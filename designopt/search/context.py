@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..evaluation.cache import AnalysisCache
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.memory import Memory
 from ..evaluation.scores import Scores
 from ..model.arrays import Flags, Floats
 from ..model.problem import Problem
@@ -39,13 +39,13 @@ class SearchContext(Incumbent):
     """
 
     evaluator: Checkpointed[Evaluator]
-    memory: Checkpointed[Memory]
+    cache: Checkpointed[AnalysisCache]
     _warnings: Checkpointed[list[str]]
     _wrong_gradients: Checkpointed[Flags | None] = None
 
     def __init__(self, evaluator: Evaluator) -> None:
         """Internal: the method `auto` makes it."""
-        self.evaluator, self.memory = evaluator, Memory(evaluator)
+        self.evaluator, self.cache = evaluator, AnalysisCache(evaluator)
         self.problem, self.space = evaluator.problem, evaluator.problem.space
         self.run, self.rng = evaluator.run, evaluator.run.rng
         self.parameters: Mapping[str, Any] = evaluator.run.settings.method.parameters
@@ -112,7 +112,7 @@ class SearchContext(Incumbent):
 
     def scores(self, designs: Floats, relaxed: bool = False) -> Scores:
         """Internal: of designs within the bounds. `relaxed` ones may lie between a variable's entries."""
-        return self.memory.evaluate(designs, relaxed)
+        return self.cache.evaluate(designs, relaxed)
 
     def point(self, design: Floats, relaxed: bool = False) -> Point:
         """Internal: one design with its analysis."""

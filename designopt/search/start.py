@@ -1,13 +1,14 @@
 """The beginning of a search: the user's starting design, and budgets too small to search with."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from ..evaluation.ledger import OUT_OF_EVALUATIONS, Run
 from ..model.arrays import Floats
 from ..model.problem import Problem
-from ..model.task import Answer, Search, Task
+from ..model.task import Answer, OwnSearch, Search, Task
 from ..model.traits import traits_of
 from .portfolio import Incumbent, Portfolio
 
@@ -15,7 +16,10 @@ from .portfolio import Incumbent, Portfolio
 def begin(task: Task, run: Run) -> Search:
     if not run.search_budget and isinstance(task, Problem):  # the one evaluation is the fresh check
         return Portfolio(_LikeliestDesign(task, run), [])
-    search = task.search(run)
+    if isinstance(task, Problem) and not isinstance(task, OwnSearch):
+        search = run.settings.method.start(task, run)
+    else:
+        search = cast(OwnSearch, task).search(run)
     if task.start is None:
         return search
     if isinstance(task, Problem) and task.space.allows(values := task.space.values(task.start)):

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..evaluation.assessing import try_assess
+from ..evaluation.analysis import Lost, try_assess
 from ..evaluation.ledger import Run
-from ..evaluation.worker import Lost
 from ..model.arrays import Floats
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.jsonable import jsonable
@@ -21,7 +20,7 @@ from ..report.contents import worst_of_each_name
 from ..report.text import counted
 from ..running.final_check import INTERRUPTED_FIRST, check_afresh
 from ..running.interrupts import Interrupts
-from .geometry import unbeaten
+from .geometry import non_dominated
 from .problem import SeveralObjectives, restated
 from .record import FrontPoint
 from .search.context import FrontAnswer
@@ -60,7 +59,7 @@ def checked_points(
         doubts[UNREPEATABLE] += not np.allclose(point.objectives, searched, rtol=SAME_OBJECTIVE, atol=1e-12)
     warnings = [text.format(counted(count, "design"), reason) for text, count in doubts.items() if count]
     values = np.array([point.objectives for point in points]).reshape(-1, len(problem.signs)) * problem.signs
-    rows = np.flatnonzero(unbeaten(values, exactly=True)) if points else np.empty(0, np.intp)
+    rows = np.flatnonzero(non_dominated(values, exactly=True)) if points else np.empty(0, np.intp)
     return [points[row] for row in rows[np.lexsort(values[rows].T[::-1])]], warnings
 
 

@@ -38,7 +38,7 @@ class ObjectiveAxes:
         return np.exp(scaled) if self.logarithmic else scaled
 
 
-def unbeaten(places: Floats, exactly: bool = False) -> Flags:
+def non_dominated(places: Floats, exactly: bool = False) -> Flags:
     """Those that no other dominates, or all but does; of equal ones, the first."""
     sheared = places if exactly else places + ROUNDING * places.sum(axis=1, keepdims=True)
     return np.asarray(moocore.is_nondominated(sheared), bool)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..minimization.problem import Minimization
+from ..minimization.problem import Minimization, function_name
 from ..minimization.scipy_forms import read_constraints, with_arguments
 from ..minimization.user_model import Layout, ModelOutput, UserModel
 from ..minimization.user_output import OBJECTIVE, Returned, numbers, split
@@ -72,8 +72,7 @@ class VectorMinimization(Minimization, MultiObjective):
     ) -> None:
         given = read_constraints(constraints, len(variables))
         model = _VectorModel(with_arguments(fun, args, "fun"), bool(vectorized), (OBJECTIVE,), given)
-        name = getattr(fun, "__name__", "")
-        super().__init__(f"Front of {name if name.isidentifier() else 'a Python function'}", variables, model)
+        super().__init__(f"Front of {function_name(fun)}", variables, model)
         self.names = [f"f{index + 1}" for index in range(MOST_OBJECTIVES)] if names is None else _read(names)
         if names is not None:
             model.expect(len(names))

@@ -15,7 +15,7 @@ from ..inputs.files.writing import write_atomically
 from ..model.checks import Assessment
 from ..model.measures import MultiObjective
 from ..model.space import Design
-from ..model.task import Answer, AnyRun, Search, Task
+from ..model.task import Answer, Task
 from ..model.traits import traits_of
 from ..report import digits
 from ..running.result import Result
@@ -188,9 +188,6 @@ class _Unavailable(Task):
 
     def __init__(self, front: Front) -> None:
         self.kind, self.title, self.objective_name = front.kind, front.title, front.objectives[0].name
-
-    def search(self, run: AnyRun) -> Search:
-        raise NotImplementedError
 
     def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
         raise NotImplementedError

@@ -68,7 +68,8 @@ def front(
             `fun` may instead return a tuple with an array for each objective.
         workers: The number of processes that analyse designs; one by default. It does not change the result.
         against: What to trade a case's objective against: "displacement", "deflection", "usage" or "cost",
-            or a list of them. A function case that lists its objectives needs none.
+            or a list of them. A function case that lists its objectives needs none. A plug-in's are those
+            of `MultiObjective.objectives`, and by default all of them.
         points: The most designs on the front: by default 100, or 200 for more than two objectives.
         names: Of the objectives that `fun` returns, in place of "f1", "f2" and so on.
         args: Further arguments of `fun`.
@@ -138,7 +139,7 @@ def front_problem(task: Task, against: Any, points: Any) -> SeveralObjectives:
         )
     try:
         if not isinstance(task, MultiObjective):
-            remedy = "Fronts are for structures, and for functions with a list of objectives."
+            remedy = "A front needs a structure, a list of objectives, or a MultiObjective plug-in."
             raise InputError(f"a {task.kind} case has only one objective", remedy, "kind")
         if len(names) >= MOST_OBJECTIVES:
             raise InputError(f"{len(names)} are named", f"Name at most {MOST_OBJECTIVES - 1}.", "against")

@@ -8,7 +8,7 @@ from typing import Any
 from designopt.errors import InputError
 from designopt.evaluation.ledger import Run
 from designopt.inputs.kind import Tables
-from designopt.model.task import Search
+from designopt.model.task import OwnSearch, Search
 from designopt.plugin import Kind
 from designopt.running.result import Result
 
@@ -16,7 +16,7 @@ from .drawings.shape_tables import marks_table
 from .geometry.shape import TrueShape
 
 
-class CuttingKind(Kind[Tables]):
+class CuttingKind(Kind[Tables], OwnSearch):
     """A kind whose design is a layout of parts on stock, which it finds by a search of its own."""
 
     reanalysable = True

@@ -12,7 +12,7 @@ from designopt.evaluation.scores import SEARCH_TOLERANCE
 from designopt.inputs.formula.operations import Values
 from designopt.inputs.kind import Kind
 from designopt.minimization.bounded_values import BoundedValues, limit_phrase
-from designopt.minimization.user_model import Layout, ModelOutput, UserModel
+from designopt.minimization.user_model import Layout, ModelOutput, ModelProblem, UserModel
 from designopt.minimization.user_output import OBJECTIVE, says_equality
 from designopt.model.arrays import Floats
 from designopt.model.checks import UTILISATION_TOLERANCE, Assessment
@@ -20,8 +20,8 @@ from designopt.model.measures import OBJECTIVES, Measure, MultiObjective
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design
-from designopt.model.task import KnownOptimum, Search
-from designopt.model.user_problem import UnscaledConstraint, UserProblem
+from designopt.model.task import KnownOptimum, OwnSearch, Search
+from designopt.model.user_problem import UnscaledConstraint
 from designopt.report.digits import quantity
 
 from .benchmarks.benchmark import Benchmark
@@ -29,16 +29,15 @@ from .chain_rule import chained_gradients
 from .formula.relations import Relation
 from .formulae import Formulae
 from .model_file import ModelFile, read_model
-from .objectives import read_objectives
 from .presentation import function_presentation
-from .schema import FunctionCase
+from .schema import FunctionCase, read_objectives
 
 if TYPE_CHECKING:
     from designopt.evaluation.ledger import Run
     from designopt.running.result import Result
 
 
-class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
+class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, OwnSearch):
     """A problem given by formulae, by a Python model or by a test function: a case's tables as keywords.
 
     Args:
@@ -74,7 +73,6 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
 
     kind, schema = "function", FunctionCase
     benchmark: Benchmark | None = None
-    model: UserModel | None = None
     _file: ModelFile | None = None
     optimum: float | None = None  # known only for a benchmark with no constraints
 
@@ -90,7 +88,7 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
             self._take_benchmark(case, case.benchmark)
         self.formulae = Formulae(case, self.variables)
         if case.model is not None:
-            self._take_model(case, case.model)
+            self._read_model(case, case.model)
         elif case.benchmark is None:
             self._warn_of_unused_variables()
 
@@ -123,7 +121,7 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
             remedy = "Run `designopt front` on it, or keep one and make the others constraints."
             field = "maximize" if self.maximize else "minimize"
             raise InputError("with several objectives no one design is best", remedy, field, self.source)
-        return super().search(run)
+        return run.settings.method.start(self, run)
 
     def sensitivities(self, design: Floats) -> Sensitivities | None:
         if not (self.model and self.has_jac):
@@ -188,24 +186,13 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
             ),
         ]
 
-    def doubts(self) -> list[str]:
-        """Internal: warnings on what the model has returned."""
-        return self.model.doubts() if self.model else []
-
     def prepare(self) -> None:
-        """Internal: a worker calls this before an analysis's clock starts, so that imports do not count."""
         if self._file:
             self._file.load()
 
-    def learnt(self) -> dict[str, Layout]:
-        """Internal: what the model's first answer showed, for a checkpoint or the caller of a worker."""
-        return self.model.learnt() if self.model else {}
-
     def learn(self, learnt: dict[str, Layout]) -> None:
-        """Internal: take up what `learnt` gave."""
-        if self.model:
-            with self._located_at_model():
-                self.model.learn(learnt)
+        with self._located_at_model():
+            super().learn(learnt)
 
     def present(self, result: "Result", printed: Design) -> Presentation:
         from designopt.comparison.landscape import landscape
@@ -245,7 +232,7 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
         self.title = case.title or benchmark.title
         self.case = {**self.case, "title": self.title}
 
-    def _take_model(self, case: FunctionCase, named: str) -> None:
+    def _read_model(self, case: FunctionCase, named: str) -> None:
         file = read_model(named, case.model_source, list(case.variables), self.reading)
         self._file = file = replace(
             file, hidden=tuple(self.formulae.hidden_names().items()), paired=case.jac is True
@@ -262,8 +249,7 @@ class Function(Kind[FunctionCase], UserProblem, MultiObjective, KnownOptimum):
                 "For another limit on it, write one under [constraints]."
             )
         jac = case.jac if isinstance(case.jac, bool) else file.neighbour(case.jac, named)
-        self.model = UserModel(file, case.vectorized, self.formulae.outputs, jac=jac)
-        self.batched, self.has_jac = case.vectorized, bool(jac)
+        self.take_model(UserModel(file, case.vectorized, self.formulae.outputs, jac=jac))
         self.case = {**self.case, "model_source": file.source}
 
     def _warn_of_unused_variables(self) -> None:

@@ -8,7 +8,7 @@ from designopt.errors import InputError
 from designopt.inputs.common import Case
 from designopt.inputs.notation import NumberChoice
 from designopt.inputs.quantities import Count, Name, Number, Text
-from designopt.model.measures import MOST_OBJECTIVES
+from designopt.model.measures import MOST_OBJECTIVES, Measure
 
 from .benchmarks.benchmark import MOST_DIMENSIONS
 
@@ -88,3 +88,17 @@ class FunctionCase(Case):
         if not self.variables:
             remedy = "Add a [variables] table, with lines such as x = { min = 0, max = 1 }."
             raise InputError("there are no variables", remedy, "variables")
+
+
+def read_objectives(case: FunctionCase) -> list[Measure]:
+    """Each of several goes by its formula, unless the case names them."""
+    written, names, units = getattr(case, case.goal), case.objective_name, case.objective_unit
+    maximize = case.maximize is not None
+    if not isinstance(written, list):
+        return [Measure(str(names), str(units), maximize)]
+    names = names if isinstance(names, list) else [" ".join(text.split()) for text in written]
+    if len(set(names)) < len(names):
+        field = "objective_name" if isinstance(case.objective_name, list) else case.goal
+        raise InputError("two objectives are alike", "Give each only once.", field)
+    units = units if isinstance(units, list) else [""] * len(names)
+    return [Measure(name, unit, maximize) for name, unit in zip(names, units, strict=True)]

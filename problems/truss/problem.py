@@ -16,7 +16,7 @@ from designopt.model.checks import Assessment
 from designopt.model.presentation import Presentation
 from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design, DesignSpace
-from designopt.model.task import Search
+from designopt.model.task import OwnSearch, Search
 from designopt.plugin import SearchContext, Stage
 from designopt.search.auto.stages import FEW_DESIGNS
 
@@ -44,7 +44,7 @@ BOUND_SHARE = 0.25  # of a time limit
 MOST_KEPT, KEPT_NUMBERS = 16, 20_000_000  # analyses kept for their derivatives, and the numbers in them all
 
 
-class Truss(Kind[TrussCase], TradeableStructure):
+class Truss(Kind[TrussCase], TradeableStructure, OwnSearch):
     """A plane or space truss, of least mass: its sizes, and if asked its shape and its members.
 
     The keywords are the tables of a case file. A quantity is a number in `units`, or text with its own
@@ -193,7 +193,7 @@ class Truss(Kind[TrussCase], TradeableStructure):
         self._bound_seconds = BOUND_SHARE * (run.settings.time_limit or math.inf)
         if run.settings.time_limit:  # now, on the run's clock, since the search will use all that is left
             self.bound()
-        return super().search(run)
+        return run.settings.method.start(self, run)
 
     def stages(self, search: SearchContext, default: Sequence[Stage]) -> Sequence[Stage]:
         from .search.layouts import layout_stages

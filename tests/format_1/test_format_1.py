@@ -14,7 +14,14 @@ from designopt.checkpoints.checkpoint import Saved
 HERE = Path(__file__).parent
 CASES = [*sorted(HERE.glob("*.toml")), *sorted(HERE.glob("0.*/*.toml"))]  # those of 0.1.0, and later ones
 each_case = pytest.mark.parametrize("name", [str(path.relative_to(HERE).with_suffix("")) for path in CASES])
-each_front = pytest.mark.parametrize(("name", "against"), [("truss", "displacement"), ("model", ())])
+each_front = pytest.mark.parametrize(
+    ("name", "against"),
+    [
+        (f"{release}/fronts/{name}", against)
+        for release in ("0.2.0", "0.2.1")
+        for name, against in (("truss", "displacement"), ("model", ()))
+    ],
+)
 
 
 def saved_result(name):
@@ -69,8 +76,8 @@ def test_a_checkpoint_goes_on_from_its_best_design(name, tmp_path):
 @each_front
 def test_a_front_opens_whole_and_gives_its_designs(name, against):
     saved, front = (
-        saved_result(f"0.2.0/fronts/{name}"),
-        designopt.Front.read(HERE / f"0.2.0/fronts/{name}.json"),
+        saved_result(name),
+        designopt.Front.read(HERE / f"{name}.json"),
     )
     assert json.loads(front.to_json()) == saved
     assert front.pick(len(front) - 1).feasible
@@ -79,10 +86,10 @@ def test_a_front_opens_whole_and_gives_its_designs(name, against):
 @each_front
 def test_a_fronts_checkpoint_keeps_every_part_of_the_front(name, against, tmp_path):
     """Each was interrupted too near the end of its budget for a new search to find the front again."""
-    path = Path(shutil.copy(HERE / f"0.2.0/fronts/{name}.checkpoint", tmp_path))
-    earlier = np.array(saved_result(f"0.2.0/fronts/{name}")["F"])
+    path = Path(shutil.copy(HERE / f"{name}.checkpoint", tmp_path))
+    earlier = np.array(saved_result(name)["F"])
     spent = Saved.read(path).latest_ledger["evaluations"]
-    case = HERE / f"0.2.0/fronts/{name}.toml"
+    case = HERE / f"{name}.toml"
     front = designopt.front(case, against=against, points=6, checkpoint=path, resume=True)
     assert spent < front.evaluations <= front.solver["max_evaluations"] < spent + 50
     corner = 1.1 * earlier.max(axis=0)

@@ -7,23 +7,33 @@ as much as the noise, so that the curvature is still learnt where no single step
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.arrays import Floats
 from .gradients import Gradients, gradients_at
 from .point import Point
-from .restoration import aimed_margins, least_distance, linear_limits, restore_feasibility
+from .quadratic import damped_bfgs, least_distance
+from .restoration import aimed_margins, linear_limits, restore_feasibility
 from .scaling import Scaling
-from .termination import HOPELESS
+from .termination import CATCH_UP_WINDOWS
 
-LONGEST_MOVE = 0.2  # in offsets
-NEWTON_STEPS = 4
-FIRST_CURVATURE = 0.01  # of the cost's gradient; too low is sooner unlearnt than too high
-FREE_CURVATURE = 1.0  # with noise, and no limit to end a step that is too long
-MOST_TRIALS, MOST_CORRECTIONS = 8, 4
-SUSPECT_ITERATIONS, NOISY_PATIENCE = 8, 3
-KEPT_BACK = 10  # evaluations, for stepping inside the limits
+
+@dataclass(frozen=True)
+class CurvedLimitsTuning:
+    longest_move: float = 0.2  # in offsets
+    first_curvature: float = 0.01  # of the cost's gradient; too low is sooner unlearnt than too high
+    free_curvature: float = 1.0  # with noise, and no limit to end a step that is too long
+    most_trials: int = 8  # in one line search
+    most_corrections: int = 4  # of one trial
+    suspect_iterations: int = 8  # after so many, noise may be the cause
+    noisy_patience: int = 3  # steps that gain no more than the noise
+    newton_steps: int = 4  # at the end, to come inside the limits
+    kept_back: int = 10  # evaluations, for those
+
+
+TUNING = CurvedLimitsTuning()
 
 
 def follow_limits(
@@ -32,12 +42,12 @@ def follow_limits(
     """Where it ends, and the gradients at or near there. Noise makes a descent crawl too, so it asks."""
     run, size = scaling.search.run, scaling.size
     noisy = _noise_levels(scaling) is not None
-    curvature = FREE_CURVATURE if noisy and len(point.outputs) == 1 else FIRST_CURVATURE
+    curvature = TUNING.free_curvature if noisy and len(point.outputs) == 1 else TUNING.first_curvature
     hessian = np.eye(size) * curvature * (float(np.linalg.norm(gradients.cost)) or 1.0)
     values: list[float] = []
     visited: list[Point] = []
-    reach = LONGEST_MOVE
-    while len(values) < 100 + 30 * size and run.evaluations_left > 2 * size + KEPT_BACK:
+    reach = TUNING.longest_move
+    while len(values) < 100 + 30 * size and run.evaluations_left > 2 * size + TUNING.kept_back:
         offsets, jacobian = scaling.offsets(point.design), _jacobian(gradients)
         solution = _quadratic_step(scaling, point, gradients, hessian)
         if solution is None:
@@ -50,7 +60,7 @@ def follow_limits(
             break
         if _has_stalled(values, 5 + size // 2, to_beat) or (noisy and _wanders(visited, weights, doubt)):
             break
-        if len(values) == SUSPECT_ITERATIONS and not noisy and is_noisy(point):
+        if len(values) == TUNING.suspect_iterations and not noisy and is_noisy(point):
             return point, gradients
         found = _line_search(scaling, point, step, weights, gain, gradients, reach)
         if found is None:
@@ -58,9 +68,9 @@ def follow_limits(
         run.end_iteration()
         point, gradients = found, gradients_at(scaling, found)
         moved = scaling.offsets(point.design) - offsets
-        reach = min(LONGEST_MOVE, 10 * float(np.linalg.norm(moved)))
-        hessian = _updated(hessian, moved, weights @ (_jacobian(gradients) - jacobian))
-    for _ in range(NEWTON_STEPS):
+        reach = min(TUNING.longest_move, 10 * float(np.linalg.norm(moved)))
+        hessian = damped_bfgs(hessian, moved, weights @ (_jacobian(gradients) - jacobian))
+    for _ in range(TUNING.newton_steps):
         nearer = restore_feasibility(scaling, point, gradients)
         if not nearer.violation or nearer is point:
             return nearer, gradients
@@ -73,14 +83,16 @@ def _has_stalled(values: list[float], window: int, to_beat: float) -> bool:
     if len(values) < 2 * window:
         return False
     earlier, later = np.median(np.reshape(values[-2 * window :], (2, -1)), axis=1)
-    return bool(earlier - later <= 1e-13 * abs(later) or later - HOPELESS * (earlier - later) > to_beat)
+    return bool(
+        earlier - later <= 1e-13 * abs(later) or later - CATCH_UP_WINDOWS * (earlier - later) > to_beat
+    )
 
 
 def _wanders(visited: list[Point], weights: Floats, doubt: float) -> bool:
     """Have the last few steps ended within the noise of where they began, or above it?"""
-    if len(visited) <= NOISY_PATIENCE:
+    if len(visited) <= TUNING.noisy_patience:
         return False
-    first, *later = visited[-1 - NOISY_PATIENCE :]
+    first, *later = visited[-1 - TUNING.noisy_patience :]
     gain = max(float(weights @ (first.outputs - each.outputs)) for each in later)
     return gain < doubt / 2 and later[-1].violation >= first.violation / 2
 
@@ -96,7 +108,9 @@ def _quadratic_step(
     curvatures, axes = np.linalg.eigh(hessian)
     root = axes / np.sqrt(curvatures.clip(min=1e-14 * curvatures[-1]))  # times its transpose, the inverse
     margins = aimed_margins(scaling, point, gradients, slice(None))
-    rows, room, (columns, factors) = linear_limits(scaling, point, gradients, margins, 2 * LONGEST_MOVE)
+    rows, room, (columns, factors) = linear_limits(
+        scaling, point, gradients, margins, 2 * TUNING.longest_move
+    )
     free = -root @ (gradients.cost @ root)
     lengths = np.linalg.norm(rows @ root, axis=1)
     found = least_distance(rows @ root / lengths[:, None], (room - rows @ free) / lengths)
@@ -121,7 +135,7 @@ def _line_search(
     """Back along the step until the Lagrangian falls, and no limit is left by more than the step itself."""
     offsets, length = scaling.offsets(point.design), float(np.linalg.norm(step))
     share, normals = min(1.0, reach / length), np.linalg.norm(_jacobian(gradients)[1:], axis=1)
-    for _ in range(MOST_TRIALS):
+    for _ in range(TUNING.most_trials):
         trial = scaling.point(offsets + share * step)
         if trial.failed:
             share /= 4
@@ -148,7 +162,7 @@ def _bent_back(
         return trial
     normals /= lengths[:, None]
     errors = (trial.outputs[held] - meant) / lengths
-    for _ in range(MOST_CORRECTIONS):
+    for _ in range(TUNING.most_corrections):
         move = -np.linalg.lstsq(normals, errors, rcond=1e-6)[0]
         if not move.any():
             break
@@ -180,14 +194,3 @@ def _doubt(scaling: Scaling, point: Point, gradients: Gradients, weights: Floats
 
 def _excess(point: Point) -> Floats:
     return np.concatenate([point.inequalities.clip(min=0.0), np.abs(point.equalities)])
-
-
-def _updated(hessian: Floats, move: Floats, change: Floats) -> Floats:
-    """BFGS, with Powell's damping to keep it positive definite."""
-    pushed = hessian @ move
-    expected, found = float(move @ pushed), float(move @ change)
-    if not expected > 0:
-        return hessian
-    if found < 0.2 * expected:
-        change = pushed + (change - pushed) * 0.8 * expected / (expected - found)
-    return hessian + np.outer(change, change) / float(move @ change) - np.outer(pushed, pushed) / expected

@@ -4,8 +4,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ..context import SearchContext
-from .combinations import best_combination, promising_exchanges
-from .moves import Moves, neighbourhood_moves
+from .moves import Moves, best_combination, neighbourhood_moves, promising_exchanges
 from .point import Point, better
 from .scaling import Scaling
 from .sqp import descend
@@ -57,7 +56,7 @@ def _try_combinations(search: SearchContext, moves: Moves, best: Point) -> Point
         designs = np.vstack([combination, designs])
     if mixed:
         designs = designs[(designs[:, space.discrete] != _entries(search, best)).any(axis=1)]
-    designs = designs[~search.memory.knows(designs)][
+    designs = designs[~search.cache.knows(designs)][
         : BATCH if not mixed else 1 if best.is_limited else BATCH // 2
     ]
     if not len(designs):

@@ -1,14 +1,14 @@
-"""First derivatives at a design: the problem's own, or finite differences sent as one batch."""
+"""First derivatives at a design: the problem's own, checked once if they are a user's, or differences."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...evaluation.tolerances import Noise
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Flags, Floats, Ints
 from ...model.problem import Sensitivities
 from ...model.user_problem import UserProblem
-from .gradient_check import wrong_rows
+from ..context import SearchContext
 from .point import Point, one_changed
 from .scaling import Scaling, variable_sizes
 
@@ -17,6 +17,11 @@ DEPENDENT = 1e-4  # the angle below which differences cannot tell a row from a b
 SHORTEST_STEP, LONGEST_STEP = 1e-9, 0.1  # of central differences, as a share of a variable's size
 JAC_FAILED = "The jac failed at some designs, where finite differences were used in its place."
 SECOND_DIFFERENCE = 100.0  # that a central step aims at, in standard deviations of the noise
+
+# A user's gradients get these steps, as shares of a variable's size, each with the error allowed.
+# The longer ones see through noise.
+CHECK_STEPS = ((1e-5, 1e-3), (1e-3, 3e-3), (2e-2, 5e-2))
+JAC_WRONG = "The jac of {} does not agree with finite differences, which were used in its place."
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ def _users_jacobian(scaling: Scaling, point: Point, has_jac: bool) -> Floats:
         return table
     jacobian = _stacked(found)
     if wrong is None:
-        wrong = wrong_rows(search, point, jacobian)
+        wrong = _wrong_rows(search, point, jacobian)
         search.note_wrong_gradients(wrong)
     table[~wrong] = jacobian[~wrong][:, scaling.columns]
     return table
@@ -154,3 +159,27 @@ def _probe_values(scaling: Scaling, design: Floats, factor: float = 1.0) -> Floa
             index + int(factor) * (1 if index + 1 < len(entries) else -1), mode="clip"
         )
     return moved
+
+
+def _wrong_rows(search: SearchContext, point: Point, jacobian: Floats) -> Flags:
+    """The outputs whose derivative along a random line is not what `jacobian` gives. Each draws a warning."""
+    space, evaluator = search.space, search.evaluator
+    rng, sizes = evaluator.run.rng, variable_sizes(space, point.design) * ~space.discrete
+    line = rng.uniform(0.3, 1.0, space.size) * rng.choice([-1.0, 1.0], space.size) * sizes
+    line[space.snap(point.design + 0.04 * line) != point.design + 0.04 * line] *= -1
+    expected, scales = jacobian @ line, np.linalg.norm(jacobian * line, axis=1)
+    suspect, measured = np.isfinite(expected), np.zeros(len(expected), bool)
+    for step, allowed in CHECK_STEPS:
+        designs = (point.design + np.outer([step, 2 * step], line)).clip(space.lower, space.upper)
+        scores = search.scores(designs, relaxed=True)
+        if np.isfinite(scores.cost).all():
+            near, far = (scores.outputs - point.outputs) / [[step], [2 * step]]
+            # Where the gradient vanishes, the differences' own error is all there is to go by.
+            suspect &= np.abs(2 * near - far - expected) > allowed * (scales + np.abs(far - near))
+            measured[:] = True
+        if not suspect.any():
+            break
+    wrong: Flags = suspect & measured
+    if names := list(dict.fromkeys(map(evaluator.output_name, np.flatnonzero(wrong).tolist()))):
+        search.warn(JAC_WRONG.format(", ".join(names[:10]) + ", ..." * (len(names) > 10)))
+    return wrong

@@ -1,20 +1,33 @@
-"""A separable model of the designs round one: what each change of a single variable would do."""
+"""A separable model of the designs round one, and the combinations of moves that it favours."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.space import DesignSpace
 from ...model.user_problem import UserProblem
 from ..context import SearchContext
 from .point import Point, one_changed
 
-REACH = 2  # entries on either side
-FREE_REACH = 3  # where sensitivities make further entries cost nothing
-TABLE_REACH = 8  # many entries of a real table are uneconomic, to be stepped over
-MANY_ENTRIES = 100
-CONTINUOUS_SHARES = (-0.1, -0.02, 0.02, 0.1)  # of the range
 EQUALITY_BAND = 1e-7
+
+
+@dataclass(frozen=True)
+class MovesTuning:
+    reach: int = 2  # entries on either side
+    free_reach: int = 3  # where sensitivities make further entries cost nothing
+    table_reach: int = 8  # many entries of a real table are uneconomic, to be stepped over
+    many_entries: int = 100  # on a longer range, leaps are tried too
+    continuous_shares: tuple[float, ...] = (-0.1, -0.02, 0.02, 0.1)  # of the range
+    most_nodes: int = 200  # of the MILP; a limit on nodes, not seconds, keeps runs repeatable
+    beam_cells: int = 400_000  # bounds the work of each level of the beam search
+    widest_beam: int = 120
+    fewest_levels: int = 5  # each level adds one move
+    most_levels: int = 14
+
+
+TUNING = MovesTuning()
 
 
 @dataclass(frozen=True)
@@ -44,7 +57,7 @@ def neighbourhood_moves(search: SearchContext, centre: Point) -> tuple[Moves, Po
     if moves := (_estimated if tabled else _extrapolated)(search, centre):
         return moves, centre
     # Exchanges along the limits need several near entries; with no limit, leaps do more.
-    columns, values = _options(search, centre.design, REACH if len(centre.outputs) > 1 else 1)
+    columns, values = _options(search, centre.design, TUNING.reach if len(centre.outputs) > 1 else 1)
     probes = one_changed(centre.design, columns, values)
     scores = search.scores(probes)
     best = Point.best(probes, scores)
@@ -55,7 +68,7 @@ def neighbourhood_moves(search: SearchContext, centre: Point) -> tuple[Moves, Po
 
 def _estimated(search: SearchContext, centre: Point) -> Moves | None:
     evaluator, run = search.evaluator, search.run
-    columns, values = _options(search, centre.design, TABLE_REACH)
+    columns, values = _options(search, centre.design, TUNING.table_reach)
     found = evaluator.estimate(centre.design, one_changed(centre.design, columns, values))
     if found is None:
         return None
@@ -71,7 +84,7 @@ def _extrapolated(search: SearchContext, centre: Point) -> Moves | None:
     exact = search.evaluator.sensitivities(centre.design) if structural else None
     if exact is None:
         return None
-    columns, values = _options(search, centre.design, FREE_REACH)
+    columns, values = _options(search, centre.design, TUNING.free_reach)
     current = centre.design[columns]
     strides = values - current
     is_size = search.space.lower[columns] > 0
@@ -90,7 +103,7 @@ def _options(search: SearchContext, design: Floats, reach: int) -> tuple[Ints, F
             index = int(entries.searchsorted(value))
             near = np.unique(entries.take(index + _offsets(len(entries), reach), mode="clip"))
         else:
-            shifted = value + space.span[column] * np.array(CONTINUOUS_SHARES)
+            shifted = value + space.span[column] * np.array(TUNING.continuous_shares)
             near = np.unique(np.clip(shifted, space.lower[column], space.upper[column]))
         others = near[near != value].tolist()
         columns += [column] * len(others)
@@ -101,7 +114,7 @@ def _options(search: SearchContext, design: Floats, reach: int) -> tuple[Ints, F
 def _offsets(count: int, reach: int) -> Ints:
     """The nearest entries; and on a fine range, or beside a single one, ever longer leaps."""
     leaps = [reach * 4**power for power in range(1, 10) if reach * 4**power < count / 2]
-    leaps *= count > MANY_ENTRIES or reach == 1
+    leaps *= count > TUNING.many_entries or reach == 1
     onward = np.array([*range(1, reach + 1), *leaps], np.intp)
     return np.concatenate([-onward, onward])
 
@@ -120,3 +133,64 @@ def _moves(centre: Point, columns: Ints, values: Floats, changes: Floats) -> Mov
     breakable = np.flatnonzero(excess + worst.sum(axis=0) > 0)
     nearest = breakable[np.argsort(-excess[breakable], kind="stable")[: 40 + 3 * len(centre.design)]]
     return Moves(centre, columns, values, changes[:, 0], effects[:, nearest], excess[nearest])
+
+
+def best_combination(moves: Moves, space: DesignSpace, saving: float) -> Floats | None:
+    """The cheapest design that the model calls feasible and at least `saving` below its centre, by MILP."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    scale = float(np.abs(moves.costs).max()) or 1.0
+    one_each = (moves.columns == np.arange(space.size)[:, None]).astype(float)
+    sizes = np.abs(moves.effects).max(axis=0) + np.abs(moves.excess)
+    rows = np.vstack([one_each, (moves.effects / sizes).T, moves.costs / scale])
+    room = np.concatenate([np.ones(space.size), -moves.excess / sizes, [-saving / scale]])
+    discrete = space.discrete[moves.columns]
+    solution = milp(
+        moves.costs / scale,
+        constraints=LinearConstraint(rows, ub=room),
+        integrality=discrete,
+        bounds=Bounds(0, 1),
+        options={"node_limit": TUNING.most_nodes, "mip_rel_gap": 1e-3},
+    )
+    if solution.x is None:
+        return None
+    design = moves.design(np.flatnonzero(discrete & (solution.x > 0.5)))
+    strides = (moves.values - moves.centre.design[moves.columns]) * solution.x
+    np.add.at(design, moves.columns[~discrete], strides[~discrete])
+    return space.snap(design)
+
+
+def promising_exchanges(moves: Moves, saving: float, rng: np.random.Generator, count: int) -> Floats:
+    """Designs a few moves away and at least `saving` cheaper, those nearest to feasible first.
+
+    The model is only near the truth, so this also offers designs that it calls slightly infeasible.
+    """
+    options, limits = moves.effects.shape
+    width = int(np.clip(TUNING.beam_cells // (options * max(limits, 1)), 8, TUNING.widest_beam))
+    weight = _exchange_rate(moves) * 10 ** rng.uniform(-0.7, 0.5)
+    # A sum of tags names a set of moves, in whatever order.
+    tags: Ints = rng.integers(2**40, size=(options,), dtype=np.intp)
+    chosen: Ints = np.empty((1, 0), np.intp)
+    found: list[tuple[float, float, Ints]] = []
+    for _ in range(np.clip(len(moves.centre.design) // 3, TUNING.fewest_levels, TUNING.most_levels)):
+        clash = (moves.columns[chosen][:, :, None] == moves.columns).any(axis=1)
+        parents, added = np.nonzero(~clash)
+        names = tags[chosen[parents]].sum(axis=1) + tags[added]
+        _, distinct = np.unique(names, return_index=True)
+        parents, added = parents[distinct], added[distinct]
+        excess = (moves.excess + moves.effects[chosen].sum(axis=1))[parents] + moves.effects[added]
+        violation = np.maximum(excess, 0, out=excess).sum(axis=1)
+        cost = moves.costs[chosen].sum(axis=1)[parents] + moves.costs[added]
+        chosen = np.column_stack([chosen[parents], added])
+        cheaper = np.flatnonzero(cost <= -saving)
+        for row in cheaper[np.lexsort((cost[cheaper], violation[cheaper]))[:count]]:
+            found.append((violation[row], cost[row], chosen[row]))
+        chosen = chosen[np.argsort(cost + weight * violation, kind="stable")[:width]]
+    found.sort(key=lambda entry: entry[:2])
+    return np.array([moves.design(entry[2]) for entry in found[:count]]).reshape(-1, len(moves.centre.design))
+
+
+def _exchange_rate(moves: Moves) -> float:
+    """What a unit of violation typically costs to remove."""
+    effect = float(np.median(np.abs(moves.effects).max(axis=1, initial=0.0)))
+    return (float(np.median(np.abs(moves.costs))) or 1.0) / (effect or 1.0)

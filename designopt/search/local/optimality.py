@@ -67,7 +67,7 @@ def multipliers_at(
 
 
 def prices(problem: Problem, held: Multipliers, divisors: Floats | None) -> tuple[Price, ...]:
-    """The saving from easing each active limit by 1 %, dearest first. Columns were over `divisors`."""
+    """The saving from easing each active limit by 1 %, the greatest first. Columns were over `divisors`."""
     rows_of: dict[str, list[int]] = {}
     constraints = [problem.inequality(column) for column in held.active.tolist()]
     for row, constraint in enumerate(constraints):

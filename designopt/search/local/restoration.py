@@ -6,6 +6,7 @@ from ...model.arrays import Flags, Floats, Ints
 from ...model.user_problem import typical_values
 from .gradients import Gradients
 from .point import Point, better
+from .quadratic import shortest_step
 from .scaling import Scaling
 
 MARGIN = 2e-9  # how far inside each limit a refined design is aimed
@@ -71,30 +72,3 @@ def linear_limits(
         room[kept] / lengths[kept],
         (columns[kept], signs[kept] / lengths[kept]),
     )
-
-
-def shortest_step(rows: Floats, room: Floats) -> Floats | None:
-    """None where none is needed, or there is none."""
-    found = least_distance(rows, room)
-    return found[0] if found and found[0].any() else None
-
-
-def least_distance(rows: Floats, room: Floats) -> tuple[Floats, Floats] | None:
-    """The shortest step with `rows @ step <= room`, and its multipliers, by non-negative least squares."""
-    from scipy.optimize import nnls
-
-    if not len(room) or room.min() >= 0:
-        return np.zeros(rows.shape[1]), np.zeros(len(room))
-    depth = -room.min()
-    system = np.vstack([-rows.T, -room / depth])
-    goal = np.zeros(len(system))
-    goal[-1] = 1.0
-    try:
-        weights, _ = nnls(system, goal, maxiter=10 * len(room) + 100)
-    except RuntimeError:
-        return None
-    residual: Floats = system @ weights - goal
-    if residual[-1] > -1e-10:
-        return None
-    scale = -depth / float(residual[-1])
-    return residual[:-1] * scale, weights * scale

@@ -16,24 +16,33 @@ from .restoration import aimed_margins, restore_feasibility
 from .scaling import Scaling
 from .termination import LONG_SEARCH_TRIALS, Termination, length
 
-FIRST_STEP, FIRST_LOGARITHMIC_STEP = 0.2, 1.0  # in offsets; sizes behave almost linearly in their logarithms
-FIRST_SHARPENING_STEP = 1e-5
-# BFGS is slow to unlearn too high a curvature, and a trial costs far less than a gradient by differences.
-# So the first pass, and more so the later ones, begin with a step that is this many times too long.
-BOLDNESS = (3.0, 300.0)
-
 FAILED_COST = 1e6  # makes SLSQP's line search step back from a failed design
-FLATTENING = 1e-3  # once the gradient has shrunk so much, the curvature learnt so far misleads
-STATIONARY = 1e-3  # the KKT residual of an optimum, against the steepest gradient met
-ROWS_PER_VARIABLE, FEWEST_ROWS = 4, 100
-KINK = 1e-2  # gradients taken this near the end show the sides of a kink in a limit
-WIDE_BATCH = 5  # fewer probes gain nothing from going out early
-RESTORATION_EVALUATIONS = 6
-MOST_BACKTRACKS = 5  # line searches against a limit that needed a second trial, before it counts as crawling
-MOST_RESCALINGS = 10
 # SLSQP's exit statuses for a subproblem that it could not solve: its rows conflict, or have lost their rank.
 SUBPROBLEM_FAILURES = (2, 3, 4, 5, 6, 7)
-MOST_TRIALS = 12  # in one line search
+
+
+@dataclass(frozen=True)
+class SqpTuning:
+    # The length of a first step, in offsets. Sizes behave almost linearly in their logarithms.
+    first_step: float = 0.2
+    first_logarithmic_step: float = 1.0
+    first_sharpening_step: float = 1e-5
+    # BFGS is slow to unlearn too high a curvature, and a trial costs far less than a gradient by differences.
+    # So the first pass, and more so the later ones, begin with a step that is this many times too long.
+    first_step_excess: tuple[float, ...] = (3.0, 300.0)
+    most_trials: int = 12  # in one line search
+    flattening: float = 1e-3  # once the gradient has shrunk so much, the curvature learnt so far misleads
+    most_backtracks: int = 5  # second trials against a limit, before the descent counts as crawling
+    most_rescalings: int = 10
+    rows_per_variable: int = 4  # the nearest limits, which alone SLSQP is given
+    fewest_rows: int = 100
+    stationary: float = 1e-3  # the KKT residual of an optimum, against the steepest gradient met
+    kink: float = 1e-2  # gradients taken this near the end show the sides of a kink in a limit
+    wide_batch: int = 5  # fewer probes gain nothing from going out early
+    restoration_evaluations: int = 6  # kept back from a budget, for stepping inside the limits
+
+
+TUNING = SqpTuning()
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ def descend(
     if start.failed or not scaling.size:
         return Descent(start)
     with np.errstate(over="ignore", invalid="ignore"):  # extreme costs end the descent, not the run
-        for _ in range(MOST_RESCALINGS):
+        for _ in range(TUNING.most_rescalings):
             termination = Termination(
                 start, scaling.size, to_beat, scaling.relaxed, scaling.search.evaluator.noise
             )
@@ -94,9 +103,9 @@ class _Sqp:
         termination.note_gradient(self.gradients.cost)
         self.rows: Flags = np.zeros(len(start.inequalities), bool)
         self.history: deque[tuple[Floats, Ints, Floats]] = deque(maxlen=20)  # offsets, active limits
-        self.first_step = FIRST_LOGARITHMIC_STEP if scaling.logarithmic else FIRST_STEP
+        self.first_step = TUNING.first_logarithmic_step if scaling.logarithmic else TUNING.first_step
         if self.noise and not self.noise.significant:
-            self.first_step = FIRST_SHARPENING_STEP
+            self.first_step = TUNING.first_sharpening_step
         self.passes, self.trials, self.moved = 0, 0, 0.0
         self.abandoned = self.crawling = False
         self.backtracks = 0
@@ -142,10 +151,12 @@ class _Sqp:
         )
         # A limit has a kink where two modes coincide or two peaks tie; the gradients on all sides hold it.
         own = active_limits(end, self.gradients)
-        sides = [(rows, normals) for at, rows, normals in self.history if length(at - self.offsets) < KINK]
+        sides = [
+            (rows, normals) for at, rows, normals in self.history if length(at - self.offsets) < TUNING.kink
+        ]
         for limits in ([own], [own, *sides])[: 1 + bool(sides)]:
             held = multipliers_at(self.scaling, end, self.gradients, limits)
-            if held.residual <= STATIONARY * scale:
+            if held.residual <= TUNING.stationary * scale:
                 return held
         return None
 
@@ -160,7 +171,7 @@ class _Sqp:
         # SLSQP starts from a unit Hessian, so this scale makes its first step `first_step` long.
         self.cost_origin, self.cost_scale = before.cost, self.pass_steepness / self.first_step
         if not (self.gradients.exact or self.noise):
-            self.cost_scale /= BOLDNESS[min(self.passes, 1)]
+            self.cost_scale /= TUNING.first_step_excess[min(self.passes, 1)]
         self.passes += 1
         self.cost_unit = abs(before.cost) if self.scaling.logarithmic and before.cost else self.cost_scale
         try:
@@ -193,7 +204,9 @@ class _Sqp:
     def _choose_rows(self) -> None:
         """Add the nearest limits to those in play: SLSQP's time grows with every row."""
         nearest_first = np.argsort(-self.iterate.inequalities, kind="stable")
-        self.rows[nearest_first[: max(FEWEST_ROWS, ROWS_PER_VARIABLE * self.scaling.size)]] = True
+        self.rows[nearest_first[: max(TUNING.fewest_rows, TUNING.rows_per_variable * self.scaling.size)]] = (
+            True
+        )
         self.equal_rows = self.gradients.independent_equalities()
         self.equal_lengths = np.linalg.norm(self.gradients.equalities[self.equal_rows], axis=1)
         self._set_margins()
@@ -239,7 +252,7 @@ class _Sqp:
 
     def _point(self, offsets: Floats) -> Point:
         if not np.array_equal(offsets, self.trial_offsets):
-            if not np.isfinite(offsets).all() or self.trials > MOST_TRIALS:
+            if not np.isfinite(offsets).all() or self.trials > TUNING.most_trials:
                 raise _Interruption
             if (
                 self.trials >= LONG_SEARCH_TRIALS
@@ -247,7 +260,7 @@ class _Sqp:
                 and not self.termination.idle
             ):
                 # The curvature or the merit weights that SLSQP has learnt now lead it astray.
-                self.first_step = min(10 * self.moved, FIRST_STEP)
+                self.first_step = min(10 * self.moved, TUNING.first_step)
                 raise _Interruption(again=self.termination.allows_restart())
             if self.trials > 1 and self._is_lost_in_noise(offsets):
                 raise _Interruption
@@ -282,17 +295,24 @@ class _Sqp:
         self.offsets, self.iterate = offsets, point
         steepness = self.termination.note_gradient(self.gradients.cost)
         self._set_margins()
-        if self.backtracks >= MOST_BACKTRACKS and not (self.gradients.exact or self.noise):
+        if self.backtracks >= TUNING.most_backtracks and not (self.gradients.exact or self.noise):
             self.crawling = True
             raise _Interruption
         if (point.inequalities[~self.rows] > 0).any():
             raise _Interruption(again=True)
-        if self.passes == 1 and self.termination.is_timid and not (self.gradients.exact or self.noise):
+        if (
+            self.passes == 1
+            and self.termination.takes_short_steps
+            and not (self.gradients.exact or self.noise)
+        ):
             raise _Interruption(again=True)
         if len(point.equalities) and len(self.gradients.independent_equalities()) != len(self.equal_rows):
             raise _Interruption(again=True)
-        if not self.termination.idle and not FLATTENING < steepness / self.pass_steepness < 1 / FLATTENING:
-            self.first_step = min(self.moved, FIRST_STEP)
+        if (
+            not self.termination.idle
+            and not TUNING.flattening < steepness / self.pass_steepness < 1 / TUNING.flattening
+        ):
+            self.first_step = min(self.moved, TUNING.first_step)
             raise _Interruption(again=True)
 
     def _is_lost_in_noise(self, offsets: Floats) -> bool:
@@ -313,7 +333,7 @@ class _Sqp:
             )
         (evaluations, seconds), self.spent_before = self.spent_before, (run.evaluations, run.seconds)
         return bool(self.trial.violation) and (
-            run.evaluations_left < run.evaluations - evaluations + RESTORATION_EVALUATIONS
+            run.evaluations_left < run.evaluations - evaluations + TUNING.restoration_evaluations
             or run.seconds_left < 3 * (run.seconds - seconds)
         )
 
@@ -322,7 +342,7 @@ class _Sqp:
         size, run = self.scaling.size, self.scaling.search.run
         worthwhile = (
             not (self.gradients.exact or self.noise)
-            and size >= WIDE_BATCH
+            and size >= TUNING.wide_batch
             and run.evaluations_left > 3 * size
         )
         return worthwhile and self.termination.streak >= 1 and self.iterate is not self.pass_start

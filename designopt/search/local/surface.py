@@ -4,6 +4,8 @@ Single moves cannot see that a narrower, thicker flange is nearly the same flang
 finds the stock designs scattered along such valleys, and each wrong guess corrects it.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...evaluation.scores import Scores
@@ -13,35 +15,44 @@ from ...model.steps import Steps
 from ..context import SearchContext
 from .scaling import log_ratio
 
-MOST_VARIABLES = 24
-RECENT = 1000  # designs fitted
-MOST_LIMITS = 40
-BATCH = 16
-PATIENCE = 6  # batches with nothing better
-PARENTS, CHILDREN, GENERATIONS = 180, 600, 8
-WINDOW = 1000
-RIDGE = 1e-7
-FLOOR = 0.01  # designs within 1 % of the best, and of feasible, weigh about equally
+
+@dataclass(frozen=True)
+class SurfaceTuning:
+    most_variables: int = 24
+    most_limits: int = 40  # the nearest, which alone are fitted
+    recent: int = 1000  # designs fitted
+    window: int = 1000  # entries on either side of the best, of a very long range
+    ridge: float = 1e-7
+    floor: float = 0.01  # designs within 1 % of the best, and of feasible, weigh about equally
+    batch: int = 16  # guesses analysed before each new fit
+    patience: int = 6  # batches with nothing better
+    # The evolutionary search of the surface
+    parents: int = 180
+    children: int = 600
+    generations: int = 8
+
+
+TUNING = SurfaceTuning()
 
 
 def suits_surface(space: DesignSpace) -> bool:
     moving = space.span > 0
-    return bool(space.discrete[moving].all()) and 2 <= moving.sum() <= MOST_VARIABLES
+    return bool(space.discrete[moving].all()) and 2 <= moving.sum() <= TUNING.most_variables
 
 
 def search_surface(search: SearchContext) -> None:
     """Analyse the surface's best guesses, refitting after each batch, until they stop paying."""
     evaluator, space, idle = search.evaluator, search.space, 0
-    while idle < PATIENCE and evaluator.best_design is not None and search.cost_to_beat < np.inf:
+    while idle < TUNING.patience and evaluator.best_design is not None and search.cost_to_beat < np.inf:
         best_cost = search.cost_to_beat
-        designs, scores = search.memory.recent(RECENT)
+        designs, scores = search.cache.recent(TUNING.recent)
         allowed = space.allows(designs)
         if allowed.sum() < 2 * space.size:
             return
         outputs = _outputs(scores[allowed], best_cost)
         surface = Surface(space, evaluator.best_design, designs[allowed], outputs)
         guesses = surface.guesses(evaluator.run.rng)
-        guesses = guesses[~search.memory.knows(guesses)][:BATCH]
+        guesses = guesses[~search.cache.knows(guesses)][: TUNING.batch]
         if not len(guesses):
             return
         search.scores(guesses)
@@ -64,9 +75,9 @@ class Surface:
         self.levels = np.concatenate(list(map(_levels, entries, best[self.columns])))
         self.pairs = np.triu_indices(len(self.columns))
         indices = np.column_stack(list(map(np.searchsorted, entries, designs[:, self.columns].T)))
-        weights = 1 / (FLOOR + np.abs(outputs[:, 0]) + outputs[:, 1:].max(axis=1, initial=0.0))
-        heaviest = np.argsort(-weights, kind="stable")[:PARENTS]
-        self.parents = indices[heaviest[: PARENTS // 3]]
+        weights = 1 / (TUNING.floor + np.abs(outputs[:, 0]) + outputs[:, 1:].max(axis=1, initial=0.0))
+        heaviest = np.argsort(-weights, kind="stable")[: TUNING.parents]
+        self.parents = indices[heaviest[: TUNING.parents // 3]]
         fitted = outputs[:, [0, *(1 + _nearest_limits(outputs[heaviest, 1:]))]]
         self.coefficients = _fit(self._features(indices) * weights[:, None], fitted * weights[:, None])
 
@@ -74,20 +85,20 @@ class Surface:
         """Designs in order of promise, from a short evolutionary search of the surface."""
         tags = rng.integers(2**40, size=len(self.columns))  # a product with these names a design
         pool = self.parents
-        for _ in range(GENERATIONS):
-            pool = np.vstack([pool, self._children(pool[:PARENTS], rng)])
+        for _ in range(TUNING.generations):
+            pool = np.vstack([pool, self._children(pool[: TUNING.parents], rng)])
             pool = pool[np.unique(pool @ tags, return_index=True)[1]]
             predicted = self._features(pool) @ self.coefficients
             shortfall = predicted.max(axis=1) + 0.1 * predicted[:, 0]
-            pool = pool[np.argsort(shortfall, kind="stable")[:CHILDREN]]
+            pool = pool[np.argsort(shortfall, kind="stable")[: TUNING.children]]
         designs = np.tile(self.best, (len(pool), 1))
         designs[:, self.columns] = self.values[self.firsts + pool]
         return designs
 
     def _children(self, parents: Ints, rng: np.random.Generator) -> Ints:
-        first, second, third = parents[rng.integers(len(parents), size=(3, CHILDREN))]
+        first, second, third = parents[rng.integers(len(parents), size=(3, TUNING.children))]
         shape = first.shape
-        along_valleys = (second - third) * (rng.random(shape) < rng.random((CHILDREN, 1)))
+        along_valleys = (second - third) * (rng.random(shape) < rng.random((TUNING.children, 1)))
         nudges = np.rint(rng.normal(0, 1.3, shape)).astype(np.intp) * (rng.random(shape) < 2.5 / shape[1])
         children: Ints = np.clip(first + along_valleys + nudges, 0, self.counts - 1)
         return children
@@ -102,7 +113,7 @@ def _near(entries: Floats | Steps, best: float, tried: Floats) -> Floats:
     """All the entries; of a very long range, its ends, those tried and those round the best."""
     if not isinstance(entries, Steps):
         return entries
-    window = entries.take(entries.searchsorted(best) + np.arange(-WINDOW, WINDOW + 1))
+    window = entries.take(entries.searchsorted(best) + np.arange(-TUNING.window, TUNING.window + 1))
     return np.unique(np.concatenate([[entries[0], entries[-1]], tried, window]))
 
 
@@ -124,7 +135,7 @@ def _outputs(scores: Scores, best_cost: float) -> Floats:
 def _nearest_limits(excess: Floats) -> Ints:
     _, distinct = np.unique(excess.sum(axis=0).round(9), return_index=True)  # symmetry repeats limits
     peaks = excess[:, distinct].max(axis=0)
-    nearest = np.argsort(-peaks, kind="stable")[:MOST_LIMITS]
+    nearest = np.argsort(-peaks, kind="stable")[: TUNING.most_limits]
     limits: Ints = distinct[nearest[peaks[nearest] > -0.1]]
     return limits
 
@@ -132,6 +143,6 @@ def _nearest_limits(excess: Floats) -> Ints:
 def _fit(features: Floats, outputs: Floats) -> Floats:
     """Least squares, with a ridge for the terms that the designs so far leave open."""
     sizes = np.linalg.norm(features, axis=0)
-    ridge = np.diag(RIDGE * (sizes + np.median(sizes[1:])))
+    ridge = np.diag(TUNING.ridge * (sizes + np.median(sizes[1:])))
     padded = np.vstack([outputs, np.zeros((len(ridge), outputs.shape[1]))])
     return np.asarray(np.linalg.lstsq(np.vstack([features, ridge]), padded)[0], float)

@@ -14,7 +14,7 @@ FULL_PROGRESS = 1e-14
 LONG_SEARCH_TRIALS = 6  # a line search this long means that the gradient misled
 MOST_LONG_SEARCHES = 5
 SMOOTH_TRIALS = 2.5  # the mean line search is shorter than this on a smooth function
-HOPELESS = 10  # windows at the present rate that it would take to catch up with the best
+CATCH_UP_WINDOWS = 10  # windows at the present rate that it would take to catch up with the best
 
 
 class Termination:
@@ -35,7 +35,7 @@ class Termination:
         self.too_slow = False
 
     @property
-    def is_timid(self) -> bool:
+    def takes_short_steps(self) -> bool:
         """Has it had time to learn every curvature, and is it still taking each first trial?"""
         return len(self._costs) > self._learning_time and self.streak >= 2
 
@@ -57,7 +57,7 @@ class Termination:
         if self._long_searches >= MOST_LONG_SEARCHES or len(self._costs) > self.most_iterations:
             return False
         recent = self._costs[-self._window :]
-        hopeless = point.cost - HOPELESS * (max(recent) - min(recent)) > self.to_beat
+        hopeless = point.cost - CATCH_UP_WINDOWS * (max(recent) - min(recent)) > self.to_beat
         if len(recent) < self._window or not hopeless:
             return True
         self.too_slow = self._trials < SMOOTH_TRIALS * len(self._costs)

@@ -52,7 +52,7 @@ class NoiseWatch(Resumable):
             return False
         noise = self.estimate(best, usual_cost)
         if noise:
-            self.search.memory.forget()  # its violations have another margin
+            self.search.cache.forget()  # its violations have another margin
         elif self.search.run.evaluations > began and not self.is_random:
             evaluator.allow_for(None)
         return bool(noise and not known)

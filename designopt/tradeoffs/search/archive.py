@@ -10,7 +10,7 @@ from ...evaluation.scores import Scores
 from ...model.arrays import Flags, Floats, Ints
 from ...model.resumable import Checkpointed, Resumable
 from ...model.traits import traits_of
-from ..geometry import ObjectiveAxes, thinned, unbeaten
+from ..geometry import ObjectiveAxes, non_dominated, thinned
 from ..problem import SeveralObjectives
 
 ACCURATE = 2e-4  # a design that is expected to lie this near the front is not refined
@@ -43,7 +43,7 @@ class Members(NamedTuple):
     origins: Ints
     errors: Floats
     curvatures: Floats
-    births: Ints  # rising, and never the same for two
+    serials: Ints  # numbers that rise, and never the same for two
 
     @property
     def doubtful(self) -> Flags:
@@ -57,7 +57,7 @@ class Members(NamedTuple):
         return Members(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
 
-class Archive(Resumable):
+class ParetoArchive(Resumable):
     """A continuous design met by chance gets in only where it beats a member or has none near it.
 
     Otherwise those a little off the front would crowd out the ones traced along it.
@@ -65,7 +65,7 @@ class Archive(Resumable):
 
     members: Checkpointed[Members]  # later releases read this; see `EarlierFront`
     spread: Checkpointed[Floats]  # of each objective over the first designs, feasible or not
-    born: Checkpointed[int] = 0
+    next_serial: Checkpointed[int] = 0
 
     def __init__(self, problem: SeveralObjectives) -> None:
         self.problem, self.space = problem, problem.space
@@ -76,7 +76,7 @@ class Archive(Resumable):
         self.smooth = problem.original.proportional and not self.space.entries
 
     def __len__(self) -> int:
-        return len(self.members.births)
+        return len(self.members.serials)
 
     @property
     def axes(self) -> ObjectiveAxes:
@@ -112,19 +112,19 @@ class Archive(Resumable):
                 scores.outputs[rows] if traits_of(self.problem).runs_user_code else np.empty((len(rows), 0))
             )
             known = (np.broadcast_to(each, len(designs))[rows] for each in sought or Provenance())
-            births, self.born = self.born + np.arange(len(rows)), self.born + len(rows)
-            new = Members(designs[rows], values[fit], outputs, *known, births)  # type: ignore[call-arg]
+            serials, self.next_serial = self.next_serial + np.arange(len(rows)), self.next_serial + len(rows)
+            new = Members(designs[rows], values[fit], outputs, *known, serials)  # type: ignore[call-arg]
             taken[rows] = self._merge(new, first=sought is not None)
         return taken
 
-    def settle(self, birth: int) -> None:
+    def settle(self, serial: int) -> None:
         """Mark a member as one that needs no further descent."""
-        row = self.members.births == birth
+        row = self.members.serials == serial
         self.members.origins[row], self.members.errors[row] = Origin.DESCENT, 0.0
 
-    def doubt(self, births: Ints) -> None:
+    def doubt(self, serials: Ints) -> None:
         """Mark members as ones that tracing is to replace."""
-        rows = np.isin(self.members.births, births)
+        rows = np.isin(self.members.serials, serials)
         self.members.origins[rows], self.members.errors[rows] = Origin.CHANCE, 1.0
 
     def drop_those_within(self, margins: Floats) -> None:
@@ -169,6 +169,6 @@ class Archive(Resumable):
         """Of two designs with the same objectives, the new one stays only if it comes `first`."""
         parts = [new] if not len(self) else [new, self.members] if first else [self.members, new]
         merged = Members(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
-        merged = merged.rows(unbeaten(merged.values, exactly=True))
-        self.members = merged.rows(unbeaten(self.axes_over(merged.values).place(merged.values)))
-        return np.isin(new.births, self.members.births)
+        merged = merged.rows(non_dominated(merged.values, exactly=True))
+        self.members = merged.rows(non_dominated(self.axes_over(merged.values).place(merged.values)))
+        return np.isin(new.serials, self.members.serials)

@@ -17,7 +17,7 @@ from ...search.context import SearchContext
 from ...search.noise.watch import NoiseWatch
 from ..geometry import coarse_to_fine
 from ..problem import SeveralObjectives
-from .archive import Archive, Provenance
+from .archive import ParetoArchive, Provenance
 
 CHECKS_SHARE = 0.2  # of a budget or a time limit, at the most, for the fresh checks
 QUICK_CHECK = 0.02  # seconds
@@ -34,7 +34,7 @@ class FrontAnswer(Answer):
 class ArchivingEvaluator(Evaluator):
     """Shows the archive even the part of a batch that a limit or Ctrl-C cuts short."""
 
-    def __init__(self, archive: Archive, run: Run) -> None:
+    def __init__(self, archive: ParetoArchive, run: Run) -> None:
         super().__init__(archive.problem, run)
         self.archive = archive
 
@@ -62,13 +62,13 @@ class ArchivingEvaluator(Evaluator):
 class FrontContext(SearchContext):
     problem: SeveralObjectives
     evaluator: Checkpointed[ArchivingEvaluator]
-    archive: Checkpointed[Archive]
+    archive: Checkpointed[ParetoArchive]
     noise_watch: Checkpointed[NoiseWatch]
     # The fresh checks that are kept back. It never falls, or a batch cut short by the budget would go on.
     _checks: Checkpointed[int] = 0
 
     def __init__(self, problem: SeveralObjectives, run: Run) -> None:
-        self.archive = Archive(problem)
+        self.archive = ParetoArchive(problem)
         super().__init__(ArchivingEvaluator(self.archive, run))
         self.noise_watch = NoiseWatch(self)
         run.on_batch.append(lambda _: self.keep_back_checks())

@@ -7,7 +7,7 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.resumable import Checkpointed, State
 from ...search.portfolio import Stage, Turn
-from ..geometry import unbeaten
+from ..geometry import non_dominated
 from .archive import Provenance
 from .context import FrontContext
 
@@ -80,7 +80,7 @@ class EarlierFront(Stage):
         if values:
             known = np.vstack(values)
             rows = np.flatnonzero(allowed[: len(known)])
-            rows = rows[unbeaten(known[rows], exactly=True)]
+            rows = rows[non_dominated(known[rows], exactly=True)]
             search.keep(
                 designs[rows[search.archive.chosen(search.problem.points, known[rows])]], Provenance()
             )

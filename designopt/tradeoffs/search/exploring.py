@@ -14,7 +14,7 @@ from ...search.swarm.velocity import Particles
 from ..geometry import bends
 from .archive import ACCURATE, Origin, Provenance
 from .solver import PointSolver
-from .subproblem import Aim
+from .subproblem import Scalarization
 
 PARTICLES = 2 * BATCH
 VARIATIONS = 3 * BATCH
@@ -35,7 +35,7 @@ class Explorer(Resumable):
         self.solver, self.search, self.archive = solver, solver.search, solver.archive
         self.space, self.rng, self._reached = solver.space, solver.run.rng, []
 
-    def ends(self) -> list[Aim]:
+    def ends(self) -> list[Scalarization]:
         """The best within the case's own limits, each objective alone, and the corners of a surface."""
         own, alone = self.solver.problem.own_limits, np.eye(len(self.archive.spread))
         aims = [self.solver.aim(alone[0], own)] * bool(np.isfinite(own).any())
@@ -43,7 +43,7 @@ class Explorer(Resumable):
             self.solver.aim(weights) for weights in (*alone, *(1 - alone)[: len(alone) * (len(alone) > 2)])
         ]
 
-    def seek_end(self, aim: Aim, allowance: float) -> None:
+    def seek_end(self, aim: Scalarization, allowance: float) -> None:
         """A problem's own search can minimize its totals, but not a limit."""
         limits = [bool(each.constraints) for each in self.solver.problem.measures]
         if self.solver.affords_own_search and not aim.weights[limits].any():
@@ -116,12 +116,12 @@ class Explorer(Resumable):
         return Turn.WORKED
 
     def vary(self) -> Turn:
-        """Analyse designs that each differ a little from a member, and lonely members most often."""
+        """Analyse designs that each differ a little from a member, and isolated members most often."""
         members, places, space, rng = self.archive.members, self.archive.places, self.space, self.rng
         distances, nearest = KDTree(places).query(places, k=[1, *range(2, min(len(places), BATCH) + 1)])
         chances = distances[:, :3].sum(axis=1) + 1e-9
         chances[places.argmin(axis=0)] += ENDS_CHANCE * chances.sum() / places.shape[1]
-        units, newest = space.encode(members.designs), np.argsort(members.births)[-BATCH:]
+        units, newest = space.encode(members.designs), np.argsort(members.serials)[-BATCH:]
         varied, spreads = [], units.std(axis=0)
         for row, partner in rng.choice(len(places), (VARIATIONS, 2), p=chances / chances.sum()):
             unit, way = units[row].copy(), rng.random()
@@ -138,7 +138,7 @@ class Explorer(Resumable):
         self._repair_promising(designs, self.search.scores(designs))
         return Turn.WORKED
 
-    def _random_aim(self) -> Aim:
+    def _random_aim(self) -> Scalarization:
         """An end, or a design that beats a member. Branches of optima meet where a smooth curve bends."""
         solver, values, rng = self.solver, self.archive.members.values, self.rng
         if rng.random() < (0.1 if solver.is_thorough else 0.5):
@@ -148,12 +148,12 @@ class Explorer(Resumable):
         lead = 0 if solver.problem.original.proportional else int(rng.integers(values.shape[1]))
         return solver.aim_below(values[rng.choice(len(values), p=chances / chances.sum())], lead)
 
-    def _best_for(self, aim: Aim) -> Floats:
+    def _best_for(self, aim: Scalarization) -> Floats:
         members = self.archive.members
         excess = np.maximum((members.values - aim.ceilings) / aim.sizes, 0).sum(axis=1)
         return np.asarray(members.designs[np.lexsort((aim.cost(members.values), excess))[0]])
 
-    def _seek(self, aim: Aim, allowance: float) -> None:
+    def _seek(self, aim: Scalarization, allowance: float) -> None:
         warm = len(self.archive) and not self._restarts % 2
         starts = self._best_for(aim)[None] if warm else starting_designs(self.solver.problem)
         found = self.solver.solve(aim, starts, max(allowance, BATCH))
@@ -162,11 +162,11 @@ class Explorer(Resumable):
             found = self.solver.descend(aim, self._best_for(aim) if found is None else found)
         self._keep(found, aim)
 
-    def _is_held(self, aim: Aim) -> bool:
+    def _is_held(self, aim: Scalarization) -> bool:
         """Otherwise the other objectives of its optimum may yet gain."""
         return bool((aim.ceilings < self.solver.problem.loosest).any())
 
-    def _keep(self, found: Floats | None, aim: Aim) -> None:
+    def _keep(self, found: Floats | None, aim: Scalarization) -> None:
         """Not one on a worse branch, which a hair's lead in another objective would let in; nor a twin."""
         if found is None:
             return

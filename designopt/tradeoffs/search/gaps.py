@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from ...model.arrays import Floats, Ints
 from ...model.resumable import Checkpointed, Resumable
 from ..geometry import neighbours
-from .archive import Archive
+from .archive import ParetoArchive
 
 MOST_MARKS = 2000
 LONGEST_REACH = 8.0  # of an extrapolation, in lengths of the step that it goes on from
@@ -22,7 +22,7 @@ class Gaps(NamedTuple):
     lengths: Floats
 
     @classmethod
-    def among(cls, archive: Archive, rows: Ints | None = None) -> "Gaps":
+    def among(cls, archive: ParetoArchive, rows: Ints | None = None) -> "Gaps":
         rows = np.arange(len(archive)) if rows is None else rows
         places = archive.places[rows]
         pairs = neighbours(places)
@@ -41,7 +41,7 @@ class GapMarks(Resumable):
 
     values: Checkpointed[Floats] = np.empty((0, 0))
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: ParetoArchive) -> None:
         self._archive = archive
 
     def add(self, values: Floats) -> None:
@@ -60,7 +60,7 @@ class GapMarks(Resumable):
 class Predictor:
     """Moves along straight lines through the members, and for a structure's sizes in their logarithms."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: ParetoArchive) -> None:
         self._archive, self._space = archive, archive.space
         self._logged = (archive.space.lower > 0) & archive.problem.original.proportional
 

@@ -27,7 +27,7 @@ Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
-class Aim:
+class Scalarization:
     """For each objective: its weight, its ceiling or infinity, and the size that both are taken over."""
 
     weights: Floats
@@ -48,7 +48,7 @@ class Subproblem(Problem):
 
     reanalysable = True
 
-    def __init__(self, front: FrontContext, aim: Aim, starts: Floats) -> None:
+    def __init__(self, front: FrontContext, aim: Scalarization, starts: Floats) -> None:
         self.variables, self.aim = front.problem.variables, aim
         self._front, self._problem, self._starts = front, front.problem, starts
         self._capped = np.flatnonzero(np.isfinite(aim.ceilings)).tolist()
@@ -106,7 +106,7 @@ class Subproblem(Problem):
 
 
 def subsearch(
-    front: FrontContext, aim: Aim, starts: Floats, near: Floats | None, inner: Run
+    front: FrontContext, aim: Scalarization, starts: Floats, near: Floats | None, inner: Run
 ) -> SearchContext:
     """The search of the subproblem with this aim. It allows for the model's noise as that is at `near`."""
     noise = front.evaluator.noise
@@ -126,7 +126,7 @@ def subsearch(
     return SearchContext(evaluator)
 
 
-def _subproblem_noise(noise: Noise, point: Point, aim: Aim, objectives: Floats) -> Noise:
+def _subproblem_noise(noise: Noise, point: Point, aim: Scalarization, objectives: Floats) -> Noise:
     """It reads the front's memory, where nothing is random. The margins of the true limits stay as wide."""
     inequalities, equalities = len(point.inequalities), len(point.equalities)
     levels = [

@@ -1,5 +1,7 @@
 """Tracing a front: designs predicted in its largest gaps, and descents where a prediction may be off."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -12,21 +14,29 @@ from .archive import ACCURATE, USUAL_CURVATURE, Origin, Provenance
 from .gaps import GapMarks, Gaps, Predictor
 from .solver import PointSolver
 
-# Lengths are on axes that run from 0 to 1.
-FAR = 0.02  # from the front, for a design that long strides may help
-LONELY = 0.15  # from any refined design, for one met by chance that is refined before tracing reaches it
-NARROWEST_GAP = 1e-3
-LEAST_CURVATURE = 0.01
-AFTER_A_MISS, AFTER_A_BRIDGE = 0.7, 0.3  # a gap counts for this much of its length after each try
-LAST_SHARE = 0.2  # of a budget, in which twice the designs are found, for the front to choose among
-JUMP, LEAST_JUMP = 5.0, 0.25  # neighbours that differ so much more than is usual lie on two branches
+
+@dataclass(frozen=True)
+class TracingTuning:
+    # Lengths are on axes that run from 0 to 1.
+    far: float = 0.02  # from the front, for a design that long steps may help
+    isolated: float = 0.15  # from any refined design, for one met by chance that is refined before tracing
+    narrowest_gap: float = 1e-3
+    least_curvature: float = 0.01
+    after_a_miss: float = 0.7  # a gap counts for this much of its length after each prediction that missed
+    after_a_bridge: float = 0.3  # and after each descent into it
+    last_share: float = 0.2  # of a budget, in which twice the designs are found, to choose among
+    jump: float = 5.0  # neighbours that differ so many times more than is usual lie on two branches
+    least_jump: float = 0.25
+
+
+TUNING = TracingTuning()
 
 
 class Tracer(Resumable):
     _misses: Checkpointed[GapMarks]
     _bridges: Checkpointed[GapMarks]
-    _crossed: Checkpointed[list[list[int]]]  # births: from which design another's place was sought
-    _swept: Checkpointed[list[int]]  # births
+    _crossed: Checkpointed[list[list[int]]]  # serials: from which design another's place was sought
+    _swept: Checkpointed[list[int]]  # serials
 
     def __init__(self, solver: PointSolver) -> None:
         self.solver, self.search, self.archive, self.run = solver, solver.search, solver.archive, solver.run
@@ -60,8 +70,8 @@ class Tracer(Resumable):
         if not members.refined.any():
             row = int(places.max(axis=1).argmin())
         axes, start, target = self.archive.axes, members.designs[row], self._loosened(row)
-        if far := members.errors[row] > FAR and solver.strides:
-            start = solver.strided(start)
+        if far := members.errors[row] > TUNING.far and solver.gains_by_long_steps:
+            start = solver.after_long_steps(start)
             target = self.search.values_of(start)
         if (found := self._descend(start, target)) is not None:
             error, curvature = (
@@ -69,17 +79,17 @@ class Tracer(Resumable):
                 USUAL_CURVATURE,
             )
             if members.origins[row] == Origin.PREDICTED:  # its error shows how far predictions hold here
-                curvature = max(members.curvatures[row] * error / members.errors[row], LEAST_CURVATURE)
+                curvature = max(members.curvatures[row] * error / members.errors[row], TUNING.least_curvature)
             self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0, curvature))
-            if far and (error > FAR or row in places.argmin(axis=0)):
+            if far and (error > TUNING.far or row in places.argmin(axis=0)):
                 solver.fan_out(found)
-        self.archive.settle(members.births[row])
+        self.archive.settle(members.serials[row])
         return Turn.WORKED
 
     def sweep(self) -> Turn:
         """Try to beat a member by the problem's own search, as far as can be from where it has run."""
         solver, members = self.solver, self.archive.members
-        most, swept = solver.problem.original.own_searches(), np.isin(members.births, self._swept)
+        most, swept = solver.problem.original.own_searches(), np.isin(members.serials, self._swept)
         if swept.all() or not solver.affords_own_search:
             return Turn.IDLE
         if len(self._swept) >= most and not self.run.has_budget:
@@ -93,15 +103,17 @@ class Tracer(Resumable):
         found = solver.solve_restated(aim, members.designs[row])
         # A lighter design just short of the next member leaves room for more between the two.
         taken = found is not None and self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0))[0]
-        self._swept += [self.archive.born - 1] if taken else []
-        self._swept += [int(members.births[row])] if not taken or totals.sum() > 1 else []
+        self._swept += [self.archive.next_serial - 1] if taken else []
+        self._swept += [int(members.serials[row])] if not taken or totals.sum() > 1 else []
         return Turn.WORKED
 
     def bridge(self) -> Turn:
         """Descend into the largest gap that predictions fail to fill: it may hide a piece, or an end."""
         gaps, rng = Gaps.among(self.archive), self.run.rng
         urgency = (
-            gaps.lengths * AFTER_A_BRIDGE ** self._bridges.within(gaps) * (self._misses.within(gaps) >= 2)
+            gaps.lengths
+            * TUNING.after_a_bridge ** self._bridges.within(gaps)
+            * (self._misses.within(gaps) >= 2)
         )
         if urgency.max(initial=0) <= 2 * self.archive.spacing:
             return Turn.IDLE
@@ -119,18 +131,18 @@ class Tracer(Resumable):
         pairs, _, lengths = Gaps.among(self.archive, np.flatnonzero(~members.doubtful))
         if self.solver.stepped or len(pairs) < BATCH:
             return Turn.IDLE
-        units, alive = self._predictor.units(), set(members.births.tolist())
+        units, alive = self._predictor.units(), set(members.serials.tolist())
         jumps = np.linalg.norm(units[pairs[:, 0]] - units[pairs[:, 1]], axis=1)
         rates = jumps / np.maximum(lengths, self.archive.spacing)
-        suspects = np.flatnonzero((rates > JUMP * np.median(rates)) & (jumps > LEAST_JUMP))
+        suspects = np.flatnonzero((rates > TUNING.jump * np.median(rates)) & (jumps > TUNING.least_jump))
         suspects = suspects[np.argsort(-rates[suspects], kind="stable")]
         # The newer design first, since it is the one that has just won.
         pairs = np.take_along_axis(
-            pairs[suspects], np.argsort(-members.births[pairs[suspects]], axis=1), axis=1
+            pairs[suspects], np.argsort(-members.serials[pairs[suspects]], axis=1), axis=1
         )
         self._crossed = [pair for pair in self._crossed if alive.issuperset(pair)]
         for start, other in np.vstack([pairs, pairs[:, ::-1]]):
-            if (pair := members.births[[start, other]].tolist()) not in self._crossed:
+            if (pair := members.serials[[start, other]].tolist()) not in self._crossed:
                 self._crossed.append(pair)
                 self._overtake(start, other)
                 return Turn.WORKED
@@ -139,7 +151,7 @@ class Tracer(Resumable):
     def _overtake(self, start: int, other: int) -> None:
         """Follow one member's branch past its neighbour, in ever longer leaps, while it is the better."""
         members, places, axes = self.archive.members, self.archive.places, self.archive.axes
-        design, birth = members.designs[start], int(members.births[start])
+        design, serial = members.designs[start], int(members.serials[start])
         origin, passed = places[start], {start}
         while other not in passed:
             found = self._descend(design, members.values[other])
@@ -147,10 +159,15 @@ class Tracer(Resumable):
                 return
             leap = places[other] - origin
             between = np.linalg.norm(places - origin - leap / 2, axis=1) < 0.49 * np.linalg.norm(leap)
-            self.archive.doubt(members.births[between])
-            if self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0, LEAST_CURVATURE))[0]:
-                self._crossed.append([self.archive.born - 1, birth])
-            design, birth, origin, passed = found, self.archive.born - 1, places[other], passed | {other}
+            self.archive.doubt(members.serials[between])
+            if self.search.keep(found[None], Provenance(Origin.DESCENT, 0.0, TUNING.least_curvature))[0]:
+                self._crossed.append([self.archive.next_serial - 1, serial])
+            design, serial, origin, passed = (
+                found,
+                self.archive.next_serial - 1,
+                places[other],
+                passed | {other},
+            )
             other = int(np.linalg.norm(places - origin - 2 * leap, axis=1).argmin())
 
     def _pressing(self) -> Ints:
@@ -159,7 +176,7 @@ class Tracer(Resumable):
         rows = np.flatnonzero(members.doubtful)
         ends = np.isin(rows, members.values.argmin(axis=0))
         traced = members.origins[rows] == Origin.PREDICTED
-        return np.compress(traced | ends | (self._room(rows) > LONELY), rows)
+        return np.compress(traced | ends | (self._room(rows) > TUNING.isolated), rows)
 
     def _room(self, rows: Ints) -> Floats:
         places = self.archive.places
@@ -168,14 +185,14 @@ class Tracer(Resumable):
     def _fill(self, rows: Ints, origin: Origin) -> Turn:
         """Predict a design in each of the largest gaps among these members."""
         members, gaps, run = self.archive.members, Gaps.among(self.archive, rows), self.run
-        urgency = gaps.lengths * AFTER_A_MISS ** self._misses.within(gaps)
+        urgency = gaps.lengths * TUNING.after_a_miss ** self._misses.within(gaps)
         if self.archive.smooth and len(rows) >= self.solver.problem.points / 2:
             urgency *= self._bends(rows, gaps.pairs)
         wanted = self.solver.problem.points * (
-            2 if run.evaluations_left < LAST_SHARE * run.search_budget else 1
+            2 if run.evaluations_left < TUNING.last_share * run.search_budget else 1
         )
         least = (
-            NARROWEST_GAP
+            TUNING.narrowest_gap
             if len(rows) < wanted or not len(urgency)
             else max(2 * np.median(gaps.lengths), self.archive.spacing)
         )
@@ -185,14 +202,14 @@ class Tracer(Resumable):
             return Turn.IDLE
         pairs, targets = gaps.pairs[order], self.archive.axes.values(gaps.middles[order])
         designs = np.array([self._predictor.along(one, other, 0.5) for one, other in pairs.tolist()])
-        for index in np.flatnonzero(self.search.memory.knows(designs)):
+        for index in np.flatnonzero(self.search.cache.knows(designs)):
             designs[index] = self._predictor.onward(pairs[index], rows, run.rng)
         curvatures = members.curvatures[pairs].max(axis=1)
         errors = members.errors[pairs].mean(axis=1) + curvatures * gaps.lengths[order] ** 2
         if self.archive.smooth:  # where the curve bends, another branch may pass below the chord
             turns = USUAL_TURN * (self._bends(rows, pairs) - 1)
             errors = np.maximum(errors, turns * gaps.lengths[order] / 4)
-        taken = ~self.search.memory.knows(designs)
+        taken = ~self.search.cache.knows(designs)
         if taken.any():
             sought = Provenance(origin, errors[taken], curvatures[taken])
             taken[taken] = self.search.keep(self._corrected(designs[taken]), sought)

@@ -86,7 +86,7 @@ class Descents(Resumable):
             end = DescentEnd(sizing.designs[sizing.best], sizing.standing)
         else:  # until it is finished, a design that all but passes says more than a heavy one that does
             row = int(sizing.merits.argmin())
-            end = DescentEnd(sizing.designs[row], min(float(sizing.merits[row]), sizing.hope))
+            end = DescentEnd(sizing.designs[row], min(float(sizing.merits[row]), sizing.expected_merit))
         if not self.ends or end.merit <= self.best.merit:
             self._slopes = sizing.slopes
         return end

@@ -21,7 +21,7 @@ CONTINUOUS_VALUES = 11
 
 
 @dataclass(frozen=True)
-class WholeChoice:
+class DesignPart:
     """`features` turn rows of its variables into the logarithms in which utilisations are nearly linear.
 
     Its share of the objective is `price` times its area.
@@ -40,7 +40,7 @@ class WholeChoice:
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
 
 
-def parts_of(model: GrillageModel, design: Floats) -> list[WholeChoice]:
+def parts_of(model: GrillageModel, design: Floats) -> list[DesignPart]:
     """A section's features allow for the plating that it has in this design."""
     scantlings, sized = model.scantlings, model.sized(design[None])
     price = (model.material.density or 1.0) * (
@@ -62,7 +62,7 @@ def parts_of(model: GrillageModel, design: Floats) -> list[WholeChoice]:
     for column, (group, count) in enumerate(pillars, scantlings.pillar_columns.start):
         parts.append((slice(column, column + 1), partial(_of_pillar, group), count * group.length))
     return [
-        WholeChoice(np.arange(own.start, own.stop), features, price * extent)
+        DesignPart(np.arange(own.start, own.stop), features, price * extent)
         for own, features, extent in parts
         if own.stop > own.start
     ]

@@ -13,13 +13,20 @@ from ..model.structure import GrillageModel
 from .parts import LEADING, parts_of
 from .surrogate import PENALTY, PartOptions, best_choices, fitted_slopes, options_round
 
-UTILISATIONS = (0.05, 20.0)  # beyond which they say nothing of the limit
-EXTRA_PATIENCE = 3  # while no design passes
-TRIED = 4  # of the surrogate's bold choices in each step, and as many of its cautious ones
-CAUTION = 0.3
-DOUBT = 0.004  # a choice that it calls this much overloaded may yet pass
-NEAR_RADIUS = 0.35  # a descent within this has found its basin
-LEAST_RADIUS, FINEST_RADIUS = 0.15, 2e-3  # with stock sizes alone, and with continuous ones
+
+@dataclass(frozen=True)
+class SizingTuning:
+    utilisations: tuple[float, float] = (0.05, 20.0)  # beyond which they say nothing of the limit
+    extra_patience: int = 3  # steps, while no design passes
+    tried: int = 4  # of the surrogate's bold choices in each step, and as many of its cautious ones
+    caution: float = 0.3  # the share by which a cautious choice takes each effect as worse
+    doubtful_overload: float = 0.004  # a choice that the surrogate calls this much overloaded may yet pass
+    near_radius: float = 0.35  # a descent within this has found its basin
+    least_radius: float = 0.15  # with stock sizes alone
+    finest_radius: float = 2e-3  # with continuous ones
+
+
+TUNING = SizingTuning()
 
 
 @dataclass(frozen=True)
@@ -45,13 +52,13 @@ class LayoutSizing:
         self.designs, self.costs = np.empty((0, space.size)), np.empty(0)
         self.utilisations = np.empty((0, 0))
         self.corrections: Floats | float = 0.0  # to the logarithms, for what `analyse` leaves out
-        self.hope = np.inf  # what the surrogate expected, where a descent gave up
+        self.expected_merit = np.inf  # what the surrogate expected, where a descent gave up
         self._known: set[bytes] = set()
 
     @property
     def excesses(self) -> Floats:
         return np.asarray(
-            np.log(np.clip(self.utilisations, *UTILISATIONS)) + self.corrections - SEARCH_TOLERANCE
+            np.log(np.clip(self.utilisations, *TUNING.utilisations)) + self.corrections - SEARCH_TOLERANCE
         )
 
     @property
@@ -92,7 +99,9 @@ class LayoutSizing:
 
     def correct(self, row: int, exact: Scores) -> None:
         """Make the utilisations of this design those of its exact analysis, and shift all others alike."""
-        logarithms = np.log(np.clip([exact.inequalities[0] + 1, self.utilisations[row]], *UTILISATIONS))
+        logarithms = np.log(
+            np.clip([exact.inequalities[0] + 1, self.utilisations[row]], *TUNING.utilisations)
+        )
         self.corrections = np.maximum(logarithms[0] - logarithms[1], self.corrections)
 
     def descend(self, start: Floats, plan: DescentPlan, to_beat: float = np.inf) -> None:
@@ -103,11 +112,13 @@ class LayoutSizing:
             return
         centre, radius, idle, record = int(own[0]), plan.radius, 0, np.inf
         continuous = (~self.space.discrete & (self.space.span > 0))[: len(self.model.scantlings.variables)]
-        least = FINEST_RADIUS if continuous.any() else LEAST_RADIUS
+        least = TUNING.finest_radius if continuous.any() else TUNING.least_radius
         for _ in range(plan.steps):
-            proposed, hope = self._step(centre, radius, plan.probes)
-            if radius <= NEAR_RADIUS and hope - to_beat > max(self.merits[centre] - hope, 0):
-                self.hope = hope
+            proposed, expected_merit = self._step(centre, radius, plan.probes)
+            if radius <= TUNING.near_radius and expected_merit - to_beat > max(
+                self.merits[centre] - expected_merit, 0
+            ):
+                self.expected_merit = expected_merit
                 return
             known = len(self.costs)
             self.add(proposed)
@@ -123,7 +134,7 @@ class LayoutSizing:
                 0 if gained or (continuous.any() and radius > least) else idle + 1,
                 min(record, score),
             )
-            if idle >= plan.patience + EXTRA_PATIENCE * (record == np.inf):
+            if idle >= plan.patience + TUNING.extra_patience * (record == np.inf):
                 return
 
     def _step(self, centre: int, radius: float, probes: float) -> tuple[Floats, float]:
@@ -151,16 +162,25 @@ class LayoutSizing:
         excesses = self.excesses
         prior = np.zeros((width, excesses.shape[1])) if self.slopes is None else self.slopes
         self.slopes = fitted_slopes(np.hstack(changes), excesses - excesses[centre], distances, prior)
-        total, best, hope, fresh = float(self.costs[centre]), self.best, np.inf, dict[bytes, Floats]()
-        for turn, caution in enumerate((0.0, CAUTION), 1):
+        total, best, expected_merit, fresh = (
+            float(self.costs[centre]),
+            self.best,
+            np.inf,
+            dict[bytes, Floats](),
+        )
+        for turn, caution in enumerate((0.0, TUNING.caution), 1):
             choices, savings, overloads = best_choices(options, self.slopes, excesses[centre], total, caution)
-            hope = min(hope, float(((total + savings) * (1 + PENALTY * np.maximum(overloads, 0))).min()))
-            if self.overloads[best] <= 0 and self.costs[best] <= 1.01 * hope:
-                choices = choices[(total + savings < self.costs[best] * (1 - 1e-9)) & (overloads < DOUBT)]
+            expected_merit = min(
+                expected_merit, float(((total + savings) * (1 + PENALTY * np.maximum(overloads, 0))).min())
+            )
+            if self.overloads[best] <= 0 and self.costs[best] <= 1.01 * expected_merit:
+                choices = choices[
+                    (total + savings < self.costs[best] * (1 - 1e-9)) & (overloads < TUNING.doubtful_overload)
+                ]
             for choice in designs_of(choices):
-                if len(fresh) < turn * TRIED and choice.tobytes() not in self._known:
+                if len(fresh) < turn * TUNING.tried and choice.tobytes() not in self._known:
                     fresh[choice.tobytes()] = choice
-        return np.reshape(list(fresh.values()), (-1, self.space.size)), hope
+        return np.reshape(list(fresh.values()), (-1, self.space.size)), expected_merit
 
     def _probes(self, options: PartOptions, count: int, radius: float) -> Ints:
         """Options of all shapes, but mostly of much the same strength."""

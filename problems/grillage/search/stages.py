@@ -94,7 +94,7 @@ class FirstSizing(Stage):
         """The other designs at which a descent ended, and that are known to pass."""
         space = self.search.space
         ends = np.reshape([end.design for end in self.descents.ends], (-1, space.size))
-        designs, scores = self.search.memory.recent(10**6)
+        designs, scores = self.search.cache.recent(10**6)
         is_end = (designs[:, None] == np.unique(ends, axis=0)).all(axis=2).any(axis=1)
         rows = np.flatnonzero((scores.violation == 0) & is_end)
         optima = [

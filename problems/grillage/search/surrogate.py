@@ -12,14 +12,22 @@ import numpy as np
 from designopt.model.arrays import Floats, Ints
 from designopt.model.space import DesignSpace
 
-from .parts import LEADING, WholeChoice
+from .parts import LEADING, DesignPart
 
-FEWEST_OPTIONS = 12
-BANDS, KEPT_IN_A_BAND = 12, 5  # of stiffness, through which a part acts on the others
-WIDEST_BEAM = 100
-MOST_CHOICES = 300
-MOST_LIMITS = 30
 PENALTY = 2.0  # the share of the cost that each share of overload counts as
+
+
+@dataclass(frozen=True)
+class SurrogateTuning:
+    fewest_options: int = 12  # of a part, however small the trust region
+    bands: int = 12  # of stiffness, through which a part acts on the others
+    kept_in_a_band: int = 5
+    widest_beam: int = 100
+    most_choices: int = 300
+    most_limits: int = 30  # the nearest, and four more for each part
+
+
+TUNING = SurrogateTuning()
 
 
 @dataclass(frozen=True)
@@ -32,12 +40,14 @@ class PartOptions:
     distances: Floats
 
 
-def options_round(part: WholeChoice, space: DesignSpace, design: Floats, radius: float) -> PartOptions:
+def options_round(part: DesignPart, space: DesignSpace, design: Floats, radius: float) -> PartOptions:
     values = part.options(space, design, radius)
     features = part.features(values)
     changes, areas = features - features[0], np.exp(features[:, 0])
     distances = np.abs(changes[:, :LEADING]).max(axis=1)
-    fewest = FEWEST_OPTIONS if len(values) > 2 * FEWEST_OPTIONS else 3  # however coarse the steps are
+    fewest = (
+        TUNING.fewest_options if len(values) > 2 * TUNING.fewest_options else 3
+    )  # however coarse the steps are
     near = distances <= max(radius, np.sort(distances)[:fewest][-1])
     return PartOptions(values[near], changes[near], part.price * (areas[near] - areas[0]), distances[near])
 
@@ -64,7 +74,7 @@ def best_choices(
     ]
     limits = np.argsort(-excess, kind="stable")
     breakable = (excess + np.sum(reach, axis=0))[limits] > 0
-    limits = limits[breakable | (limits == limits[0])][: MOST_LIMITS + 4 * len(options)]
+    limits = limits[breakable | (limits == limits[0])][: TUNING.most_limits + 4 * len(options)]
     excess, kept, costs, effects = excess[limits], [], [], []
     for each, block in zip(options, blocks, strict=True):
         effect = each.features @ block[:, limits]
@@ -72,7 +82,7 @@ def best_choices(
         kept.append(_shortlist(each, effect, excess, total))
         costs.append(each.costs[kept[-1]] / total)
         effects.append(effect[kept[-1]])
-    chosen, cost, overload = _beam_search(costs, effects, excess, MOST_CHOICES)
+    chosen, cost, overload = _beam_search(costs, effects, excess, TUNING.most_choices)
     return (
         np.column_stack([own[column] for own, column in zip(kept, chosen.T, strict=True)]),
         cost * total,
@@ -85,18 +95,20 @@ def _shortlist(options: PartOptions, effects: Floats, excess: Floats, total: flo
     over = np.maximum(np.minimum(excess, 0) + effects + np.maximum(excess, 0) * (effects < -1e-3), 0)
     merit = options.costs / total + (0.3 * over + 10 * over**2).sum(axis=1)
     stiffness = options.features[:, 1]
-    band = np.round((stiffness - stiffness.min()) / (np.ptp(stiffness) or 1.0) * BANDS)
+    band = np.round((stiffness - stiffness.min()) / (np.ptp(stiffness) or 1.0) * TUNING.bands)
     order = np.lexsort((merit, band))
     rank = np.arange(len(order)) - np.searchsorted(band[order], band[order])
     return np.unique(
-        np.concatenate([[0], order[rank < KEPT_IN_A_BAND], np.argsort(merit)[: 8 * KEPT_IN_A_BAND]])
+        np.concatenate(
+            [[0], order[rank < TUNING.kept_in_a_band], np.argsort(merit)[: 8 * TUNING.kept_in_a_band]]
+        )
     )
 
 
 def _beam_search(
     costs: list[Floats], effects: list[Floats], excess: Floats, count: int
 ) -> tuple[Ints, Floats, Floats]:
-    """Part by part, the dearest first. Those still to come stand at the optimum of the linear programme."""
+    """Part by part, the costliest first. Those still to come stand at the optimum of the linear programme."""
     shares, prices = _relaxed(costs, effects, excess)
     chosen, cost = np.zeros((1, len(costs)), np.intp), np.array([sum(map(np.dot, shares, costs))])
     state = (excess + sum(map(np.dot, shares, effects)))[None]
@@ -113,7 +125,7 @@ def _beam_search(
             + np.clip(states, -give, give) @ prices
             + PENALTY * np.maximum(states - give, 0).max(axis=1, initial=0)
         )
-        best = np.argsort(merit, kind="stable")[: WIDEST_BEAM if turn < len(order) else count]
+        best = np.argsort(merit, kind="stable")[: TUNING.widest_beam if turn < len(order) else count]
         chosen, cost, state = chosen[best // len(costs[part])], totals[best], states[best]
         chosen[:, part] = best % len(costs[part])
     return chosen, cost, state.max(axis=1, initial=-np.inf)

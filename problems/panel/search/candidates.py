@@ -60,7 +60,7 @@ class Tabulator:
         return PanelDesigns.joined(list(self._blocks(panel, grid, low, high, [np.inf])))
 
     def cheapest(self, panel: int, grid: Grid, ceiling: float) -> PanelDesigns:
-        """The one best under the loads as given, if any. Those dearer than one that passes go unchecked."""
+        """The one best under the loads as given, if any. Those that cost more than it go unchecked."""
         best, ceilings = PanelDesigns.joined([]), [ceiling]
         for block in self._blocks(panel, grid, 1.0, 1.0, ceilings):
             if len(block.cost) and block.cost.min() < best.cost.min(initial=np.inf):

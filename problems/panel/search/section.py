@@ -1,5 +1,7 @@
 """A midship section on a grid: alternate between the hull girder and the panels' non-dominated designs."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from designopt.evaluation.evaluator import Evaluator
@@ -16,13 +18,22 @@ from .programme import SectionProgramme
 from .sharing import SharedCosts
 from .shortlist import GirderBox, GirderPrices, shortlist
 
-STRIDE, REACH = 0.2, 0.05  # half-widths of boxes, as shares of the inertia: of the first walk, and of a round
-MOST_STRIDES = 30
-WIDE_STEPS = 30  # of cost in a panel's first shortlist
-MARGIN, STEP = 0.02, 0.0015  # of a later one, as shares of the mean panel's cost
-SHARED_OPTIONS = 3
-GUIDING_DEPTH = 2  # the prices of a box halved so often suit the next round best
-WIDE_GAP = 0.03  # whole designs so much dearer than shares of them are too coarse for the box
+REACH = 0.05  # the half-width of a round's box, as a share of the inertia
+
+
+@dataclass(frozen=True)
+class SectionTuning:
+    stride: float = 0.2  # the half-width of a box in the first walk, as a share of the inertia
+    most_strides: int = 30
+    wide_steps: int = 30  # of cost in a panel's first shortlist
+    margin: float = 0.02  # of a later shortlist, as a share of the mean panel's cost
+    step: float = 0.0015  # likewise
+    shared_options: int = 3  # that are kept of each sizing which panels share
+    guiding_depth: int = 2  # the prices of a box halved so often suit the next round best
+    wide_gap: float = 0.03  # whole designs that cost so much more than shares of them are too coarse
+
+
+TUNING = SectionTuning()
 
 
 class SectionRound:
@@ -61,9 +72,9 @@ class SectionRound:
         branching, before = GirderBranching(programme, self.evaluator), self.evaluator.best_key
         if not (nodes := branching.search(box, effort)):
             return centre
-        guide = nodes[: GUIDING_DEPTH + 1][-1].found
+        guide = nodes[: TUNING.guiding_depth + 1][-1].found
         self.box, self.prices = GirderBox.about(guide.girder, reach), guide.prices
-        self.cramped = branching.ceiling > (1 + WIDE_GAP) * nodes[0].cost or any(
+        self.cramped = branching.ceiling > (1 + TUNING.wide_gap) * nodes[0].cost or any(
             node.box.width < reach / 3
             and node.cost < branching.ceiling
             and box.strain(node.found.girder, self.lines.depth) > 0.9
@@ -88,24 +99,24 @@ class SectionRound:
             own = self.tabulator.within(panel, grid)
             if not len(own.cost):
                 return
-            step = (np.ptp(own.cost) or 1.0) / WIDE_STEPS
+            step = (np.ptp(own.cost) or 1.0) / TUNING.wide_steps
             lists.append(shortlist(own, own.cost, everywhere, 0 * own.choice, np.inf, step))
         programme = SectionProgramme(self.clearances, self.lines, grid, lists, tied=False)
         girder = HullGirder.of(area_moments(self.lines, self.model.scantlings(start[None])))
-        box = GirderBox.about(girder, STRIDE)
-        for _ in range(MOST_STRIDES):
+        box = GirderBox.about(girder, TUNING.stride)
+        for _ in range(TUNING.most_strides):
             self.evaluator.run.check_limits()
             found = programme.relax(box, programme.columns)
             if found is None:
-                if self.box or box.growth > 3 * STRIDE:
+                if self.box or box.growth > 3 * TUNING.stride:
                     break
-                box = GirderBox.about(box, box.growth + STRIDE)
+                box = GirderBox.about(box, box.growth + TUNING.stride)
                 continue
             self.box, self.prices = GirderBox.about(found.girder, REACH), found.prices
             inside = box.strain(found.girder, self.lines.depth) < 0.9
             if inside and box.growth <= REACH / 2:
                 break
-            box = GirderBox.about(found.girder, min(box.growth, STRIDE) / (1 + inside))
+            box = GirderBox.about(found.girder, min(box.growth, TUNING.stride) / (1 + inside))
 
     def _shortlists(self, grid: Grid, centre: Floats, box: GirderBox) -> tuple[Grid, list[PanelDesigns]]:
         """Shared sizings are first narrowed to a few options, so the grid comes back too."""
@@ -123,20 +134,20 @@ class SectionRound:
             for shared, need in zip(costs, needs, strict=True):
                 passing = (own.low <= need[panel, 0, 1]) & (own.high >= need[panel, 1, 0])
                 shared.add(panel, own.choice[passing], net[passing])
-        options = [shared.shortlists(SHARED_OPTIONS) for shared in costs]
+        options = [shared.shortlists(TUNING.shared_options) for shared in costs]
         grid = grid | {
             sizing: np.unique(
                 np.vstack([centre[sizing.columns], *(grid[sizing][each[sizing]] for each in options)]), axis=0
             )
             for sizing in model.shared
-            if len(grid[sizing]) > 2 * SHARED_OPTIONS
+            if len(grid[sizing]) > 2 * TUNING.shared_options
         }
         lists, mean = [], model.total(model.scantlings(centre[None])).item() / len(self.panels)
-        step = STEP * mean * max(1, len(self.panels) / 12) ** 0.5
+        step = TUNING.step * mean * max(1, len(self.panels) / 12) ** 0.5
         for panel in self.panels:
             own = tabulated(panel, grid)
             net, families = self.prices.net_costs(own), self._families(panel, grid, own.choice)
-            lists.append(shortlist(own, net, levers[panel], families, MARGIN * mean, step))
+            lists.append(shortlist(own, net, levers[panel], families, TUNING.margin * mean, step))
         return grid, lists
 
     def _families(self, panel: int, grid: Grid, choices: Ints) -> Ints:

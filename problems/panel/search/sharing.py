@@ -1,7 +1,11 @@
-"""The best options of the sizings that panels share, by eliminating one sizing at a time."""
+"""The exact optimum, on a grid, of panels that no hull girder ties together.
+
+The sizings that panels share are chosen by eliminating one at a time.
+"""
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +13,8 @@ from designopt.model.arrays import Floats, Ints
 
 from ..model.sizing import SizedPart
 from ..model.structure import PanelModel
-from .grids import Grid, options_of
+from .candidates import Tabulator
+from .grids import Grid, options_of, with_options
 
 LARGEST_TABLE = 20_000_000
 
@@ -87,3 +92,35 @@ class SharedCosts:
 def _least_by_option(tables: Tables, sizing: SizedPart) -> Floats:
     rows = [np.moveaxis(table, scope.index(sizing), 0) for scope, table in tables.items()]
     return np.asarray(sum(table.reshape(len(table), -1).min(axis=1) for table in rows))
+
+
+class GridOptimum(NamedTuple):
+    """`least` is the objective below which the grid has no design, where that is proved."""
+
+    design: Floats
+    least: float | None
+    impossible: list[int]  # the panels that share nothing, and for which it has none
+
+
+def best_on_grid(tabulator: Tabulator, grid: Grid, known: Floats, feasible: bool) -> GridOptimum:
+    """`known` is a design on the grid. A panel for which there is none keeps its sizes from that."""
+    model, design = tabulator.model, known.copy()
+    sharing = [model.shares_sizes(panel) for panel in range(len(model.names))]
+    costs = SharedCosts(model, grid)
+    for panel in np.flatnonzero(sharing).tolist():
+        costs.add(panel, *tabulator.within(panel, grid, 1.0, 1.0)[:2])
+    grid = grid | {sizing: grid[sizing][[option]] for sizing, option in costs.best().items()}
+    ceilings = np.where(feasible & ~np.array(sharing), model.shares(model.scantlings(known[None]))[0], np.inf)
+    least, impossible = 0.0, []
+    for panel, ceiling in enumerate(ceilings.tolist()):
+        best = tabulator.cheapest(panel, grid, ceiling)
+        if len(best.cost):
+            with_options(design, model.sizings[panel], grid, best.choice[0])
+            least += best.cost.item()
+        else:
+            impossible.append(panel)
+    return GridOptimum(
+        design,
+        least if costs.exact and not impossible else None,
+        [one for one in impossible if not sharing[one]],
+    )

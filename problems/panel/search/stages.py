@@ -17,7 +17,7 @@ from ..model.clearance import Clearances
 from .candidates import TableTooCostly, Tabulator
 from .grids import Grid, design_count, every_combination, fits, sampled_grid, whole_grid
 from .section import REACH, SectionRound
-from .separate import best_on_grid
+from .sharing import best_on_grid
 from .shortlist import GirderBox, GirderPrices
 
 
@@ -56,7 +56,7 @@ def panel_stages(search: SearchContext, clearances: Clearances, default: Sequenc
 class GridRounds(Stage):
     """Samples close in on the optimum, until whole tables can be afforded or the samples are fine."""
 
-    hopeless: Checkpointed[list[int]]  # the panels of which no design passes
+    impossible: Checkpointed[list[int]]  # the panels of which no design passes
     tables: Checkpointed[int] = 0
     _samples: Checkpointed[int] = 0
     _finished: Checkpointed[bool] = False
@@ -68,7 +68,7 @@ class GridRounds(Stage):
 
     def __init__(self, search: SearchContext, clearances: Clearances) -> None:
         self.search, self.evaluator, self.run = search, search.evaluator, search.run
-        self.clearances, self.model, self.hopeless = clearances, clearances.model, []
+        self.clearances, self.model, self.impossible = clearances, clearances.model, []
         model = self.model
         kept = np.array([model.coupled or model.shares_sizes(panel) for panel in range(len(model.names))])
         counts = np.array([design_count(own) for own in model.sizings], float)
@@ -132,10 +132,10 @@ class GridRounds(Stage):
             self._search_section(section, grid, centre, whole)
             return
         feasible = not self.search.best.violation and np.array_equal(centre, self.search.best.design)
-        self._centre, least, hopeless = best_on_grid(tabulator, grid, centre, feasible)
+        self._centre, least, impossible = best_on_grid(tabulator, grid, centre, feasible)
         self.evaluator.evaluate(self._centre[None])
         if whole:
-            self._bound, self.hopeless, self._finished = least, hopeless, True
+            self._bound, self.impossible, self._finished = least, impossible, True
 
     def _search_section(self, section: SectionRound, grid: Grid, centre: Floats, whole: bool) -> None:
         """A box that proves too cramped is widened for the next round."""
@@ -173,9 +173,9 @@ class AfterGrids(Stage):
         return self._stage.is_out_of_patience()
 
     def conclusion(self) -> str:
-        names, hopeless = self._grids.model.names, self._grids.hopeless
-        if hopeless:
-            panels = listing(names, [panel in hopeless for panel in range(len(names))])
+        names, impossible = self._grids.model.names, self._grids.impossible
+        if impossible:
+            panels = listing(names, [panel in impossible for panel in range(len(names))])
             return f"every design was checked, and none of {panels} meets the limits"
         if self._run.evaluations < (self._ends_at or math.inf):
             return self._stage.conclusion()
@@ -186,7 +186,7 @@ class AfterGrids(Stage):
 
     def _allowance(self) -> float:
         grids = self._grids
-        if grids.hopeless or (grids.tables and not grids.search.best.violation):
+        if grids.impossible or (grids.tables and not grids.search.best.violation):
             return TUNING.evaluations_after_tables
         if self._run.has_budget:
             return math.inf

@@ -5,22 +5,31 @@ member's limit is written as force against capacity, which is linear in its area
 the Lagrangian, so the model knows that a shape can absorb a small change of size for next to nothing.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
 from designopt.search.local.point import Point, one_changed
+from designopt.search.local.quadratic import QuadraticProgramme
 
 from .designs import TrussDesigns, is_sound
-from .programme import QuadraticProgramme
 
-PROBE = 1e-5
-ACTIVE, IN_REACH = 3e-3, 0.75  # distances from a limit, in utilisation
-ROWS_PER_VARIABLE = 8
-STIFFENING = 2.0  # of the penalty on leaving an active limit, which makes the curvature convex
-LEAST_CURVATURE = 1e-3
-AREA_REACH, SHAPE_REACH = (-0.7, 2.0), 0.4
+
+@dataclass(frozen=True)
+class ModelTuning:
+    probe: float = 1e-5  # the relative step for differences of the gradients
+    active: float = 3e-3  # the distance, in utilisation, within which a limit holds the design
+    in_reach: float = 0.75  # and that within which it is modelled
+    rows_per_variable: int = 8
+    stiffening: float = 2.0  # of the penalty on leaving an active limit, which makes the curvature convex
+    least_curvature: float = 1e-3
+    area_reach: tuple[float, float] = (-0.7, 2.0)  # the least and the greatest relative change
+    shape_reach: float = 0.4  # a share of the range
+
+
+TUNING = ModelTuning()
 
 
 class Curvature(NamedTuple):
@@ -49,17 +58,17 @@ def curvature_at(designs: TrussDesigns, optimum: Point) -> Curvature:
     """By differences of the analytic gradients: one analysis for each variable that no bound holds."""
     design, space, free = optimum.design, designs.space, designs.free(optimum.design)
     gradient, normals = _linearised(designs, optimum, design)
-    active, scales = np.flatnonzero(optimum.inequalities > -ACTIVE), _scales(designs, design)
+    active, scales = np.flatnonzero(optimum.inequalities > -TUNING.active), _scales(designs, design)
     lower, upper = ((bound - design) / np.where(free, scales, 1.0) for bound in (space.lower, space.upper))
-    low, high, multipliers = lower > -ACTIVE, upper < ACTIVE, np.zeros(len(normals))
+    low, high, multipliers = lower > -TUNING.active, upper < TUNING.active, np.zeros(len(normals))
     programme = QuadraticProgramme(np.eye(free.sum()), normals[active][:, free], lower[free], upper[free])
     multipliers[active] = programme.multipliers(
-        gradient[free] / optimum.cost, -optimum.inequalities[active], np.zeros(free.sum()), ACTIVE
+        gradient[free] / optimum.cost, -optimum.inequalities[active], np.zeros(free.sum()), TUNING.active
     )
     here, hessian = gradient / optimum.cost + multipliers @ normals, np.zeros((space.size, space.size))
     probed = np.zeros(space.size, bool)
     for column in np.flatnonzero(free & ~(low & designs.is_size)).tolist():
-        step, probe = -PROBE if high[column] else PROBE, design.copy()
+        step, probe = -TUNING.probe if high[column] else TUNING.probe, design.copy()
         probe[column] += step * scales[column]
         if is_sound(point := designs.point(probe)):
             gradient, normals = _linearised(designs, point, design)
@@ -81,19 +90,19 @@ class QuadraticModel:
         gradient, normals = _linearised(designs, centre, origin)
         normals, excess = normals[:, columns], centre.inequalities
         held = np.flatnonzero(curvature.multipliers)
-        penalty = STIFFENING * curvature.multipliers[held] * normals[held].T
+        penalty = TUNING.stiffening * curvature.multipliers[held] * normals[held].T
         self.gradient: Floats = gradient[columns] / centre.cost + penalty @ excess[held]
-        self._constant = STIFFENING * float(curvature.multipliers[held] @ excess[held] ** 2) / 2
+        self._constant = TUNING.stiffening * float(curvature.multipliers[held] @ excess[held] ** 2) / 2
         values, vectors = np.linalg.eigh(
             curvature.hessian[np.ix_(columns, columns)] + penalty @ normals[held]
         )
-        self.hessian: Floats = vectors * np.maximum(values, LEAST_CURVATURE) @ vectors.T
+        self.hessian: Floats = vectors * np.maximum(values, TUNING.least_curvature) @ vectors.T
         lengths = np.maximum(np.linalg.norm(normals, axis=1), 1.0)
-        near = np.argsort(-excess / lengths, kind="stable")[: ROWS_PER_VARIABLE * size + 20]
-        near = near[excess[near] > -IN_REACH * lengths[near]]
+        near = np.argsort(-excess / lengths, kind="stable")[: TUNING.rows_per_variable * size + 20]
+        near = near[excess[near] > -TUNING.in_reach * lengths[near]]
         lower, upper = ((limit - self.origin) / self.scales for limit in self._limits)
-        self.lower: Floats = np.maximum(lower, np.where(is_size, AREA_REACH[0], -SHAPE_REACH))
-        self.upper: Floats = np.minimum(upper, np.where(is_size, AREA_REACH[1], SHAPE_REACH))
+        self.lower: Floats = np.maximum(lower, np.where(is_size, TUNING.area_reach[0], -TUNING.shape_reach))
+        self.upper: Floats = np.minimum(upper, np.where(is_size, TUNING.area_reach[1], TUNING.shape_reach))
         self.limits, self._near, self._lengths = len(near), near, lengths[near]
         self._rows, self._room = normals[near] / lengths[near, None], -excess[near] / lengths[near]
 

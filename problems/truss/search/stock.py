@@ -1,5 +1,7 @@
 """From a relaxed optimum to stock sizes, with the shape and any continuous sizes set to suit them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
@@ -8,11 +10,20 @@ from designopt.search.local.point import Point
 from .designs import TrussDesigns, is_sound
 from .quadratic import Curvature, QuadraticModel
 
-WIDEST_BEAM, BEAM_WORK = 24, 1.5e6  # the work of a beam grows as its width times the variables cubed
 ON_ENTRY = 1e-6
-TABLE_REACH, TABLE_STEPS = 10, 2  # the sections kept on either side, and the further ones tried above
-MODEL_ERROR = 4e-3  # of the mass: what the model may overstate it by, a few stock sizes away
-MOST_STEPS = 8
+
+
+@dataclass(frozen=True)
+class StockTuning:
+    widest_beam: int = 24
+    beam_work: float = 1.5e6  # which grows as the beam's width times the variables cubed
+    table_reach: int = 10  # the sections kept on either side
+    table_steps: int = 2  # the further ones that are tried above
+    model_error: float = 4e-3  # of the mass: what the model may overstate it by, a few stock sizes away
+    most_steps: int = 8  # that suit the shape to one set of stock sizes
+
+
+TUNING = StockTuning()
 
 
 class _Stock:
@@ -27,7 +38,9 @@ class _Stock:
         self.entries, self.shortfalls = designs.entries(column, model.centre), None
         if column in designs.model.sizes.tables:
             middle = int(self.entries.searchsorted(self._origin + best * self._scale))
-            near = np.arange(max(middle - TABLE_REACH, 0), min(middle + TABLE_REACH, len(self.entries)))
+            near = np.arange(
+                max(middle - TUNING.table_reach, 0), min(middle + TUNING.table_reach, len(self.entries))
+            )
             self.entries = self.entries.take(near, mode="clip")
             self.shortfalls = model.shortfalls(designs, place, self.entries)
         self.step_cost = np.ptp(self.moves(self.beside(best))) * abs(model.gradient[place])
@@ -39,7 +52,7 @@ class _Stock:
         """The entries on either side of a move, or the one that it is at."""
         below = int(self.entries.searchsorted(self._origin + (move + ON_ENTRY) * self._scale)) - 1
         above = int(self.entries.searchsorted(self._origin + (move - ON_ENTRY) * self._scale))
-        last = above + TABLE_STEPS * (self.shortfalls is not None)
+        last = above + TUNING.table_steps * (self.shortfalls is not None)
         return np.unique(np.clip([below, *range(above, last + 1)], 0, len(self.entries) - 1))
 
 
@@ -56,7 +69,7 @@ def stock_candidates(designs: TrussDesigns, model: QuadraticModel, to_beat: floa
     places = np.flatnonzero(designs.space.discrete[model.columns]).tolist()
     stocks = [_Stock(designs, model, place, beam[0, place]) for place in places]
     stocks.sort(key=lambda stock: -stock.step_cost * designs.rng.lognormal(0.0, 0.7))
-    width = int(np.clip(BEAM_WORK / size**3, 2, WIDEST_BEAM))
+    width = int(np.clip(TUNING.beam_work / size**3, 2, TUNING.widest_beam))
     chosen, shortfalls = np.zeros((1, size)), np.zeros((1, model.limits))
     for stock in stocks:
         designs.run.check_limits()
@@ -71,7 +84,7 @@ def stock_candidates(designs: TrussDesigns, model: QuadraticModel, to_beat: floa
         beam[changed] = model.completed(beam[changed], open_ones, shortfalls[changed])
         masses = model.masses(beam)
         order = np.argsort(masses, kind="stable")[:width]
-        order = order[masses[order] < to_beat * (1 + MODEL_ERROR)]
+        order = order[masses[order] < to_beat * (1 + TUNING.model_error)]
         beam, chosen, shortfalls = beam[order], chosen[order], shortfalls[order]
         if not len(beam):
             break
@@ -90,7 +103,7 @@ def settle(designs: TrussDesigns, design: Floats, curvature: Curvature) -> tuple
     if not free.any():
         return point, np.inf if point.violation else point.cost
     to_beat = designs.search.cost_to_beat
-    for _ in range(MOST_STEPS):
+    for _ in range(TUNING.most_steps):
         if not is_sound(point):
             return point, np.inf
         model = QuadraticModel(designs, point, curvature)

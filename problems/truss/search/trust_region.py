@@ -6,6 +6,7 @@ its curvature, and judges each step against all the limits. The mass and the uti
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +14,26 @@ import numpy as np
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.search.local.gradients import Gradients, gradients_at
 from designopt.search.local.point import Point
+from designopt.search.local.quadratic import QuadraticProgramme, damped_bfgs
 from designopt.search.local.restoration import restore_feasibility
 from designopt.search.local.scaling import LEAST_LOGGED, Scaling, log_ratio
 from designopt.search.local.sqp import Descent
 
-from .programme import QuadraticProgramme
 
-FIRST_RADIUS, WIDEST_RADIUS, NARROWEST_RADIUS = 0.1, 0.3, 1e-7
-SHAPE_CURVATURE, SIZE_CURVATURE = 1.0, 6.0  # to begin with; the second is times a size's own gradient
-WINDOW, LEAST_GAIN = 10, 2e-4  # it ends when so many steps gain less than this share of the mass
-MOST_STEPS, RESERVE = 400, 8  # the reserve is the steps' worth of budget kept for ending inside the limits
+@dataclass(frozen=True)
+class TrustRegionTuning:
+    first_radius: float = 0.1
+    widest_radius: float = 0.3
+    narrowest_radius: float = 1e-7
+    shape_curvature: float = 1.0  # to begin with
+    size_curvature: float = 6.0  # likewise, times a size's own gradient
+    window: int = 10  # it ends when so many steps gain less than `least_gain`
+    least_gain: float = 2e-4  # a share of the mass
+    most_steps: int = 400
+    reserve: int = 8  # the steps' worth of a budget that is kept for ending inside the limits
+
+
+TUNING = TrustRegionTuning()
 
 
 class _Step(NamedTuple):
@@ -37,13 +48,17 @@ def descend_in_trust_region(scaling: Scaling, is_size: Flags, is_known: Callable
     point = scaling.point(offsets)
     gradients = gradients_at(scaling, point)
     hessian = np.diag(
-        np.where(is_size, SIZE_CURVATURE * np.abs(gradients.cost) / point.cost + 1e-3, SHAPE_CURVATURE)
+        np.where(
+            is_size,
+            TUNING.size_curvature * np.abs(gradients.cost) / point.cost + 1e-3,
+            TUNING.shape_curvature,
+        )
     )
-    radius, weight, merits, began = FIRST_RADIUS, 1.0, list[float](), (run.evaluations, run.seconds)
-    while radius > NARROWEST_RADIUS and len(merits) < MOST_STEPS:
+    radius, weight, merits, began = TUNING.first_radius, 1.0, list[float](), (run.evaluations, run.seconds)
+    while radius > TUNING.narrowest_radius and len(merits) < TUNING.most_steps:
         evaluations, seconds = run.evaluations - began[0], run.seconds - began[1]
         if not scaling.relaxed:  # else half is kept, for the stock sizes
-            evaluations, seconds = RESERVE, RESERVE * seconds / (len(merits) + 1)
+            evaluations, seconds = TUNING.reserve, TUNING.reserve * seconds / (len(merits) + 1)
         if run.evaluations_left < evaluations or run.seconds_left < seconds:
             break
         box = np.maximum(scaling.lower - offsets, -radius), np.minimum(scaling.upper - offsets, radius)
@@ -51,18 +66,22 @@ def descend_in_trust_region(scaling: Scaling, is_size: Flags, is_known: Callable
         step = _step(point, gradients, hessian, excess, box)
         weight = max(1.5 * float(step.multipliers.sum()), (1 + weight) / 2)
         rise = step.move @ (gradients.cost / point.cost + hessian @ step.move / 2)
-        hoped = weight * (max(excess.max(), 0.0) - step.remaining) - rise
-        if hoped < 1e-9:
+        predicted = weight * (max(excess.max(), 0.0) - step.remaining) - rise
+        if predicted < 1e-9:
             break
         trial = scaling.point(offsets + step.move)
-        if _merit(point, weight) - _merit(trial, weight) < hoped / 4 and not trial.failed:
+        if _merit(point, weight) - _merit(trial, weight) < predicted / 4 and not trial.failed:
             # Aim again from what the limits really did, since they curve away from their tangents.
             bent = log_ratio(trial.inequalities) - gradients.inequalities @ step.move * _chain(point)
             again = _step(point, gradients, hessian, bent, box)
             if _merit(second := scaling.point(offsets + again.move), weight) < _merit(trial, weight):
                 step, trial = step._replace(move=again.move), second
-        share, reach = (_merit(point, weight) - _merit(trial, weight)) / hoped, np.abs(step.move).max()
-        radius = reach / 2 if not share > 0.1 else min(max(radius, 2 * reach * (share > 0.5)), WIDEST_RADIUS)
+        share, reach = (_merit(point, weight) - _merit(trial, weight)) / predicted, np.abs(step.move).max()
+        radius = (
+            reach / 2
+            if not share > 0.1
+            else min(max(radius, 2 * reach * (share > 0.5)), TUNING.widest_radius)
+        )
         if not share > 0:
             continue
         run.end_iteration()
@@ -70,9 +89,10 @@ def descend_in_trust_region(scaling: Scaling, is_size: Flags, is_known: Callable
             return Descent(trial, abandoned=True)
         before, point, offsets = _lagrangian(point, gradients, step), trial, offsets + step.move
         gradients = gradients_at(scaling, point)
-        hessian = _updated(hessian, step.move, _lagrangian(point, gradients, step) - before)
+        hessian = damped_bfgs(hessian, step.move, _lagrangian(point, gradients, step) - before)
+        hessian = hessian + 1e-12 * np.trace(hessian) * np.eye(scaling.size)  # for its Cholesky factor
         merits.append(_merit(point, 1.0))
-        if len(merits) > WINDOW and np.ptp(merits[-WINDOW:]) < LEAST_GAIN:
+        if len(merits) > TUNING.window and np.ptp(merits[-TUNING.window :]) < TUNING.least_gain:
             break
     return Descent(restore_feasibility(scaling, point, gradients))
 
@@ -120,15 +140,3 @@ def _lagrangian(point: Point, gradients: Gradients, step: _Step) -> Floats:
         gradients.cost / point.cost
         + step.multipliers * _chain(point)[step.rows] @ gradients.inequalities[step.rows]
     )
-
-
-def _updated(hessian: Floats, move: Floats, change: Floats) -> Floats:
-    """By BFGS, with Powell's damping to keep it positive definite."""
-    pushed = hessian @ move
-    expected, found = move @ pushed, move @ change
-    if found < 0.2 * expected:
-        change = pushed + (change - pushed) * 0.8 * expected / (expected - found)
-    updated: Floats = (
-        hessian - np.outer(pushed, pushed) / expected + np.outer(change, change) / (move @ change)
-    )
-    return updated + 1e-12 * np.trace(updated) * np.eye(len(move))  # type: ignore[no-any-return]

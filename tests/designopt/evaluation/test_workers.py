@@ -9,8 +9,8 @@ from support.commands import CASES, calls, is_running, launch, status, wait_unti
 from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, bowl, essence
 
 import designopt
+from designopt.evaluation.analysis import Lost
 from designopt.evaluation.open_pool import open_pool
-from designopt.evaluation.worker import Lost
 from designopt.plugin import Evaluation, Problem, Variable
 
 RUNS = [{"method": "auto"}, {"method": "constriction", "particles": 10}]

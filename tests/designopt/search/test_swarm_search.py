@@ -133,7 +133,9 @@ def test_with_no_target_nsm_pso_turns_to_the_simplex_when_idle():
 def test_a_search_resumes_bit_for_bit(method):
     settings = Settings(resolve_method(method, {"particles": 6, "feasibility": "adaptive-penalty"}), seed=1)
     problems, runs = (Mixed(), Mixed()), (Run(settings), Run(settings))
-    unbroken, resumed = (problem.search(run) for problem, run in zip(problems, runs, strict=True))
+    unbroken, resumed = (
+        run.settings.method.start(problem, run) for problem, run in zip(problems, runs, strict=True)
+    )
     for _ in range(15):
         unbroken.step()
     resumed.restore(unbroken.state())

@@ -20,7 +20,7 @@ def two_bowls(x):
     return [x[0] ** 2 + x[1] ** 2, (x[0] - 2) ** 2 + x[1] ** 2]
 
 
-def unbeaten(values):
+def non_dominated(values):
     values = np.unique(values, axis=0)
     return values[(values[:, None] >= values).all(axis=2).sum(axis=1) == 1]
 
@@ -75,7 +75,7 @@ def test_stepped_and_listed_variables_give_the_front_of_all_designs():
 
     choices = [range(20, 101, 2), (2, 3, 5, 8, 12, 20), range(1, 11)]
     found = [tube(np.array(x, float)) for x in itertools.product(*choices)]
-    exact = unbeaten([values for values, limits in found if limits["thin"] <= 0])
+    exact = non_dominated([values for values, limits in found if limits["thin"] <= 0])
     bounds = [(20, 100, 2), set(choices[1]), (1, 10, 1)]
     front = designopt.front(tube, bounds, seed=1, max_evaluations=1200, points=200)
     assert len({*map(tuple, front.F)} & {*map(tuple, exact)}) >= 0.95 * len(exact)
@@ -96,7 +96,7 @@ def test_any_budget_is_kept_and_every_design_passes_and_is_unbeaten(seed, budget
     assert len(calls) == front.evaluations <= budget
     assert len(front) or budget < 20
     assert ((front.X[:, 1] >= 0.3) & (front.X[:, 1] <= 1.5)).all()
-    assert len(unbeaten(front.F)) == len(front)
+    assert len(non_dominated(front.F)) == len(front)
     last = [x.tolist() for x in calls[len(calls) - len(front) :]]
     assert sorted(last) == sorted(front.X.tolist())
 
@@ -199,6 +199,28 @@ def test_ctrl_c_gives_the_front_so_far_and_a_resume_is_exact(stop, tmp_path, mon
     assert next(calls) < 360 + 10
     whole = designopt.front(model, BOX, **options)
     assert (resumed.points, resumed.evaluations) == (whole.points, whole.evaluations)
+
+
+@pytest.mark.parametrize("snapshot_seconds", [0, 1e9], ids=["from the archive", "from the journal"])
+def test_a_later_release_goes_on_from_the_whole_front(snapshot_seconds, tmp_path, monkeypatch):
+    monkeypatch.setattr("designopt.checkpoints.writer.SNAPSHOT_SECONDS", snapshot_seconds)
+    monkeypatch.setattr("designopt.checkpoints.writer.COST_RATIO", 0)
+    calls = []
+
+    def model(x):
+        calls.append(x.tolist())
+        if len(calls) == 250:
+            raise KeyboardInterrupt
+        return two_bowls(x)
+
+    options = {"seed": 3, "max_evaluations": 275, "points": 8, "checkpoint": tmp_path / "run"}
+    cut = designopt.front(model, BOX, **options)
+    for module in ("checkpoints.resuming", "running.identity"):
+        monkeypatch.setattr(f"designopt.{module}.VERSION", "99")
+    resumed = designopt.front(model, BOX, resume=True, **options)
+    assert len(calls) < 280 and len(resumed) == 8
+    assert all(design in calls[:250] for design in calls[250:258])
+    assert resumed.F.min(axis=0) == pytest.approx(cut.F.min(axis=0), abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import numpy as np
 
-from designopt.evaluation import memory as memory_module
+from designopt.evaluation import cache as cache_module
+from designopt.evaluation.cache import AnalysisCache
 from designopt.evaluation.evaluator import Evaluator
 from designopt.evaluation.ledger import Run
-from designopt.evaluation.memory import Memory
 from designopt.evaluation.settings import Settings
 from designopt.plugin import Evaluation, Problem, Variable
 from designopt.search.methods import resolve_method
@@ -18,7 +18,7 @@ class Reciprocal(Problem):
 
 
 def fresh_memory():
-    return Memory(Evaluator(Reciprocal(), Run(Settings(resolve_method(), 1))))
+    return AnalysisCache(Evaluator(Reciprocal(), Run(Settings(resolve_method(), 1))))
 
 
 def test_repeats_and_failures_are_answered_from_the_record_also_after_a_restore():
@@ -33,7 +33,7 @@ def test_repeats_and_failures_are_answered_from_the_record_also_after_a_restore(
 
 
 def test_the_least_recently_used_design_is_forgotten_first(monkeypatch):
-    monkeypatch.setattr(memory_module, "MOST_DESIGNS", 2)
+    monkeypatch.setattr(cache_module, "MOST_DESIGNS", 2)
     memory = fresh_memory()
     for value in (1.0, 2.0, 1.0, 3.0):
         memory.evaluate(np.array([[value]]))

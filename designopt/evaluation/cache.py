@@ -1,4 +1,4 @@
-"""Remembering analyses, so that a search never pays twice for one design."""
+"""A cache of analyses, so that a search never pays twice for one design."""
 
 from collections import OrderedDict
 from hashlib import blake2b
@@ -17,7 +17,7 @@ MOST_BYTES = 32 * 2**20
 KEY_BYTES = 16
 
 
-class Memory(Resumable):
+class AnalysisCache(Resumable):
     """An evaluator that answers from its records where it can."""
 
     def __init__(self, evaluator: Evaluator) -> None:

@@ -1,19 +1,28 @@
 """Long steps on a linear model. Where a gradient takes many analyses, each is used for all that it shows."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...model.arrays import Floats
 from ...search.local.gradients import gradients_at
 from ...search.local.point import Point
-from ...search.local.restoration import shortest_step
+from ...search.local.quadratic import shortest_step
 from ...search.local.scaling import Scaling
 
-GAINS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # to try for, on axes that run from 0 to 1
-LOSSES = (-1.0, -0.1)  # that it may take to meet the limits
 ALONG = (0.05, 0.15, 0.3, 0.5, 0.7, 1.0)
-PENALTY = 2.0
-MOST_STRIDES = 5
-MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class LongStepsTuning:
+    gains: tuple[float, ...] = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # to try for, on axes that run from 0 to 1
+    losses: tuple[float, ...] = (-1.0, -0.1)  # that it may take to meet the limits
+    penalty: float = 2.0  # on the violation
+    most_steps: int = 5
+    most_rows: int = 200  # the nearest limits
+
+
+TUNING = LongStepsTuning()
 
 
 class LinearModel:
@@ -23,11 +32,11 @@ class LinearModel:
         self.scaling, self.point = scaling, scaling.point(np.zeros(scaling.size))
         self.gradients = gradients_at(scaling, self.point)
 
-    def ladder(self, slope: Floats, gains: tuple[float, ...], limits: slice = slice(None)) -> Floats:
+    def designs_for(self, slope: Floats, gains: tuple[float, ...], limits: slice = slice(None)) -> Floats:
         """For each gain down this slope, the nearest design within `limits`; and then the farthest one."""
         gradients, scaling, identity = self.gradients, self.scaling, np.eye(self.scaling.size)
         slack = -self.point.inequalities[limits]
-        nearest = np.argsort(slack, kind="stable")[:MOST_ROWS]
+        nearest = np.argsort(slack, kind="stable")[: TUNING.most_rows]
         level = gradients.equalities[gradients.independent_equalities()]
         rows = np.vstack([slope, gradients.inequalities[limits][nearest], level, -level, identity, -identity])
         room = np.concatenate(
@@ -58,25 +67,25 @@ class LinearModel:
         return scaling.designs(np.array(steps).reshape(-1, scaling.size))
 
 
-def stride(scaling: Scaling) -> Point:
+def take_long_steps(scaling: Scaling) -> Point:
     """Go down from the origin for as long as a line search gains much. The end may break a limit a little."""
     if (best := scaling.point(np.zeros(scaling.size))).failed:
         return best
-    for _ in range(MOST_STRIDES):
+    for _ in range(TUNING.most_steps):
         model = LinearModel(scaling)
         best, designs = (
             model.point,
-            model.ladder(model.gradients.cost, (*LOSSES * bool(best.violation), *GAINS)),
+            model.designs_for(model.gradients.cost, (*TUNING.losses * bool(best.violation), *TUNING.gains)),
         )
         if not len(designs):
             break
         scores = scaling.search.scores(designs)
-        merits = scores.cost + PENALTY * scores.violation
-        gain = best.cost + PENALTY * best.violation - merits.min()
+        merits = scores.cost + TUNING.penalty * scores.violation
+        gain = best.cost + TUNING.penalty * best.violation - merits.min()
         if not gain > 0:
             break
         best = Point.at(designs, scores, int(merits.argmin()))
-        if gain < 2 * GAINS[0]:
+        if gain < 2 * TUNING.gains[0]:
             break
         scaling = Scaling(scaling.search, best.design, scaling.free)
     return best

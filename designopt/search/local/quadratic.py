@@ -1,12 +1,10 @@
-"""A convex quadratic programme, to be solved for several gradients and right sides."""
+"""The parts of sequential quadratic programming: the convex subproblem, and the update of its curvature."""
 
 from contextlib import suppress
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from designopt.model.arrays import Floats
-from designopt.search.local.restoration import shortest_step
+from ...model.arrays import Floats
 
 NEAR = 0.25  # the rows with less room than this, at a guess, are tried first
 MET = 1e-7
@@ -19,6 +17,8 @@ class QuadraticProgramme:
     """
 
     def __init__(self, hessian: Floats, rows: Floats, lower: Floats, upper: Floats) -> None:
+        from scipy.linalg import solve_triangular
+
         identity = np.eye(len(hessian))
         self._hessian, self._bounds = hessian, np.append(upper, -lower)
         self._rows = np.vstack([rows, identity, -identity])
@@ -59,3 +59,41 @@ class QuadraticProgramme:
             with suppress(RuntimeError):  # it has cycled; the multipliers only steer
                 found[holding] = nnls(self._rows[holding].T, -slope, maxiter=30 * len(holding))[0]
         return found[: len(room)]
+
+
+def shortest_step(rows: Floats, room: Floats) -> Floats | None:
+    """None where none is needed, or there is none."""
+    found = least_distance(rows, room)
+    return found[0] if found and found[0].any() else None
+
+
+def least_distance(rows: Floats, room: Floats) -> tuple[Floats, Floats] | None:
+    """The shortest step with `rows @ step <= room`, and its multipliers, by non-negative least squares."""
+    from scipy.optimize import nnls
+
+    if not len(room) or room.min() >= 0:
+        return np.zeros(rows.shape[1]), np.zeros(len(room))
+    depth = -room.min()
+    system = np.vstack([-rows.T, -room / depth])
+    goal = np.zeros(len(system))
+    goal[-1] = 1.0
+    try:
+        weights, _ = nnls(system, goal, maxiter=10 * len(room) + 100)
+    except RuntimeError:
+        return None
+    residual: Floats = system @ weights - goal
+    if residual[-1] > -1e-10:
+        return None
+    scale = -depth / float(residual[-1])
+    return residual[:-1] * scale, weights * scale
+
+
+def damped_bfgs(hessian: Floats, move: Floats, change: Floats) -> Floats:
+    """After a `move` that changed the gradient by `change`. Powell's damping keeps it positive definite."""
+    pushed = hessian @ move
+    expected, found = float(move @ pushed), float(move @ change)
+    if not expected > 0:
+        return hessian
+    if found < 0.2 * expected:
+        change = pushed + (change - pushed) * 0.8 * expected / (expected - found)
+    return hessian + np.outer(change, change) / float(move @ change) - np.outer(pushed, pushed) / expected
