@@ -1,28 +1,52 @@
-"""Warnings on likely mistakes in units: values that no structural material has, and angles in radians."""
+"""Warnings on likely mistakes in units: values outside their usual ranges, and angles in radians."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from math import pi
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .reading import Reading
+from .schema import Schema
 from .units.dimensions import DENSITY, STRESS, Dimension
 
-# SI. Wide enough for timber and plastics at one end and for carbon fibre and tungsten at the other,
-# yet a metal's value taken a thousand times too large or too small falls outside.
-MODULI = (5e8, 1.2e12)
-DENSITIES = (80.0, 25_000.0)
-STRESSES = (1e6, 5e9)
+_EXAMPLES = {STRESS: "206 GPa", DENSITY: "7850 kg/m3"}
 
 
-def warn_on_modulus(reading: Reading, field: str, modulus: float) -> None:
-    warn_outside(reading, field, modulus, STRESS, MODULI, "the modulus of any structural material")
+@dataclass(frozen=True)
+class UsualRange:
+    """The usual sizes of a quantity, in SI. Annotate a schema's field with it, or `check` any value.
+
+    `what` completes the warning "... is above".
+    """
+
+    dimension: Dimension
+    low: float
+    high: float
+    what: str
+
+    def check(self, reading: Reading, field: str, values: ArrayLike) -> None:
+        """Warn where the greatest size among `values`, in the case's units, is unusual. Zero never is."""
+        size, label = float(np.abs(values).max()), reading.units.label(self.dimension)
+        if not (size and label):
+            return
+        low, high = (end / reading.units.in_si(self.dimension) for end in (self.low, self.high))
+        if not low <= size <= high:
+            side = "below" if size < low else "above"
+            example = _EXAMPLES.get(self.dimension, f"5 {self.dimension.example}")
+            reading.warn(
+                f"{field} = {size:g} {label} is {side} {self.what} ({low:.2g} to {high:.2g} {label}). "
+                f'Check its units; a value may carry its own, as in "{example}".'
+            )
 
 
-def warn_on_density(reading: Reading, field: str, density: float) -> None:
-    warn_outside(reading, field, density, DENSITY, DENSITIES, "the density of any structural material")
-
-
-def warn_on_stress(reading: Reading, field: str, stress: float) -> None:
-    warn_outside(reading, field, stress, STRESS, STRESSES, "any usual allowable stress")
+def warn_of_unusual(reading: Reading, field: str, table: Schema) -> None:
+    """Check each key of a table that declares a `UsualRange`. `field` is where the table stands."""
+    for key, value in table:
+        for usual in type(table).model_fields[key].metadata:
+            if isinstance(usual, UsualRange) and value is not None:
+                usual.check(reading, f"{field}.{key}", value)
 
 
 def warn_on_radians(reading: Reading, field: str, angles: Collection[float]) -> None:
@@ -33,23 +57,3 @@ def warn_on_radians(reading: Reading, field: str, angles: Collection[float]) -> 
             if (size < pi / 2 and size != 1) or abs(size - round(size * 12 / pi) * pi / 12) < 0.005:
                 reading.warn(f'{field} is in degrees, and {size:g} looks like radians. Write "{size:g} rad".')
                 return
-
-
-def warn_outside(
-    reading: Reading, field: str, value: float, dimension: Dimension, usual: tuple[float, float], what: str
-) -> None:
-    """Warn where `value`, in the case's units, lies outside the `usual` range, which is in SI."""
-    label = reading.units.label(dimension)
-    if not label:
-        return
-    low, high = (end / reading.units.in_si(dimension) for end in usual)
-    if not low <= value <= high:
-        side = "below" if value < low else "above"
-        reading.warn(
-            f"{field} = {value:g} {label} is {side} {what} ({low:.2g} to {high:.2g} {label}). "
-            f'Check its units; a value may carry its own, as in "{_example(dimension)}".'
-        )
-
-
-def _example(dimension: Dimension) -> str:
-    return {STRESS: "206 GPa", DENSITY: "7850 kg/m3"}.get(dimension, f"5 {dimension.example}")

@@ -5,16 +5,15 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from designopt.errors import InputError
 from designopt.inputs.reading import Reading
 from designopt.inputs.schema import as_data
-from designopt.model.arrays import Floats
+from designopt.model.arrays import Floats, Ints
 from designopt.model.variables import Variable
 from designopt.report.digits import ALL_DIGITS
 
-from .profiles import Profile, SectionProperties
+from .profiles import Profile, SectionProperties, joined_profiles
 from .section_plausibility import check_sections
 from .section_schema import (
     LARGEST_EXPONENT,
@@ -28,7 +27,7 @@ from .section_schema import (
 from .section_tables import offered, set_apart
 from .sections import Section, section_of_one_shape
 
-_NO_VALUES = np.empty((1, 0))
+NO_VALUES = np.empty((1, 0))  # the one design of a section in which nothing varies
 _TIE_BREAK = 1e-4  # profiles of equal area are set this far apart, as a variable's values must differ
 _PROPERTY_KEYS = ("area", "inertia", "modulus", "torsion", "shear_area")
 
@@ -42,42 +41,43 @@ class CatalogueSection(Section):
             raise InputError("this cannot vary for a section from a table", "Give one value.", self.free[0])
         chosen = offered(table.profiles, table.choices, "choices", "profile")
         entries = [_entry(label, table, reading) for label in chosen]
-        rows = np.array([entry.properties(_NO_VALUES) for entry in entries])[..., 0]
+        rows = np.array([entry.properties(NO_VALUES) for entry in entries])[..., 0]
         order = np.lexsort((rows[:, 1], rows[:, 0]))
         self.entries: list[Section] = [entries[index] for index in order]
         self.columns, self.corrosion = rows[order].T, table.corrosion
         self._refuse_mixtures()
         self.keys = np.array(set_apart(self.columns[0], _TIE_BREAK))
+        self._midpoints = (self.keys[1:] + self.keys[:-1]) / 2
         labels = [entry.name for entry in self.entries]
         self.variables = [Variable.listed(f"{name}.profile", self.keys, labels=labels, relaxable=True)]
 
     def properties(self, values: Floats) -> SectionProperties:
         return SectionProperties(*(np.interp(values[:, 0], self.keys, column) for column in self.columns))
 
-    def profile(self, values: Floats) -> Profile | None:
-        return self._chosen(values).profile(_NO_VALUES)
-
-    def profiles(self, values: Floats) -> Profile | None:
-        if not self._profiles:
-            return None
-        sizes, shapes = self._profiles
-        nearest = np.rint(np.interp(values[:, 0], self.keys, range(len(self.keys)))).astype(np.intp)
-        height, web, width, flange, breadth, plate = (
-            np.interp(values[:, 0], self.keys, size) for size in sizes
-        )
-        return Profile(height, web, width, flange, breadth, plate, shapes[nearest], self.corrosion)
+    def nearest(self, values: Floats) -> Ints:
+        """The entry that each design takes."""
+        return np.searchsorted(self._midpoints, values[:, 0])
 
     @cached_property
-    def _profiles(self) -> tuple[Floats, NDArray[np.str_]] | None:
-        found = [profile for entry in self.entries if (profile := entry.profile(_NO_VALUES))]
-        shapes = np.array([profile.shape for profile in found])
-        return (np.hstack([profile.sizes for profile in found]), shapes) if found else None
+    def entry_profiles(self) -> Profile | None:
+        """Those of all the entries, without corrosion; None where they give only properties."""
+        found = [profile for entry in self.entries if (profile := entry.profile(NO_VALUES))]
+        return joined_profiles(found) if found else None
+
+    def profile(self, values: Floats) -> Profile | None:
+        return self.entries[int(self.nearest(values)[0])].profile(NO_VALUES)
+
+    def profiles(self, values: Floats) -> Profile | None:
+        if (entries := self.entry_profiles) is None:
+            return None
+        height, web, width, flange, breadth, plate = (
+            np.interp(values[:, 0], self.keys, size) for size in entries.sizes
+        )
+        shapes = np.asarray(entries.shape)[self.nearest(values)]
+        return Profile(height, web, width, flange, breadth, plate, shapes, self.corrosion)
 
     def describe(self, values: Floats, digits: int = ALL_DIGITS) -> str:
-        return self._chosen(values).name
-
-    def _chosen(self, values: Floats) -> Section:
-        return self.entries[int(np.abs(self.keys - values[0, 0]).argmin())]
+        return self.entries[int(self.nearest(values)[0])].name
 
     def _refuse_mixtures(self) -> None:
         """A profile that lacked a property would slip past a limit that its neighbours must meet."""

@@ -1,7 +1,9 @@
 """The `[material]` table. A kind makes the keys that it needs compulsory."""
 
+from typing import Annotated
+
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_on_density, warn_on_modulus, warn_outside
+from designopt.inputs.plausibility import UsualRange, warn_of_unusual
 from designopt.inputs.quantities import Density, Positive, Stress
 from designopt.inputs.reading import Reading
 from designopt.inputs.schema import Schema
@@ -9,26 +11,30 @@ from designopt.inputs.units.dimensions import DENSITY, STRESS, Units
 from designopt.model.presentation import Facts
 from designopt.report.digits import quantity
 
-YIELD_STRENGTHS = (2e7, 2e9)  # Pa, from soft aluminium to the strongest plate
+# Wide enough for timber and plastics at one end and for carbon fibre and tungsten at the other, yet a metal's
+# value taken a thousand times too large or too small falls outside.
+MODULI = UsualRange(STRESS, 5e8, 1.2e12, "the modulus of any structural material")
+DENSITIES = UsualRange(DENSITY, 80.0, 25_000.0, "the density of any structural material")
+ALLOWABLE_STRESSES = UsualRange(STRESS, 1e6, 5e9, "any usual allowable stress")
+# From soft aluminium to the strongest plate.
+YIELD_STRENGTHS = UsualRange(STRESS, 2e7, 2e9, "the yield strength of structural metals")
 
 
 def check_yield_strength(reading: Reading, field: str, strength: float, modulus: float) -> None:
     if strength >= modulus / 10:
         fault = f"{strength:g} is {strength / modulus:.3g} of youngs_modulus, and no metal is so strong"
         raise InputError(fault, 'Check the units of both; a value may carry its own, as in "355 MPa".', field)
-    warn_outside(reading, field, strength, STRESS, YIELD_STRENGTHS, "the yield strength of structural metals")
+    YIELD_STRENGTHS.check(reading, field, strength)
 
 
 class Material(Schema):
-    youngs_modulus: Positive[Stress]
+    youngs_modulus: Annotated[Positive[Stress], MODULI]
     shear_modulus: Positive[Stress] | None = None
-    density: Positive[Density] | None = None
+    density: Annotated[Positive[Density] | None, DENSITIES] = None
     yield_strength: Positive[Stress] | None = None
 
     def warn_of_implausible(self, reading: Reading, field: str = "material") -> None:
-        warn_on_modulus(reading, f"{field}.youngs_modulus", self.youngs_modulus)
-        if self.density:
-            warn_on_density(reading, f"{field}.density", self.density)
+        warn_of_unusual(reading, field, self)
         if self.yield_strength:
             check_yield_strength(reading, f"{field}.yield_strength", self.yield_strength, self.youngs_modulus)
         if self.shear_modulus and not 0.02 <= (ratio := self.shear_modulus / self.youngs_modulus) <= 0.6:

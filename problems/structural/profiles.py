@@ -1,8 +1,8 @@
 """The properties of a web and flange on attached plating."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -150,6 +150,20 @@ class Profile:
     @property
     def _plate_corrosion(self) -> Floats | float:
         return self.corrosion if self.plate_corrosion is None else self.plate_corrosion
+
+
+def joined_profiles(profiles: Sequence[Profile], axis: int = 0) -> Profile:
+    """Bare profiles end to end, or with `axis=1` side by side."""
+    join: Callable[..., Any] = np.column_stack if axis else np.concatenate
+    height, web, width, flange, breadth, plate = map(join, zip(*(one.sizes for one in profiles), strict=True))
+    shapes = join([np.broadcast_to(one.shape, one.web_height.shape) for one in profiles])
+    return Profile(height, web, width, flange, breadth, plate, shapes, 0.0)
+
+
+def chosen_profiles(profile: Profile, index: Any) -> Profile:
+    """Some entries of each array that a profile has."""
+    fields = {key: value[index] for key, value in vars(profile).items() if isinstance(value, np.ndarray)}
+    return replace(profile, **fields)
 
 
 def by_shape(values: Mapping[str, float], shape: ShapeNames) -> Floats | float:

@@ -1,16 +1,18 @@
 """The user's tables of struts, by area and inertia, and the entries of any table that may be chosen."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import accumulate
 from math import inf, nextafter
 from typing import Annotated
 
+import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from designopt.inputs.names import Names, fold_keys
 from designopt.inputs.quantities import Area, Inertia, Name, Positive
 from designopt.inputs.reading import Reading, named_file
 from designopt.inputs.schema import Schema, as_data
+from designopt.model.variables import Variable
 
 from .published.struts import strut_sections
 from .published.table import section_table
@@ -43,6 +45,23 @@ def offered(table: Iterable[str], only: list[str] | None, field: str, noun: str)
 def set_apart(areas: Iterable[float], share: float = 0.0) -> list[float]:
     """Rising areas, parted by this share or by their last bit, so that each tells its section."""
     return list(accumulate(areas, lambda last, area: max(area, last * (1 + share), nextafter(last, inf))))
+
+
+class StrutChoice:
+    """The sections that a group of struts may take, by rising area, and of equal ones the stiffer first.
+
+    `inertias` are NaN for the sections `without_inertia`.
+    """
+
+    def __init__(self, table: Mapping[str, StrutSection], only: list[str] | None, field: str) -> None:
+        chosen = offered(table, only, field, "section")
+        self.without_inertia = [label for label in chosen if table[label].inertia is None]
+        self.labels = sorted(chosen, key=lambda label: (table[label].area, -(table[label].inertia or 0)))
+        self.areas = np.array(set_apart(table[label].area for label in self.labels))
+        self.inertias = np.array([table[label].inertia for label in self.labels], float)
+
+    def variable(self, name: str, unit: str = "") -> Variable:
+        return Variable.listed(name, self.areas, labels=self.labels, unit=unit, relaxable=True)
 
 
 def read_strut_table(table: object, reading: Reading) -> object:

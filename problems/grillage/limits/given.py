@@ -3,11 +3,11 @@
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_on_stress
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Flags, Floats
 
 from ...structural.keys import by_name, listing
+from ...structural.materials import ALLOWABLE_STRESSES
 from ...structural.strength.plates import PLATE_RULES
 from ...structural.strength.stiffeners import BEAM_COLUMN, PROPORTION_RULES, TRIPPING
 from ..model.structure import GrillageModel
@@ -112,7 +112,7 @@ class GrillageLimits:
             else np.ones((1, 1))
         )
         for stress in np.unique(limit[~np.isnan(limit)]).tolist() if kind.scope == STRESS_CASES else ():
-            warn_on_stress(self.reading, field, stress)
+            ALLOWABLE_STRESSES.check(self.reading, field, stress)
         return limit
 
     def _is_by_case(self, given: object) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from designopt.inputs.plausibility import warn_on_radians, warn_outside
+from designopt.inputs.plausibility import UsualRange, warn_of_unusual, warn_on_radians
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, STRESS
 from designopt.model.arrays import Floats
@@ -15,11 +15,9 @@ from .geometry import Point, point_text
 from .loads.schema import LoadTable, PressureTable
 from .structure import GrillageModel
 
-USUAL_FORCES = (5.0, 1e8)  # N
-USUAL_LINE_LOADS = (5.0, 2e7)  # N/m
-USUAL_WHEELS = (200.0, 5e6)  # N
-USUAL_PRINTS = (0.015, 5.0)  # m
-USUAL_STRESSES = (3e5, 2e9)  # Pa
+USUAL_LINE_LOADS = UsualRange(FORCE_PER_LENGTH, 5.0, 2e7, "any usual line load")
+USUAL_WHEELS = UsualRange(FORCE, 200.0, 5e6, "any usual wheel load")
+USUAL_PRINTS = UsualRange(LENGTH, 0.015, 5.0, "that of any usual wheel")
 HEADS = (5e3, 5e4)  # N/m³: the gradients of liquids and bulk cargoes
 STEEL = 7.7e4  # N/m³
 LEAST_LOAD = 0.03  # of the weight of the lightest design
@@ -45,20 +43,10 @@ def warn_of_implausible_loads(model: GrillageModel, reading: Reading) -> None:
             model, f"{field}.points", (model.shape.point(point.at, field) for point in table.points), reading
         )
         for number, point in enumerate(table.points, 1):
-            if point.force:
-                where = f"{field}.points[{number}].force"
-                warn_outside(reading, where, abs(point.force), FORCE, USUAL_FORCES, "any usual load")
+            warn_of_unusual(reading, f"{field}.points[{number}]", point)
         _warn_of_wheels(model, table, field, reading)
-        for key, stress in table.in_plane or ():
-            if stress:
-                warn_outside(
-                    reading,
-                    f"{field}.in_plane.{key}",
-                    abs(stress),
-                    STRESS,
-                    USUAL_STRESSES,
-                    "any usual stress",
-                )
+        if table.in_plane:
+            warn_of_unusual(reading, f"{field}.in_plane", table.in_plane)
         slight = case.gross * reading.units.in_si(FORCE) < LEAST_LOAD * weight
         if (
             slight
@@ -130,8 +118,7 @@ def _warn_of_outline(model: GrillageModel, corners: Floats, reading: Reading) ->
 def _warn_of_lines(model: GrillageModel, table: LoadTable, field: str, reading: Reading) -> None:
     for name, line in table.lines.items():
         where, length = f"{field}.lines.{name}", model.layout.lengths[model.layout.named(name, field)].min()
-        if peak := max(map(abs, line.load)):
-            warn_outside(reading, where, peak, FORCE_PER_LENGTH, USUAL_LINE_LOADS, "any usual line load")
+        USUAL_LINE_LOADS.check(reading, where, line.load)
         if line.between and (stretch := line.between[1] - line.between[0]) < 0.01 * length:
             sizes = (length_text(size, reading) for size in (stretch, length))
             reading.warn("{}.between covers {} of a beam {} long. ".format(where, *sizes) + HINT)
@@ -145,11 +132,9 @@ def _warn_of_wheels(model: GrillageModel, table: LoadTable, field: str, reading:
             continue
         centres, sizes = np.array([(wheel.at, wheel.size) for wheel in wheels]).transpose(1, 0, 2)
         for force in {min(wheel.force for wheel in wheels), max(wheel.force for wheel in wheels)}:
-            warn_outside(reading, f"a force in {where}", force, FORCE, USUAL_WHEELS, "any usual wheel load")
+            USUAL_WHEELS.check(reading, f"a force in {where}", force)
         for size in {sizes.min(), sizes.max()}:
-            warn_outside(
-                reading, f"a print in {where}", size, LENGTH, USUAL_PRINTS, "that of any usual wheel"
-            )
+            USUAL_PRINTS.check(reading, f"a print in {where}", size)
         overlapping = (np.abs(centres[:, None] - centres) < 0.499 * (sizes[:, None] + sizes)).all(axis=-1)
         if overlapping.sum() > len(wheels):
             reading.warn(f"Prints overlap in {where}. {HINT}")

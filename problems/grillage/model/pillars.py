@@ -3,19 +3,16 @@
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import warn_of_unusual
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import AREA, INERTIA, LENGTH, STRESS
 from designopt.model.arrays import Floats
-from designopt.model.variables import Variable
 
 from ...structural.columns import column_stress, radius_of_gyration
 from ...structural.materials import Material, check_yield_strength
-from ...structural.section_tables import offered, set_apart
+from ...structural.section_tables import StrutChoice
 from ...structural.working import EVERYWHERE, Spot
 from .schema import PillarGroupTable
-
-USUAL_LENGTHS = (0.2, 40.0)  # m
 
 
 class PillarGroup:
@@ -31,21 +28,18 @@ class PillarGroup:
         self.yield_strength = strength
         if table.yield_strength:
             check_yield_strength(reading, f"{field}.yield_strength", strength, self.modulus)
-        warn_outside(
-            reading, f"{field}.length", table.length, LENGTH, USUAL_LENGTHS, "that of any usual pillar"
-        )
+        warn_of_unusual(reading, field, table)
         if table.effective_length_factor < 0.5:
             reading.warn(
                 f"{field}.effective_length_factor is below 0.5, that of a pillar fixed at both ends."
             )
-        labels = offered(sections, table.only, f"{field}.only", "section")
-        for label in labels:
-            if sections[label].inertia is None:
-                raise InputError("the section has no inertia", "Add it.", f"{field}.sections.{label}")
-        labels.sort(key=lambda label: (sections[label].area, -(sections[label].inertia or 0)))
-        self.areas = np.array(set_apart(sections[label].area for label in labels))
-        self.inertias = np.array([sections[label].inertia for label in labels], float)
-        self.variables = [Variable.listed(f"{name}.section", self.areas, labels=labels, relaxable=True)]
+        struts = StrutChoice(sections, table.only, f"{field}.only")
+        if struts.without_inertia:
+            raise InputError(
+                "the section has no inertia", "Add it.", f"{field}.sections.{struts.without_inertia[0]}"
+            )
+        self.areas, self.inertias = struts.areas, struts.inertias
+        self.variables = [struts.variable(f"{name}.section")]
 
     def label(self, area: float) -> str:
         return self.variables[0].labels[int(np.abs(self.areas - area).argmin())]

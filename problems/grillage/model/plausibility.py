@@ -4,7 +4,7 @@ import numpy as np
 
 from designopt.errors import InputError
 from designopt.inputs.names import fold
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import UsualRange, warn_of_unusual
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats
@@ -13,12 +13,12 @@ from ...structural.keys import by_name, listing
 from ...structural.profiles import Profile
 from .geometry import point_text
 from .load_plausibility import HINT, NEAR_ZERO, length_text, warn_of_implausible_loads
+from .schema import CORROSION_ADDITIONS
 from .spacing import beams_beside, edges_beside
 from .structure import GrillageModel
 
-USUAL_EXTENTS = (0.05, 500.0)  # m
-USUAL_THICKNESSES = (3e-4, 0.25)  # m
-USUAL_CORROSION = (5e-5, 0.02)  # m
+USUAL_EXTENTS = UsualRange(LENGTH, 0.05, 500.0, "any usual grillage")
+USUAL_THICKNESSES = UsualRange(LENGTH, 3e-4, 0.25, "that of any usual plate")
 USUAL_DEPTHS = (1e-3, 0.5)  # from the neutral axis to the furthest fibre, over the beam's length
 USUAL_SPRINGS = (1e-3, 1e4)  # times the beam's own EI / L
 IMPOSSIBLE_DEPTH = 5  # times the extent of the whole structure
@@ -28,9 +28,7 @@ SPARE_BREADTH = 1.1  # a breadth is often rounded, or the mean of uneven spacing
 def warn_of_implausible(model: GrillageModel, reading: Reading) -> None:
     model.material.warn_of_implausible(reading)
     layout = model.layout
-    warn_outside(
-        reading, "the extent of the beams", layout.extent, LENGTH, USUAL_EXTENTS, "any usual grillage"
-    )
+    USUAL_EXTENTS.check(reading, "the extent of the beams", layout.extent)
     if layout.tolerance > 0.02 * layout.extent:
         reading.warn("joint_tolerance is so large that it may join beams that lie apart. Check its units.")
     for index, section in enumerate(model.sections):
@@ -66,8 +64,8 @@ def warn_of_implausible(model: GrillageModel, reading: Reading) -> None:
         reading.warn(
             "No pressure or wheel acts on the plating, so it is not checked in bending between the beams."
         )
-    if model.tables.deck and (corrosion := model.tables.deck.corrosion):
-        warn_outside(reading, "deck.corrosion", corrosion, LENGTH, USUAL_CORROSION, "any usual addition")
+    if model.tables.deck:
+        warn_of_unusual(reading, "deck", model.tables.deck)
     _warn_of_waived_bending(model, reading)
     _warn_of_skew(model, reading)
     warn_of_implausible_loads(model, reading)
@@ -118,22 +116,13 @@ def _warn_of_proportions(field: str, smallest: Profile, largest: Profile, readin
         if not most[at + 1]:
             continue
         thickness = float(np.clip(reading.units.convert(10.0, "mm", LENGTH), least[at + 1], most[at + 1]))
-        what = f"the thickness of the {part} of {field}"
-        warn_outside(reading, what, thickness, LENGTH, USUAL_THICKNESSES, "that of any usual plate")
+        USUAL_THICKNESSES.check(reading, f"the thickness of the {part} of {field}", thickness)
         if least[at + 1] > most[at] or least[at] > 2000 * most[at + 1]:
             sizes = f"{length_text(most[at], reading)} wide and {length_text(least[at + 1], reading)} thick"
             reading.warn(f"The {part} of {field} is {sizes}. Check these sizes and their units.")
     if least[5] > most[0] / 2:
         reading.warn(f"{field}.plate_thickness is over half the height of the web. Check its units.")
-    if smallest.corrosion:
-        warn_outside(
-            reading,
-            f"{field}.corrosion",
-            float(smallest.corrosion),
-            LENGTH,
-            USUAL_CORROSION,
-            "any usual addition",
-        )
+    CORROSION_ADDITIONS.check(reading, f"{field}.corrosion", smallest.corrosion)
 
 
 def _warn_of_spacing(

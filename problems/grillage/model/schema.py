@@ -9,6 +9,7 @@ from designopt.errors import InputError, suggestion
 from designopt.inputs.common import Case
 from designopt.inputs.names import fold, shown
 from designopt.inputs.notation import Choice, LengthChoice, NumberChoice
+from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.quantities import (
     ForcePerLength,
     Frequency,
@@ -45,6 +46,8 @@ LOOSEST_FRACTION = 0.2
 
 _END_KINDS = ("pinned", "fixed", "free")
 _FRACTION = re.compile(r"\s*(?:1|l|span)\s*/(.*)", re.IGNORECASE)
+PILLAR_LENGTHS = UsualRange(LENGTH, 0.2, 40.0, "that of any usual pillar")
+CORROSION_ADDITIONS = UsualRange(LENGTH, 5e-5, 0.02, "any usual addition")
 
 
 class GrillageMaterial(Material):
@@ -158,7 +161,7 @@ def _struts(table: object, info: ValidationInfo) -> object:
 class PillarGroupTable(WithSynonyms):
     sections: Annotated[StrutTable, BeforeValidator(_struts)]
     only: OneOrMore[Name] | None = None
-    length: Positive[Length]
+    length: Annotated[Positive[Length], PILLAR_LENGTHS]
     column_curve: ColumnCurve
     effective_length_factor: Positive[Number] = 1.0
     yield_strength: Positive[Stress] | None = None
@@ -173,7 +176,7 @@ class DeckTable(Schema):
     outline: Polygon
     edges: OneOrMore[Annotated[str, keyword("free", "supported")]] = Field(default=["free"])
     thickness: Positive[LengthChoice] | None = None
-    corrosion: NotNegative[Length] = 0.0
+    corrosion: Annotated[NotNegative[Length], CORROSION_ADDITIONS] = 0.0
     zones: dict[Name, ZoneTable] = Field(default_factory=dict, max_length=MOST_ZONES)
     slots: Annotated[str, keyword("open", "collared")] = "open"
 

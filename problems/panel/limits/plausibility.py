@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH, MOMENT, STRESS, VOLUME, Dimension
 from designopt.model.arrays import Floats
@@ -20,7 +20,7 @@ from ..model.outlines import crossing_panels
 from ..model.structure import PanelModel
 
 THICKNESSES = (1e-3, 0.15)  # m
-PRESSURES = (500.0, 3e6)  # Pa, from a gale to 300 m of water
+PRESSURES = UsualRange(STRESS, 500.0, 3e6, "usual pressures on plating")  # from a gale to 300 m of water
 BROADEST = 150.0  # m
 NEAR_ZERO = 1 / 400  # of a section's size: where metres land among millimetres
 SHORTEST_SPAN, LONGEST_SPAN = 2.0, 150.0  # in depths of the stiffener
@@ -140,7 +140,7 @@ class PanelPlausibility:
             fault = f"{self._text(pressures.max(), STRESS)} is more than any stiffened panel can bear"
             raise InputError(fault, f"Check its unit. {OWN_UNIT.format('100 kPa')}", field)
         for extreme in (pressures.max(), pressures[pressures > 0].min()):
-            warn_outside(self.reading, field, extreme, STRESS, PRESSURES, "usual pressures on plating")
+            PRESSURES.check(self.reading, field, extreme)
 
     def _check_stress(self, stresses: Floats, field: str) -> None:
         shares, remedy = (

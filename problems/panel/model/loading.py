@@ -6,7 +6,7 @@ import numpy as np
 
 from designopt.errors import InputError
 from designopt.inputs.names import Names
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import warn_of_unusual
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import DENSITY, LENGTH
 from designopt.model.arrays import Floats
@@ -17,7 +17,6 @@ from .geometry import SectionLines
 from .schema import GirderLoad, LiquidHead, PlateLoad, UsageLimits
 
 SEA_WATER = 1025.0  # kg/m³
-LIQUID_DENSITIES = (300.0, 4000.0)  # from liquefied gas to ore
 SHALLOWEST_HEAD = 0.01  # of the section's depth
 DEEPEST_HEAD = 30.0
 MOST_USAGE = 2.0
@@ -60,7 +59,7 @@ class PanelLoading:
         """Each panel takes the pressure at its lowest point."""
         reading, units = self._reading, self._reading.units
         density = head.density or SEA_WATER / units.in_si(DENSITY)
-        warn_outside(reading, f"{field}.density", density, DENSITY, LIQUID_DENSITIES, "that of usual liquids")
+        warn_of_unusual(reading, field, head)
         wetted = [self._panels.index(name, f"{field}.panels") for name in head.panels or self._panels.names]
         depths = np.zeros(len(self._panels))
         depths[wetted] = np.maximum(head.surface - lines.heights[wetted, 0], 0)

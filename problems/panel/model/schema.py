@@ -8,6 +8,7 @@ from designopt.errors import InputError
 from designopt.inputs.common import Case
 from designopt.inputs.names import fold_keys
 from designopt.inputs.notation import Choice, read_choice
+from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.quantities import (
     Density,
     Length,
@@ -22,15 +23,17 @@ from designopt.inputs.quantities import (
 )
 from designopt.inputs.reading import Reading
 from designopt.inputs.schema import Schema, validate
-from designopt.inputs.units.dimensions import LENGTH, MOMENT, NUMBER
+from designopt.inputs.units.dimensions import DENSITY, LENGTH, MOMENT, NUMBER
 
 from ...structural.cost import CostTable, Objective
 from ...structural.keys import MOST_LOAD_CASES, Entries, OneOrMore
-from ...structural.materials import Material
+from ...structural.materials import DENSITIES, Material
 from ...structural.section_schema import SectionTable, read_section
 from .table_files import loads_with_file, panels_with_file
 
 MOST_PANELS = 500
+# From liquefied gas to ore.
+LIQUID_DENSITIES = UsualRange(DENSITY, 300.0, 4000.0, "that of usual liquids")
 MOST_STIFFENERS = 500  # on one panel of a midship section
 SAME_AS = "same as "
 
@@ -95,7 +98,7 @@ LengthSize = Annotated[Choice | SameAs, PlainValidator(_length)]
 
 
 class PanelMaterial(Material):
-    density: Positive[Density]
+    density: Annotated[Positive[Density], DENSITIES]
     yield_strength: Positive[Stress]
 
 
@@ -141,7 +144,7 @@ class LiquidHead(Schema):
     """A liquid up to the level `surface`. With no density it is sea water; with no panels it wets all."""
 
     surface: Length
-    density: Positive[Density] | None = None
+    density: Annotated[Positive[Density] | None, LIQUID_DENSITIES] = None
     panels: OneOrMore[Name] | None = None
 
 

@@ -1,8 +1,8 @@
 """What may be chosen for each panel: its spacing, thickness and stiffener. Panels may share any of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,11 @@ from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 from designopt.report.digits import ALL_DIGITS
 
-from ...structural.catalogue import CatalogueSection, build_section
-from ...structural.profiles import Profile
+from ...structural.catalogue import NO_VALUES, CatalogueSection, build_section
+from ...structural.profiles import Profile, chosen_profiles
 from ...structural.section_schema import SectionTable
 from ...structural.sections import Section
 from .schema import PlatingTable, SameAs
-
-_NO_VALUES = np.empty((1, 0))
 
 
 class SizedPart:
@@ -60,16 +58,17 @@ class StiffenerSizing(SizedPart):
         ]
         super().__init__(name, variables, first_column)
         if isinstance(section, CatalogueSection):
-            self._between = (section.keys[1:] + section.keys[:-1]) / 2
-            self.extremes = joined_profiles([_sized(entry, _NO_VALUES) for entry in section.entries])
+            self.extremes = _with_sizes(section.entry_profiles)
         else:
-            self.extremes = _sized(section, section.extremes() if section.variables else _NO_VALUES)
+            self.extremes = _with_sizes(
+                section.profile(section.extremes() if section.variables else NO_VALUES)
+            )
 
     def profile(self, values: Floats) -> Profile:
         """With neither plating nor corrosion."""
-        if self.listed:
-            return chosen_profiles(self.extremes, np.searchsorted(self._between, values[:, 0]))
-        return _sized(self.section, values)
+        if isinstance(self.section, CatalogueSection):
+            return chosen_profiles(self.extremes, self.section.nearest(values))
+        return _with_sizes(self.section.profile(values))
 
     def depth(self, values: Floats) -> Floats:
         profile = self.profile(values)
@@ -85,22 +84,7 @@ class PanelSizing(NamedTuple):
     stiffener: StiffenerSizing
 
 
-def joined_profiles(profiles: Sequence[Profile], axis: int = 0) -> Profile:
-    """Bare profiles end to end, or with `axis=1` side by side."""
-    join: Callable[..., Any] = np.column_stack if axis else np.concatenate
-    height, web, width, flange, breadth, plate = map(join, zip(*(one.sizes for one in profiles), strict=True))
-    shapes = join([np.broadcast_to(one.shape, one.web_height.shape) for one in profiles])
-    return Profile(height, web, width, flange, breadth, plate, shapes, 0.0)
-
-
-def chosen_profiles(profile: Profile, index: Any) -> Profile:
-    """Some entries of each array that a profile has."""
-    fields = {key: value[index] for key, value in vars(profile).items() if isinstance(value, np.ndarray)}
-    return replace(profile, **fields)
-
-
-def _sized(section: Section, values: Floats) -> Profile:
-    profile = section.profile(values)
+def _with_sizes(profile: Profile | None) -> Profile:
     if profile is None:
         remedy = "Give a tee, an angle, a flat bar or a bulb flat by its sizes."
         raise InputError("the checks need the sizes of the web and flange, not properties", remedy)

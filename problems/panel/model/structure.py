@@ -11,13 +11,13 @@ from designopt.inputs.names import Names
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Floats
 
-from ...structural.profiles import Profile
+from ...structural.profiles import Profile, chosen_profiles, joined_profiles
 from ...structural.strength.plates import PlateField, Steel
 from ...structural.strength.stiffeners import Span
 from .geometry import SectionLines
 from .loading import PanelLoading
 from .schema import MidshipCase, PanelCase
-from .sizing import SizedPart, SizingBuilder, chosen_profiles, joined_profiles
+from .sizing import SizedPart, SizingBuilder
 
 ALL = slice(None)
 Which = int | slice  # one panel, or all along the last axis

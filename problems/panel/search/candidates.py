@@ -9,11 +9,11 @@ import numpy as np
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Flags, Floats, Ints
 
+from ...structural.profiles import chosen_profiles
 from ...structural.strength.plates import PlateField
 from ..analysis.hull_girder import AreaMoments, area_moments
 from ..limits.capacity import EASED, LeverRange, PanelCapacity
 from ..model.clearance import Clearances
-from ..model.sizing import chosen_profiles
 from ..model.structure import PanelModel, Scantlings
 from .grids import Grid
 

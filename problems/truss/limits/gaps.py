@@ -3,10 +3,10 @@
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_on_stress
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Flags
 
+from ...structural.materials import ALLOWABLE_STRESSES
 from .given import TrussLimits
 
 
@@ -49,7 +49,7 @@ def _review_strength(limits: TrussLimits, reading: Reading) -> None:
         ):
             reading.warn(f"limits.{key} is not given, so stresses in {key} have no limit.")
         for stress in sorted({values.min(), values[np.isfinite(values)].max(initial=0.0)} - {0.0, np.inf}):
-            warn_on_stress(reading, f"limits.{key}", stress)
+            ALLOWABLE_STRESSES.check(reading, f"limits.{key}", stress)
         if (above := np.isfinite(values) & (values > limits.model.materials.strengths)).any():
             reading.warn(f"limits.{key} is above the yield strength for {limits.groups_in_words(above)}.")
     if not loaded and table.model_fields_set - {"frequencies", "slenderness", "min_length"}:

@@ -40,7 +40,7 @@ from designopt.inputs.units.dimensions import LENGTH
 
 from ...structural.columns import ColumnCurve
 from ...structural.keys import MOST_LOAD_CASES, ByName, CombinationsTable, Factor, OneOrMore, WithSynonyms
-from ...structural.materials import Material
+from ...structural.materials import DENSITIES, Material
 from ...structural.section_plausibility import check_sections
 from ...structural.section_tables import StrutTable
 from .csv_files import with_csv_files
@@ -94,7 +94,7 @@ Flag = Annotated[bool, Field(strict=True)]
 
 
 class TrussMaterial(Material):
-    density: Positive[Density]
+    density: Annotated[Positive[Density], DENSITIES]
     thermal_expansion: Annotated[Number, AfterValidator(_expansion)] | None = None
 
 

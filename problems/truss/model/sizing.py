@@ -12,7 +12,7 @@ from designopt.model.arrays import Flags, Floats
 from designopt.model.variables import Variable
 
 from ...structural.columns import radius_of_gyration
-from ...structural.section_tables import StrutSection, offered, set_apart
+from ...structural.section_tables import StrutChoice
 from .geometry import Framework
 from .removal import REMOVED
 from .schema import GroupEntry, GroupSize, GyrationTable, TrussCase
@@ -182,20 +182,11 @@ class GroupSizes:
             raise InputError(f"group {name} has no size", remedy, f"{field}.area")
         tables = Names("table of sections", self._case.sections)
         self.tables[group] = table = tables[tables.index(size.sections, f"{field}.sections")]
-        entries = self._case.sections[table]
-        chosen = offered(entries, size.only, f"{field}.only", "section")
-        chosen.sort(key=lambda entry: (entries[entry].area, -(entries[entry].inertia or 0)))  # stiffer first
-        sections = {entry: entries[entry] for entry in chosen}
-        areas = set_apart(section.area for section in sections.values())
-        if inertias := _inertias(sections, f"sections.{table}"):
-            self.inertias[group] = Inertias(np.array(areas), np.array(inertias))
-        return Variable.listed(name, areas, labels=list(sections), unit=self._unit, relaxable=True)
-
-
-def _inertias(sections: dict[str, StrutSection], field: str) -> list[float]:
-    known = [section.inertia for section in sections.values() if section.inertia is not None]
-    for name, section in sections.items():
-        if known and section.inertia is None:
+        struts = StrutChoice(self._case.sections[table], size.only, f"{field}.only")
+        if not struts.without_inertia:
+            self.inertias[group] = Inertias(struts.areas, struts.inertias)
+        elif len(struts.without_inertia) < len(struts.labels):
             remedy = "Give every section of the table an inertia, so that none escapes the buckling check."
-            raise InputError("the section has no inertia", remedy, f"{field}.{name}")
-    return known
+            lightest = min(struts.without_inertia, key=struts.labels.index)
+            raise InputError("the section has no inertia", remedy, f"sections.{table}.{lightest}")
+        return struts.variable(name, self._unit)

@@ -6,9 +6,8 @@ import numpy as np
 import shapely
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import warn_of_unusual
 from designopt.inputs.reading import Reading
-from designopt.inputs.units.dimensions import STRESS
 from designopt.model.arrays import Floats
 
 from ....cad.plane import cross
@@ -22,7 +21,6 @@ from .tributary import Deck, Tributaries
 from .wheels import Prints, Vehicle, print_corners
 
 MOST_PARTS = 200_000
-USUAL_PRESSURES = (50.0, 5e6)  # Pa
 MOST_LEVERAGE = 0.1  # of a patch on an overhang: about what the lever rule would add to the outer beam
 ALONGSIDE = 0.1  # the sine of an angle
 
@@ -47,11 +45,7 @@ class Plating:
 
     def load(self, table: PressureTable, beams: list[int], case: str, field: str) -> LoadCase:
         """Faults name their field within the pressure's own table."""
-        peak = max(map(abs, table.pressure))
-        if peak:
-            warn_outside(
-                self.reading, f"{field}.pressure", peak, STRESS, USUAL_PRESSURES, "any usual pressure"
-            )
+        warn_of_unusual(self.reading, field, table)
         pressure, tributaries = self._pressure(table), self._tributaries(beams)
         self.pressures.setdefault(case, []).append(pressure)
         self._laid.setdefault(case, []).append((pressure, tributaries, field))

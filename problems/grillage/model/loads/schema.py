@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from designopt.errors import InputError
+from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.quantities import (
     Angle,
     Force,
@@ -16,6 +17,7 @@ from designopt.inputs.quantities import (
     Stress,
 )
 from designopt.inputs.schema import Schema
+from designopt.inputs.units.dimensions import FORCE, STRESS
 
 from ....structural.keys import Factor, OneOrMore
 from ..coordinates import Pair, Place, Point, Polygon
@@ -23,6 +25,9 @@ from ..coordinates import Pair, Place, Point, Polygon
 MOST_POINTS = 10_000
 MOST_PRESSURES = 200
 MOST_WHEELS = 64
+USUAL_FORCES = UsualRange(FORCE, 5.0, 1e8, "any usual load")
+USUAL_PRESSURES = UsualRange(STRESS, 50.0, 5e6, "any usual pressure")
+InPlaneStress = Annotated[Stress, UsualRange(STRESS, 3e5, 2e9, "any usual stress")]
 
 
 class LineTable(Schema):
@@ -32,11 +37,11 @@ class LineTable(Schema):
 
 class PointTable(Schema):
     at: Place
-    force: Force
+    force: Annotated[Force, USUAL_FORCES]
 
 
 class PressureTable(Schema):
-    pressure: Pair[Stress]
+    pressure: Annotated[Pair[Stress], USUAL_PRESSURES]
     on: OneOrMore[Name]
     patch: Polygon | None = None
     start: Point | None = Field(default=None, alias="from")
@@ -74,9 +79,9 @@ class VehicleTable(Schema):
 
 
 class InPlaneTable(Schema):
-    compression_x: Stress = 0.0
-    compression_y: Stress = 0.0
-    shear: Stress = 0.0
+    compression_x: InPlaneStress = 0.0
+    compression_y: InPlaneStress = 0.0
+    shear: InPlaneStress = 0.0
 
 
 class LoadTable(Schema):

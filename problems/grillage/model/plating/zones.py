@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import warn_outside
+from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH
 from designopt.model.arrays import Floats, Ints
@@ -13,7 +13,7 @@ from ....structural.strength.plates import Steel
 from ..loads.deck import polygon_corners
 from ..schema import DeckTable
 
-USUAL_PLATES = (5e-4, 0.15)  # m
+USUAL_PLATES = UsualRange(LENGTH, 5e-4, 0.15, "that of any usual plate")
 
 
 class DeckZones:
@@ -33,9 +33,7 @@ class DeckZones:
                 fault = f"an addition of {self.corrosion:g} leaves nothing of a plate {choice.lower:g} thick"
                 raise InputError(fault, "Give gross thicknesses, each above the addition.", "deck.corrosion")
             usual = float(np.clip(reading.units.convert(10.0, "mm", LENGTH), choice.lower, choice.upper))
-            warn_outside(
-                reading, f"{field}.thickness", usual, LENGTH, USUAL_PLATES, "that of any usual plate"
-            )
+            USUAL_PLATES.check(reading, f"{field}.thickness", usual)
         deck = rest = shapely.Polygon(polygon_corners(table.outline, "deck.outline"))
         parts = []
         for field, zone in zip(fields[1:], table.zones.values(), strict=True):
