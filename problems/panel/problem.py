@@ -14,7 +14,7 @@ from designopt.model.space import Design
 from designopt.plugin import SearchContext, Stage
 
 from ..structural.trading import USAGE, TradeableStructure, in_batches
-from .analysis.response import PanelResponse
+from .analysis.hull_girder import PanelResponse
 from .limits.criteria import LOADED_CHECKS, PanelLimits
 from .limits.findings import PanelFindings
 from .limits.plausibility import PanelPlausibility

@@ -1,4 +1,4 @@
-"""Assembling and factorising symmetric matrices that are linear in the stiffnesses of their members."""
+"""Symmetric matrices that are linear in their members' stiffnesses: assembly, factors and softest motion."""
 
 from collections.abc import Callable
 
@@ -15,6 +15,7 @@ WIDEST_BAND = 250
 
 # Takes and gives one vector to a row. It gives NaN where the matrix is singular.
 Solve = Callable[[Floats], Floats]
+ITERATIONS = 25
 
 
 class Assembly:
@@ -124,3 +125,16 @@ def _products(rows: sparse.csr_array) -> tuple[Ints, Ints, Ints, Floats]:
     within = np.arange(len(owner)) - (np.cumsum(counts**2) - counts**2)[owner]
     first, second = rows.indptr[owner] + np.divmod(within, counts[owner])
     return owner, rows.indices[first], rows.indices[second], rows.data[first] * rows.data[second]
+
+
+def softest_motion(strains: sparse.csr_array, weight: sparse.sparray, shift: float) -> tuple[float, Floats]:
+    """The least size of `strains` @ motion, and that motion, which is of unit size by the matrix `weight`.
+
+    The method is inverse iteration. `shift` is about the square of a strain that counts as none.
+    """
+    factor = symmetric_lu(strains.T @ strains + shift * weight)
+    motion = np.random.default_rng(0).normal(size=strains.shape[1])
+    for _ in range(ITERATIONS):
+        motion = factor.solve(weight @ motion)
+        motion /= np.sqrt(motion @ (weight @ motion))
+    return float(np.linalg.norm(strains @ motion)), motion

@@ -26,12 +26,10 @@ from .analysis.statics import ACCURACY
 from .limits.bound import lower_bound
 from .limits.cautions import cautions
 from .limits.findings import TrussFindings
-from .limits.gaps import review_gaps
 from .limits.given import TrussLimits
-from .limits.plausibility import check_scale
-from .model.removal import RemovalSpace, with_removal
+from .limits.plausibility import check_scale, review_gaps
 from .model.schema import TrussCase
-from .model.sizing import Inertias
+from .model.sizing import Inertias, RemovalSpace, with_removal
 from .model.structure import TrussModel
 from .search.designs import MECHANISM, TrussDesigns, has_layout_choices
 

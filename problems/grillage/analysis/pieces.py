@@ -1,7 +1,11 @@
-"""Cutting elements into pieces wherever a load starts, stops or acts.
+"""Dividing the beams: into pieces wherever a load starts, stops or acts, and into bays between supports.
 
 On a piece the load is linear, so the moment is a cubic and the deflection a quintic in t, which runs from
 0 to 1 along it. Pieces add no freedoms, and may be as short as they like.
+
+A bay of a continuous beam is measured from its own chord. Which crossing beams hold a beam up depends on the
+design. So it is divided several times: at all the beams that cross it, then at all but those of the lightest
+section, and so on.
 """
 
 from collections.abc import Sequence
@@ -13,8 +17,10 @@ from numpy.polynomial.polynomial import polyint
 from designopt.errors import InputError
 from designopt.model.arrays import Floats, Ints
 
+from ..model.geometry import ranges
 from ..model.loads.cases import LoadCase
 from ..model.mesh import Mesh
+from ..model.structure import GrillageModel
 
 MOST_LOADED_PIECES = 1_000_000  # pieces times load cases
 SAME_STATION = 1e-9  # of a beam's length
@@ -183,3 +189,50 @@ def _with_stops(stops: Floats, loads: set[float]) -> Floats:
     after = np.searchsorted(stops, stations).clip(1, len(stops) - 1)
     clear = np.minimum(stations - stops[after - 1], stops[after] - stations) > least_gap
     return np.union1d(stops, stations[clear & (np.diff(stations, prepend=-np.inf) > least_gap)])
+
+
+class Bays:
+    """A row for each piece of each bay, in the order of the pieces.
+
+    A chord runs between two `joints`. That of an overhang is level, and has its root for both.
+    """
+
+    def __init__(self, model: GrillageModel, pieces: Pieces) -> None:
+        mesh = model.mesh
+        element, first, last, near, far = _bays(model).T
+        bay, piece = ranges(pieces.first_of_element[element], pieces.after_element[element])
+        order = np.argsort(piece, kind="stable")
+        bay, self.piece = bay[order], piece[order]
+        self.start: Floats = mesh.stop_station[first[bay]]
+        self.length: Floats = mesh.stop_station[last[bay]] - self.start
+        self.joints: Ints = mesh.stop_joint[np.stack([near[bay], far[bay]])]
+        self.share = (
+            np.stack([pieces.station[self.piece] - self.start, pieces.length[self.piece]]) / self.length
+        )
+        self.pieces, self.firsts = np.unique(self.piece, return_index=True)
+        self.first_row = np.searchsorted(self.piece, np.arange(len(pieces.beam) + 1))
+
+    def from_chords(self, deflection: Floats, at_joints: Floats) -> Floats:
+        """The pieces' polynomials of deflection, less the chord of each row."""
+        sag, (near, far) = deflection[..., self.piece], (at_joints[..., ends] for ends in self.joints)
+        sag[0] -= near + (far - near) * self.share[0]
+        sag[1] -= (far - near) * self.share[1]
+        return sag
+
+
+def _bays(model: GrillageModel) -> Ints:
+    """Rows of an element, the stops that bound a bay of it, and those that bound that bay's chord."""
+    mesh, own = model.mesh, model.beam_ranks[model.mesh.stop_beam]
+    crossing = np.full(len(own), -1.0)
+    np.maximum.at(crossing, mesh.meetings[:, 0], own[mesh.meetings[:, 1]])
+    crossing[model.freedoms.bearing[mesh.stop_joint]] = np.inf
+    found = [np.empty((0, 5), np.intp)]
+    for rank in np.unique(model.beam_ranks):
+        first, last = mesh.bays(crossing >= rank)
+        tip = mesh.is_end & (crossing < np.minimum(own, rank))
+        near, far = np.where(tip[first], last, first), np.where(tip[last], first, last)
+        held = (near != far) | (crossing[near] > own[near])  # an overhang needs a heavier beam at its root
+        is_span = mesh.stop_station[last] - mesh.stop_station[first] == model.freedoms.element_spans
+        rows = np.column_stack([np.arange(len(first)), first, last, near, far])
+        found.append(rows[held & ~is_span & ~(tip[first] & tip[last])])
+    return np.unique(np.concatenate(found), axis=0)

@@ -1,4 +1,4 @@
-"""The direct stiffness analysis of a grillage of Timoshenko beams, for a batch of designs.
+"""The direct stiffness analysis of a grillage of Timoshenko beams, with one factorisation for each design.
 
 Deflection is positive downward, a moment is positive when it sags, and shear is its rate of change.
 """
@@ -12,13 +12,60 @@ from scipy.sparse import coo_array, csr_array, eye_array, vstack
 
 from designopt.model.arrays import Floats
 
-from ...structural.banded import Solve, apply
+from ...structural.banded import Assembly, Factoriser, Solve, apply
 from ..model.loads.cases import in_plane_stresses
 from ..model.structure import GrillageModel, Sized
 from .pieces import Pieces
-from .statics import JointEquilibrium
 
+MOST_BAND_ENTRIES = 40_000_000  # beyond which the factorisation is a sparse one
+MOST_STEPS = 6
+BALANCED, UNBALANCED = 1e-12, 1e-9  # the worst joint's residual, over the whole load
 BATCH_FLOATS = 2_000_000
+
+
+class JointEquilibrium:
+    """K = Bᵀ diag(k) B, where B, the `strains`, is the same for every design.
+
+    `levers` divide the load on each freedom, so that moments and forces can be compared.
+    """
+
+    def __init__(self, strains: csr_array, levers: Floats) -> None:
+        self.strains, self.gather, self.levers = strains, csr_array(strains.T), levers
+        self.size: int = strains.shape[1]
+        self.factoriser = Factoriser(Assembly(strains), MOST_BAND_ENTRIES // max(self.size, 1))
+
+    def factorise(self, stiffness: Floats) -> list[Solve]:
+        if not self.size:
+            return [np.copy] * len(stiffness)
+        return self.factoriser.factorise(self.factoriser.assembly.entries(stiffness))
+
+    def solve(
+        self, solvers: list[Solve], stiffness: Floats, locked: Floats, loads: Floats
+    ) -> tuple[Floats, Floats]:
+        """The movements and the forces of the modes, of shape (designs, load cases, freedoms or modes).
+
+        `stiffness` is (designs, modes), and `locked` the forces with every joint held. A design is refined
+        until its joints balance, and is NaN if they never do. Each step corrects the forces themselves, as
+        those of a very stiff element cannot be had from the total movements.
+        """
+        movements, forces = np.zeros_like(loads), locked.copy()
+        if not self.size:
+            return movements, forces
+        residual = loads - apply(self.gather, forces)
+        scale = (np.abs(residual) / self.levers).cumsum(axis=-1)[..., -1] + np.finfo(float).tiny
+        errors = np.ones(len(loads))
+        for _ in range(MOST_STEPS):
+            step = np.zeros_like(loads)
+            for row in np.flatnonzero(errors > BALANCED):
+                step[row] = solvers[row](residual[row])
+            movements += step
+            forces += stiffness[:, None] * apply(self.strains, step)
+            residual = loads - apply(self.gather, forces)
+            errors = ((np.abs(residual) / self.levers).max(axis=-1) / scale).max(axis=-1)
+            if not (errors > BALANCED).any():
+                break
+        movements[errors > UNBALANCED] = forces[errors > UNBALANCED] = np.nan
+        return movements, forces
 
 
 class Elastic(NamedTuple):

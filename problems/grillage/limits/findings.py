@@ -11,8 +11,8 @@ from designopt.model.checks import Check
 
 from ...structural.limits import envelope, first_greatest
 from ...structural.profiles import SectionProperties
+from ..analysis.effects import Readings
 from ..analysis.influence import influences_of
-from ..analysis.readings import Readings
 from .layouts import TIE, ReadyLayout
 from .response import AnalysedBatch, Peak
 

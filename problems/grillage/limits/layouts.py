@@ -15,9 +15,9 @@ from designopt.model.problem import Evaluation
 from designopt.model.space import DesignSpace
 
 from ...structural.limits import GroupedColumns, LimitSet
-from ..analysis.bays import Bays
 from ..analysis.effects import Effects
 from ..analysis.influence import Influence, influences_of
+from ..analysis.pieces import Bays
 from ..analysis.solver import GrillageAnalysis
 from ..analysis.vibration import FirstMode
 from ..model.arrangement import Arrangement

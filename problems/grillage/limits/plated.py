@@ -15,7 +15,7 @@ from ...structural.limits import Governing, Ratio, Rule, at_most, share_of
 from ...structural.strength import stiffeners
 from ...structural.strength.plates import COMMON_FORM, VON_MISES, PlateField, critical_stresses
 from ...structural.working import EVERYWHERE, Spot, Values, given, named
-from ..analysis.readings import combined_stress
+from ..analysis.effects import combined_stress
 from ..analysis.solver import GrillageAnalysis
 from ..model.geometry import point_text
 from .beams import BeamLimit, BeamWorking

@@ -13,8 +13,7 @@ from ...structural.profiles import Profile
 from ...structural.strength.plates import LoadedPlate, PlaneStress, PlateField, Steel, von_mises
 from ...structural.strength.stiffeners import Proportions
 from ...structural.working import EVERYWHERE, Spot
-from ..analysis.effects import Effects
-from ..analysis.readings import AT_END
+from ..analysis.effects import AT_END, Effects
 from ..analysis.vibration import FirstMode
 from ..model.geometry import point_text
 

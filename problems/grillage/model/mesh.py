@@ -1,4 +1,4 @@
-"""Finding the joints from the geometry, and cutting the beams into elements between them."""
+"""The mesh: joints found from the geometry, the elements between them, and how far apart those lie."""
 
 from functools import cached_property
 
@@ -10,12 +10,13 @@ from designopt.errors import InputError
 from designopt.model.arrays import Flags, Floats, Ints
 
 from ...cad.plane import cross
-from .geometry import Layout, point_text
+from .geometry import Layout, normal, point_text
 
 MOST_JOINTS = 20_000
 SHORTEST_BEAM = 10  # tolerances
 PARALLEL = 1e-12  # the sine of an angle
 WIDEST_KINK = 0.01  # radians: beams that meet at a larger angle are never taken to be in line
+SIDE_BY_SIDE = 0.5  # the sine of the widest angle between such beams
 
 
 class Mesh:
@@ -208,3 +209,44 @@ def _refuse_repeated_pillars(mesh: Mesh) -> None:
 def _too_many_joints() -> InputError:
     remedy = "Model a part of the structure, or leave out the small stiffeners."
     return InputError(f"the beams make more than {MOST_JOINTS:,} joints", remedy, "beams")
+
+
+def beams_beside(mesh: Mesh, counted: Flags) -> tuple[Floats, Ints]:
+    """To the left and to the right of each element's middle: the distance to the next beam, and that beam.
+
+    `counted[i, j]` says whether beam j counts as a neighbour of beam i. With none, the distance is infinite.
+    """
+    layout = mesh.layout
+    sines = np.abs(cross(layout.directions[:, None], layout.directions))
+    return _first_hits(mesh, layout.tips, counted & (sines < SIDE_BY_SIDE), layout.tolerance)
+
+
+def edges_beside(mesh: Mesh, sides: Floats) -> tuple[Floats, Ints]:
+    """Likewise for the sides of a polygon. A side that the element lies on is passed over."""
+    return _first_hits(
+        mesh, sides, np.ones((len(mesh.layout.beams), len(sides)), bool), mesh.layout.tolerance
+    )
+
+
+def points_beside(mesh: Mesh, share: float) -> Floats:
+    """Just to the left and to the right of each element, at this share of its length."""
+    layout = mesh.layout
+    points = layout.point(mesh.element_beam, mesh.element_stations[:, 0] + share * mesh.element_length)
+    aside = 3 * layout.tolerance * normal(layout.directions[mesh.element_beam])
+    return np.stack([points + aside, points - aside])
+
+
+def _first_hits(mesh: Mesh, lines: Floats, counted: Flags, least: float) -> tuple[Floats, Ints]:
+    layout, count = mesh.layout, len(mesh.element_beam)
+    distances, hits = np.full((2, count), np.inf), np.zeros((2, count), np.intp)
+    for beam in np.flatnonzero(counted.any(axis=1)).tolist():
+        own, others = mesh.elements_of(beam), np.flatnonzero(counted[beam])
+        offsets, direction = lines[others] - layout.starts[beam], layout.directions[beam]
+        along, across = offsets @ direction, offsets @ normal(direction)
+        with np.errstate(all="ignore"):
+            shares = (mesh.element_stations[own].mean(axis=1)[:, None] - along[:, 0]) / np.diff(along)[:, 0]
+            levels = across[:, 0] + shares * np.diff(across)[:, 0]
+        levels = np.stack([levels, -levels])
+        levels = np.where((shares >= 0) & (shares <= 1) & (levels > least), levels, np.inf)
+        distances[:, own], hits[:, own] = levels.min(axis=-1), others[levels.argmin(axis=-1)]
+    return distances, hits

@@ -31,11 +31,11 @@ from designopt.inputs.units.dimensions import LENGTH, NUMBER, Units
 
 from ...structural.columns import ColumnCurve
 from ...structural.cost import CostTable, Objective
-from ...structural.hollow_sections import HOLLOW_FAMILIES, hollow_sections
 from ...structural.keys import MOST_LOAD_CASES, ByName, CombinationsTable, Entries, OneOrMore, WithSynonyms
 from ...structural.materials import Material
 from ...structural.section_schema import AnySection
 from ...structural.section_tables import StrutTable, read_strut_table
+from ...structural.stock import HOLLOW_FAMILIES, hollow_sections
 from .coordinates import Pair, Place, Polygon
 from .loads.schema import MOST_POINTS, LoadTable
 

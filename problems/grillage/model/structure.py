@@ -10,11 +10,10 @@ from designopt.model.arrays import Floats, Ints
 
 from ...structural.profiles import Profile, SectionProperties
 from .arrangement import Arrangement
-from .freedoms import Freedoms
+from .freedoms import Freedoms, layout_warnings, refuse_mechanisms
 from .loads.loading import GrillageLoading
 from .mesh import build_mesh
 from .scantlings import GrillageSizes
-from .stability import layout_warnings, refuse_mechanisms
 
 if TYPE_CHECKING:
     from .plating.attached import AttachedPlating

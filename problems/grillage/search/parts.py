@@ -11,7 +11,7 @@ from designopt.model.space import DesignSpace
 
 from ...structural.profiles import OUTSTANDS, Profile
 from ...structural.sections import Section
-from ..model.pillars import PillarGroup
+from ..model.scantlings import PillarGroup
 from ..model.structure import GrillageModel
 
 MOST_OPTIONS = 7_000

@@ -23,8 +23,7 @@ from ...structural.strength.stiffeners import (
     Stiffener,
 )
 from ...structural.working import EVERYWHERE, Spot, given, named
-from ..analysis.hull_girder import lever
-from ..analysis.response import PanelResponse
+from ..analysis.hull_girder import PanelResponse, lever
 from ..model.clearance import Clearances
 from ..model.structure import PanelModel
 

@@ -7,7 +7,7 @@ from designopt.model.arrays import Floats
 from designopt.model.checks import Check
 
 from ...structural.working import EVERYWHERE
-from ..analysis.response import PanelResponse
+from ..analysis.hull_girder import PanelResponse
 from ..model.outlines import crossing_panels
 from .criteria import LOADED_CHECKS, LoadedPanels, PanelLimits
 

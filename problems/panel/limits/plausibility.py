@@ -14,7 +14,7 @@ from designopt.report.digits import quantity
 from ...structural.cost import check_cost
 from ...structural.keys import listing
 from ...structural.materials import check_yield_strength
-from ..analysis.response import PanelResponse
+from ..analysis.hull_girder import PanelResponse
 from ..model.clearance import COLLIDE
 from ..model.outlines import crossing_panels
 from ..model.structure import PanelModel

@@ -14,10 +14,9 @@ from designopt.model.arrays import Floats
 from designopt.model.variables import Variable
 from designopt.report.digits import ALL_DIGITS
 
-from ...structural.catalogue import NO_VALUES, CatalogueSection, build_section
 from ...structural.profiles import Profile, chosen_profiles
 from ...structural.section_schema import SectionTable
-from ...structural.sections import Section
+from ...structural.sections import NO_VALUES, CatalogueSection, Section, build_section
 from .schema import PlatingTable, SameAs
 
 

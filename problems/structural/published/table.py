@@ -11,9 +11,8 @@ from statistics import median
 from designopt.errors import InputError
 from designopt.inputs.names import Names, shown
 from designopt.inputs.reading import Reading
-from designopt.inputs.tables.numbers import TableNumbers, numeral_of
+from designopt.inputs.tables.numbers import TableNumbers, numeral_of, remarks_beside
 from designopt.inputs.tables.reader import require_within_header, without_totals
-from designopt.inputs.tables.remarks import remarks_beside
 from designopt.inputs.tables.sheets import SheetRow, read_spreadsheet
 from designopt.inputs.units.dimensions import AREA, LENGTH
 

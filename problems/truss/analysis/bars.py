@@ -1,4 +1,4 @@
-"""The members' geometry for a batch of designs, and the matrices that follow from it."""
+"""A batch of designs as members: their areas, geometry and restraints, and the matrices that follow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from designopt.inputs.quantities import SMALLEST
-from designopt.model.arrays import Floats, Ints
+from designopt.model.arrays import Flags, Floats, Ints
 
 from ...structural.banded import Assembly, Factoriser, Solve, apply
 from ..model.geometry import Framework
@@ -140,3 +140,32 @@ class Stiffness:
 
     def factorise(self, entries: Floats) -> Sequence[Solve]:
         return self.factoriser.factorise(entries)
+
+
+@dataclass(frozen=True)
+class TrussBatch:
+    """One design to a row; where every design is alike, an array may have a single row.
+
+    `sizes` are by group, and a removed group's is its least, so that its section can still be asked for.
+    `areas` and `present` are by member. `dropped` is by node. `springs` also hold the dropped nodes still.
+    """
+
+    designs: Floats
+    sizes: Floats
+    areas: Floats
+    present: Flags
+    dropped: Flags
+    springs: Floats
+    bars: Bars
+
+    def __len__(self) -> int:
+        return len(self.designs)
+
+    def of(self, rows: slice | Ints) -> "TrussBatch":
+        if len(self) == 1:
+            return self
+        alike = slice(None) if len(self.present) < len(self) else rows
+        own = self.designs[rows], self.sizes[rows], self.areas[rows]
+        return TrussBatch(
+            *own, self.present[alike], self.dropped[alike], self.springs[alike], self.bars.of(rows)
+        )

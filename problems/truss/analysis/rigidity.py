@@ -6,11 +6,10 @@ import numpy as np
 
 from designopt.model.arrays import Flags, Floats
 
-from ...structural.mechanisms import ITERATIONS
+from ...structural.banded import ITERATIONS
 from ..model.geometry import Framework
 from ..model.stability import FREE_RATIO, TRANSLATION_WEIGHT
-from .bars import BarSlopes, Stiffness, along, gathered, partings
-from .batch import TrussBatch
+from .bars import BarSlopes, Stiffness, TrussBatch, along, gathered, partings
 
 WATCHED = 5.0  # a ratio over this many times the least allowed is not worked out
 

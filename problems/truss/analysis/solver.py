@@ -10,11 +10,9 @@ from designopt.model.arrays import Flags, Floats
 
 from ...structural.banded import Solve, apply
 from ..model.structure import TrussModel
-from .bars import Bars, BarSlopes, FixedBars, MovedBars, Stiffness
-from .batch import TrussBatch
+from .bars import Bars, BarSlopes, FixedBars, MovedBars, Stiffness, TrussBatch
 from .rigidity import Rigidity, Softness
-from .slack import SLACK_STIFFNESS, SlackState, slack_state
-from .statics import Statics, TrussResponse
+from .statics import SLACK_STIFFNESS, SlackState, Statics, TrussResponse, slack_state
 from .vibration import Modes, Vibration
 
 BATCH_NUMBERS = 250_000  # a batch whose arrays stay about this small also stays in the cache

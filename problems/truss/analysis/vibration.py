@@ -11,8 +11,7 @@ from designopt.model.arrays import Floats
 
 from ...structural.banded import Assembly, Solve, symmetric_lu
 from ..model.structure import TrussModel
-from .bars import BarSlopes, Stiffness, along, partings
-from .batch import TrussBatch
+from .bars import BarSlopes, Stiffness, TrussBatch, along, partings
 
 LARGEST_DENSE = 200  # freedoms; Lanczos is quicker above
 LARGEST_DENSE_FALLBACK = 4000

@@ -9,8 +9,8 @@ from designopt.inputs.reading import Reading, named_file
 from designopt.inputs.tables.reader import ColumnSpec, is_table_file
 from designopt.inputs.units.dimensions import LENGTH
 
-from ...structural.hollow_sections import HOLLOW_FAMILIES, hollow_sections
 from ...structural.section_tables import read_strut_table
+from ...structural.stock import HOLLOW_FAMILIES, hollow_sections
 
 _NAME = ("id", "no", "no.", "number", "label")
 NODE_HEADINGS = (

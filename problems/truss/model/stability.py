@@ -14,7 +14,7 @@ from scipy import sparse
 from designopt.errors import InputError
 from designopt.model.arrays import Floats
 
-from ...structural.mechanisms import softest_motion
+from ...structural.banded import softest_motion
 from .geometry import Framework
 from .supports import AXES
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from designopt.inputs.units.dimensions import Units
 from designopt.problems.structural.columns import CURVES, column_stress, reduction
-from designopt.problems.structural.hollow_sections import HOLLOW_FAMILIES, hollow_sections
+from designopt.problems.structural.stock import HOLLOW_FAMILIES, hollow_sections
 from designopt.problems.structural.working import given as term
 from designopt.problems.structural.working import working_lines
 

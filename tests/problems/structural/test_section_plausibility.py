@@ -5,8 +5,8 @@ from designopt import InputError
 from designopt.inputs.cases import task_from_case
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import Units
-from designopt.problems.structural.catalogue import build_section
 from designopt.problems.structural.section_schema import read_section
+from designopt.problems.structural.sections import build_section
 from designopt.problems.truss import Truss
 
 IPE_200 = {"shape": "properties", "area": 2850, "inertia": 1943e4, "modulus": 194e3, "torsion": 7e4}

@@ -5,8 +5,8 @@ from designopt import InputError
 from designopt.inputs.reading import Reading
 from designopt.inputs.schema import as_data
 from designopt.inputs.units.dimensions import Units
-from designopt.problems.structural.catalogue import build_section
 from designopt.problems.structural.section_schema import read_section
+from designopt.problems.structural.sections import build_section
 
 
 def areas(section, length="mm"):

@@ -8,9 +8,8 @@ from ....structural.profiles import Profile
 from ....structural.strength.stiffeners import Span, effective_breadth
 from ..freedoms import Freedoms
 from ..loads.tributary import Deck
-from ..mesh import Mesh
+from ..mesh import Mesh, beams_beside, edges_beside, points_beside
 from ..scantlings import GrillageSizes
-from ..spacing import beams_beside, edges_beside, points_beside
 
 WIDER = 1.25  # a girder holds up another that has this much less plating
 LEAST_WEB = 0.02  # the share that a slot is taken to leave, so that the stress stays finite

@@ -7,7 +7,7 @@ from support.grillages import THIN_DESIGN, assessed, beam, check_named, grillage
 
 from designopt.errors import InputError
 from designopt.problems.grillage import Grillage
-from designopt.problems.grillage.model.plating.field_loads import print_pressures
+from designopt.problems.grillage.model.plating.fields import print_pressures
 
 STRIP = {"outline": [(0, -500), (8000, 500)]}
 AXLES = [((0, -700), 4e4, (300, 400)), ((0, 700), 4e4, (300, 400)), ((1300, 0), 2.5e4, (200, 250))]

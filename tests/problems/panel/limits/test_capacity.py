@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.panels import flat, hull, midship, panel, strip, tee
 
-from designopt.problems.panel.analysis.response import PanelResponse
+from designopt.problems.panel.analysis.hull_girder import PanelResponse
 from designopt.problems.panel.limits.capacity import PanelCapacity
 
 SIZES = [{"min": low, "max": high} for low, high in ((60, 400), (7, 16), (50, 200), (8, 24))]

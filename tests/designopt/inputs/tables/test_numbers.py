@@ -2,7 +2,7 @@
 
 import pytest
 
-from designopt.inputs.tables.remarks import names_other_units
+from designopt.inputs.tables.numbers import names_other_units
 from designopt.inputs.units.dimensions import Units
 
 FOREIGN = [
