@@ -4,7 +4,7 @@ Sizes are in mm and stresses in MPa. It uses none of the product.
 """
 
 from dataclasses import dataclass
-from math import pi, sqrt
+from math import inf, pi, sqrt
 
 IMPERFECTIONS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
 
@@ -55,13 +55,12 @@ class Plate:
         return self.s / self.t / (125 * sqrt(235 / self.fy))
 
     def thickness(self, usage, pressure, equivalent_stress):
-        """Only where the stresses in the plane leave something for the pressure."""
         if not pressure:
             return 0.0
         ka = min(max((1.1 - 0.25 * self.aspect) ** 2, 0.72), 1)
         allowable = usage * self.fy
         reserve = min(allowable, 1.3 * (allowable - equivalent_stress))
-        return 0.5 * ka * self.s * sqrt(abs(pressure) / reserve) / self.t
+        return 0.5 * ka * self.s * sqrt(abs(pressure) / reserve) / self.t if reserve > 0 else inf
 
     def buckling(self, usage, sx, sy, tau):
         if self.breadth > self.length:

@@ -2,12 +2,14 @@
 
 from math import pi, sqrt
 
+import numpy as np
 import pytest
 from pytest import approx
 from support.grillages import UNITS, beam
-from support.strength_by_formula import Plate, Stiffener, effective_breadth, von_mises
-from support.utilisations import utilisations
+from support.strength_by_formula import Plate, Stiffener, beam_column, effective_breadth, von_mises
+from support.utilisations import utilisations, verdict
 
+import designopt
 from designopt.problems.grillage import Grillage
 
 E, FY, USAGE, T = 206e3, 235, 0.8, 10
@@ -93,3 +95,228 @@ def test_a_short_span_has_a_narrow_effective_breadth(ends, divisor, r):
     found = utilisations(problem)
     assert found["bending stress"] == approx(100 * 900**2 / divisor / section.modulus / 100)
     assert found["plate stress"] == approx(100 * 900**2 / divisor / section.plate_modulus / FY)
+
+
+def test_a_deck_in_metres_has_the_checks_of_one_in_millimetres():
+    """A bulb flat's equivalent angle and ε are the formulas that have units of their own."""
+    sections = {"s": {"shape": "bulb-flat", "height": 0.1, "thickness": 0.007}}
+    problem = deck(
+        {"b": beam((0, 0.6), (2, 0.6))},
+        (2, 1.2),
+        {"lines": {"b": 5e3}},
+        sections,
+        plating={"thickness": 0.01},
+        units={"length": "m", "force": "N", "mass": "kg"},
+        material={"youngs_modulus": E * 1e6, "shear_modulus": 79e9, "density": 7850, "yield_strength": 355e6},
+        limits={"usage": 1, "bending": 1e8},
+    )
+    bulb = Stiffener.of({"shape": "bulb-flat", "height": 100, "thickness": 7})
+    modulus = bulb.on(effective_breadth(600, 2000, fixed=False), T).modulus
+    found = utilisations(problem)
+    assert found["bending stress"] == approx(5 * 2000**2 / 8 / modulus / 100)
+    assert found["web slenderness"] == approx(bulb.proportions(355)["web slenderness"])
+
+
+def test_the_plating_takes_the_worst_pairing_of_its_stresses():
+    """Two like beams cross at their middles, and share a force there."""
+    beams = {"x": beam((0, 1500), (3000, 1500)), "y": beam((1500, 0), (1500, 3000))}
+    sections = {"s": TEE | {"plate_breadth": 500}}
+    bending = 2e4 * 3000 / 4 / PROFILE.on(500, T).plate_modulus
+    for force, sx, sy in ((-4e4, -90, -80), (4e4, 90, 80), (4e4, -90, -80), (-4e4, -30, -90), (4e4, 20, 90)):
+        load = {"points": [{"at": (1500, 1500), "force": force}]}
+        load["in_plane"] = {"compression_x": sx, "compression_y": sy}
+        added = (0, bending if force > 0 else -bending)
+        worst = max(von_mises(sx + along, sy + across, 0) for along in added for across in added)
+        found = utilisations(deck(beams, (3000, 3000), load, sections))
+        assert found["plate stress"] == approx(worst / (USAGE * FY))
+
+
+def crossed(stiffeners, girders, ends="pinned", **more):
+    """A deck 6 m square, with beams `s` along x and `g` along y at these places."""
+    beams = {f"s{y}": beam((0, y), (6000, y), ends) for y in stiffeners}
+    beams |= {f"g{x}": beam((x, 0), (x, 6000), section="g") for x in girders}
+    limits = {"usage": USAGE, "section_modulus": 1e6}
+    sections = {"s": TEE, "g": DEEP, "light": TEE | {"web_height": 120}}
+    return deck(beams | more, (6000, 6000), {"self_weight": True}, sections, limits=limits)
+
+
+DEEP = TEE | {"web_height": 400}
+
+
+def assert_acts_as(problem, section, role, width, span, fixed):
+    """The role sets the limit on the web; the width, the span and the ends set the effective breadth."""
+    checks = {check.name: check for check in verdict(problem, {}) if check.place == section}
+    profile = Stiffener.of({"s": TEE, "g": DEEP}[section])
+    modulus = profile.on(effective_breadth(width, span, fixed), T).modulus
+    assert checks["web slenderness"].limit == approx(100 if role == "girder" else 40)
+    assert checks["least section modulus"].utilisation == approx(1e6 / modulus)
+
+
+@pytest.mark.parametrize(
+    ("spacing", "girder_spacing", "s", "g"),
+    [
+        # `s` is crossed by beams over 1.25 times as widely spaced, which hold it up.
+        (1000, 1500, ("stiffener", 1000, 1500, True), ("girder", 1500, 6000, False)),
+        # At 1.2 times both are girders, and neither holds the other.
+        (1000, 1200, ("girder", 1000, 6000, False), ("girder", 1200, 6000, False)),
+        (1500, 1000, ("girder", 1500, 6000, False), ("stiffener", 1000, 1500, True)),
+    ],
+)
+def test_the_spacings_tell_stiffeners_from_girders(spacing, girder_spacing, s, g):
+    problem = crossed(range(spacing, 6000, spacing), range(girder_spacing, 6000, girder_spacing))
+    assert_acts_as(problem, "s", *s)
+    assert_acts_as(problem, "g", *g)
+
+
+def test_a_crossed_beam_with_lighter_ones_beside_it_is_a_girder():
+    """It has the plating half-way to the next girder, and the one wider girder holds it up."""
+    light = {f"l{y}": beam((0, y), (6000, y), section="light") for y in (750, 2250, 3750, 5250)}
+    problem = crossed((1500, 3000, 4500), (3000,), **light)
+    assert_acts_as(problem, "s", "girder", 1500, 3000, True)
+    assert_acts_as(problem, "g", "girder", 3000, 6000, False)
+
+
+@pytest.mark.parametrize("ends", [("fixed", "pinned"), ("pinned", "fixed"), ("pinned", {"spring": 1e9})])
+def test_one_restrained_end_gives_the_lesser_breadth(ends):
+    assert_acts_as(crossed((2000, 4000), (), ends), "s", "stiffener", 2000, 6000, True)
+
+
+def test_a_flat_bar_keeps_its_own_limit_as_a_girder():
+    beams = {"b": beam((0, 700), (3000, 700), role="girder")}
+    sections = {"s": {"shape": "flat-bar", "height": 200, "thickness": 8}}
+    found = utilisations(deck(beams, (3000, 1400), {"self_weight": True}, sections))
+    assert found["web slenderness"] == approx(200 / 8 / 22)
+
+
+def test_a_beam_off_the_deck_has_no_plating():
+    beams = {"on": beam((0, 700), (3000, 700)), "off": beam((0, 2000), (3000, 2000), section="bare")}
+    sections = {"s": TEE, "bare": TEE | {"plate_breadth": 600}}
+    limits = {"usage": USAGE, "bending": 100}
+    found = utilisations(deck(beams, (3000, 1400), {"lines": {"off": 9}}, sections, limits=limits))
+    assert found["bending stress"] == approx(9 * 3000**2 / 8 / PROFILE.on(0, 0).modulus / 100)
+
+
+@pytest.mark.parametrize(("depth", "left"), [(150, 250), (396, 8), (400, 400)])
+@pytest.mark.parametrize("at", [1000, 3000])
+def test_a_slot_weakens_the_web_on_both_its_sides(at, depth, left):
+    """A force on the crossing, whose other beam takes nothing. A slot leaves at least 2 % of the web."""
+    beams = {
+        "g": beam((0, 500), (4000, 500), "fixed", "g"),
+        "s": beam((at, 0), (at, 1000), "free"),
+    }
+    sections = {"g": DEEP, "s": {"shape": "flat-bar", "height": depth, "thickness": 20}}
+    load = {"points": [{"at": (at, 500), "force": 1e4}]}
+    problem = deck(beams, (4000, 1000), load, sections, limits={"usage": USAGE, "shear": 100})
+    force = designopt.check(problem, {}).beams["g"]["shear"]
+    assert force > 0.75e4
+    assert utilisations(problem)["shear stress"] == approx(force / (left * 8) / 100)
+
+
+@pytest.mark.parametrize(
+    ("corner", "beams", "edges", "length", "breadth"),
+    [
+        # An end of the field is free: it is three times as long.
+        ((1000, 1400), {"b": beam((0, 700), (1000, 700))}, "sfss", 3000, 700),
+        # A long side is free: three times as wide, which is then the long way.
+        ((1500, 1400), {"b": beam((0, 700), (1500, 700))}, "fsss", 1500, 2100),
+        # Both long sides are free, so it spans the long way, three times as wide as that.
+        ((2000, 500), {"b": beam((1000, 0), (1000, 500))}, "fsfs", 1000, 3000),
+    ],
+)
+def test_a_free_edge_makes_a_field_three_times_as_large(corner, beams, edges, length, breadth):
+    edges = [{"s": "supported", "f": "free"}[edge] for edge in edges]
+    load = {"in_plane": {"compression_x": 20, "compression_y": 9, "shear": 12}}
+    found = utilisations(deck(beams, corner, load, edges=edges))
+    assert found["plate buckling"] == approx(Plate(length, breadth, T, E, FY).buckling(USAGE, 20, 9, 12))
+
+
+def wheel(x, y, force=2e4, size=(200, 150)):
+    return {"at": (x, y), "force": force, "print": size}
+
+
+def strip_moment(near, far):
+    """Of a pressure from `near` to `far` off the middle of a 700 mm strip, over that of one all over it."""
+    return (far - near) / 700 * (2 - 2 * (near + far) / 700)
+
+
+ALONE = 2 * strip_moment(0, 75) * 200 / 550  # p·(b/s)·(2 − b/s)·a/(a + s/2), for a unit p
+
+
+@pytest.mark.parametrize(
+    ("wheels", "pressure"),
+    [
+        ([wheel(1000, 300)], 2 / 3 * ALONE),
+        # Side by side, 250 mm apart. The worst is with the heavier one in the middle of the strip.
+        (
+            [wheel(1000, 200), wheel(1000, 450, 3e4)],
+            ALONE + 2 / 3 * strip_moment(175, 325) * 200 / 550,
+        ),
+        # Twins that touch are one print.
+        ([wheel(1000, 200), wheel(1000, 350)], 2 / 3 * 2 * strip_moment(0, 150) * 200 / 550),
+        # In line, 300 mm apart. The strip under one reaches 275 mm from it, and so 75 mm into the other.
+        ([wheel(1000, 300, 3e4), wheel(1300, 300)], ALONE * (1 + 2 / 3 * 75 / 200)),
+        ([wheel(1000, 300), wheel(1300, 300, 3e4)], ALONE * (1 + 2 / 3 * 75 / 200)),
+        # Wider than the field.
+        ([wheel(1000, 700, 1e5, (200, 1000))], 0.5 * 200 / 550),
+    ],
+)
+@pytest.mark.parametrize("along_y", [False, True])
+def test_wheels_load_the_plating_as_a_uniform_pressure(wheels, pressure, along_y):
+    """The beam is so stiff that it puts under 1 MPa into the plating, which leaves σp = σa."""
+    order = slice(None, None, -1 if along_y else 1)
+    load = {"wheels": [wheel(*w["at"][order], w["force"], w["print"][order]) | {"on": "b"} for w in wheels]}
+    beams = {"b": beam((0, 700)[order], (3000, 700)[order])}
+    sections = {"s": TEE | {"web_height": 2000, "web_thickness": 60}}
+    found = utilisations(deck(beams, (3000, 1400)[order], load, sections))
+    assert found["plate thickness"] == approx(Plate(3000, 700, T, E, FY).thickness(USAGE, pressure, 0))
+
+
+@pytest.mark.parametrize(("gap", "reaches"), [(140, True), (160, False)])
+def test_a_vehicle_loads_the_fields_that_its_longest_print_can_reach(gap, reaches):
+    """Its area stops short of the thin zone. Standing wheels add to it."""
+    vehicle = {"wheels": [wheel(0, 0, size=(150, 300))], "on": "b", "headings": [0, 90]}
+    load = {"vehicle": vehicle | {"area": [(1000, 200), (1400, 700 - gap)], "step": 500}}
+    load["wheels"] = [wheel(2500, 1000) | {"on": "b"}]
+    zones = {"thin": {"outline": [(0, 700), (3000, 1400)], "thickness": 5}}
+    sections = {"s": TEE | {"web_height": 2000, "web_thickness": 60}}
+    problem = deck({"b": beam((0, 700), (3000, 700))}, (3000, 1400), load, sections, plating={"zones": zones})
+    across = 2e4 / (150 * 300) * 2 * strip_moment(0, 150) * 150 / 500  # the worse heading
+    expected = Plate(3000, 700, 5, E, FY).thickness(USAGE, 2 / 3 * ALONE + across * reaches, 0)
+    assert utilisations(problem)["plate thickness"] == approx(expected)
+
+
+@pytest.mark.parametrize(("pressure", "factor"), [(0.0, 1), (0.001, 1), (-0.001, 1), (-0.3, 1), (0.3, -1)])
+def test_a_wheel_never_relieves_the_plating_and_its_own_weight_counts(pressure, factor):
+    """The wheel may be away from the place on the field where the pressure the other way is greatest."""
+    loads = {
+        "load": {"pressures": [{"pressure": pressure, "on": "b"}], "self_weight": True},
+        "wheel": {"wheels": [wheel(1000, 300, 3e3) | {"on": "b"}]},
+    }
+    problem = deck(
+        {"b": beam((0, 700), (3000, 700))},
+        (3000, 1400),
+        None,
+        {"s": TEE | {"web_height": 2000, "web_thickness": 60}},
+        plating={"zones": {"far": {"outline": [(0, 700), (3000, 1400)], "thickness": 40}}},
+        loads=loads,
+        combinations={"both": {"load": 1, "wheel": factor}},
+        limits={"usage": USAGE, "stress_cases": ["both"]},
+    )
+    steady = pressure + 7.85e-6 * 9.80665 * T
+    worst = max(abs(steady), abs(steady + factor * 0.1 * ALONE))
+    expected = Plate(3000, 700, T, E, FY).thickness(USAGE, worst, 0)
+    assert utilisations(problem)["plate thickness"] == approx(expected)
+
+
+def test_a_front_is_given_the_least_usage_at_which_each_check_passes():
+    beams = {"b": beam((0, 700), (3000, 700))}
+    load = {"pressures": [{"pressure": 0.03, "on": "b"}], "in_plane": {"compression_x": 70}}
+    problem = deck(beams, (3000, 1400), load)
+    shares = problem.evaluate_objectives(np.empty((1, 0)), ["usage"]).inequalities[0] + 1
+    limits = np.array([problem.inequality(column).limit for column in range(len(shares))])
+    section, plate = PROFILE.on(effective_breadth(700, 3000, fixed=False), T), Plate(3000, 700, T, E, FY)
+    moment, euler = 0.03 * 700 * 3000**2 / 8, PROFILE.euler_stress(700, T, 3000, E)
+    usage = USAGE * shares[limits == "plate thickness limit"].max()
+    assert plate.thickness(usage, 0.03, 70 + moment / section.plate_modulus) == approx(1)
+    usage = USAGE * shares[limits == "beam-column limit"].max()
+    assert beam_column(70, moment / section.modulus, euler, usage, FY) == approx(1)

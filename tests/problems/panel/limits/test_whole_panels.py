@@ -224,3 +224,23 @@ def test_each_check_of_a_midship_section(thickness, further):
     assert worst(found) == approx(
         {key: use for key, use in worst(expected).items() if key != nearer}, rel=1e-9
     )
+
+
+def test_a_front_is_given_the_least_usage_at_which_each_check_passes():
+    """The usage factors are scaled together, and go by the greatest."""
+    loads = {"a": dict(zip(LOAD_KEYS, LOADS["all together"], strict=True)), "slight": {"pressure": 1e-3}}
+    problem = panel(loads=loads, limits={"usage": {"a": 0.6, "slight": 0.9}})
+    (usages,) = problem.evaluate_objectives(np.empty((1, 0)), ["usage"]).objectives["usage"]
+    plate, stiffener = Plate(3000, 600, 8, E, 355), Stiffener.of(strip()["stiffener"])
+    names = [
+        "plate thickness",
+        "plate stress",
+        "plate buckling",
+        "stiffener stress",
+        "beam-column",
+        "tripping",
+    ]
+    for name, usage in zip(names, usages, strict=True):
+        assert panel_checks(plate, stiffener, True, usage * 0.6 / 0.9, *LOADS["all together"])[
+            name
+        ] == approx(1)

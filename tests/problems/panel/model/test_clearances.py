@@ -1,0 +1,85 @@
+"""The room that stiffeners have, worked from the drawing. Plating is as thick as the case allows."""
+
+import pytest
+from pytest import approx
+from support.panels import flat, midship, panel, strip, tee
+from support.utilisations import columns, verdict
+
+CLEARANCE = "stiffener clearance"
+
+
+def clearances(problem, design):
+    found = {check.place: check.utilisation for check in verdict(problem, design) if check.name == CLEARANCE}
+    searched = {
+        place: use for (name, place, _), use in columns(problem, [design])[0].items() if name == CLEARANCE
+    }
+    assert searched == approx({place: use for place, use in found.items() if use})
+    return found
+
+
+def section(panels, symmetric=False):
+    return midship(panels=panels, symmetric=symmetric, loads={"sea": {"pressure": 0.05}})
+
+
+def strake(start, end, count=0, **keys):
+    return {"from": start, "to": end, "count": count} | keys
+
+
+@pytest.mark.parametrize(
+    ("stiffener", "size", "width"),
+    [(tee(225, 8, [75, 320], 14), "flange_width", 320), (flat(900, [30, 320]), "thickness", 320)],
+)
+def test_a_stiffener_may_not_be_wider_than_its_spacing(stiffener, size, width):
+    problem = panel(panels={"a": strip(spacing=[300, 600], stiffener=stiffener)})
+    for spacing in (300, 600):
+        design = {"a.spacing": spacing, f"a.stiffener.{size}": width}
+        assert clearances(problem, design) == approx({"a": width / spacing})
+
+
+def test_a_midship_panel_whose_count_may_crowd_it_is_checked():
+    bottom = strake((0, 0), (1200, 0), [0, 1, 5], stiffener=tee(200, 9, 210, 15))
+    problem = section({"bottom": bottom, "side": strake((1200, 0), (1200, 3000))})
+    found = [clearances(problem, {"bottom.count": count})["bottom"] for count in (0, 1, 5)]
+    assert found == approx([0, 210 / 600, 210 / 200])
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize(("count", "nearest"), [(2, 2000), (3, 2250), (5, 2500)])
+def test_a_stiffener_may_not_reach_other_plating(count, nearest, backwards):
+    """The top falls from 1,000 to 400 mm above the floor. Half of each plate comes off the room."""
+    floor = strake(
+        (500, 200), (3500, 200), [2, 3, 5], stiffener=tee([300, 520], 12, 140, 15), thickness=[10, 14]
+    )
+    ends = [(500, 1200), (3500, 600)][:: -1 if backwards else 1]
+    panels = {
+        "top": strake(*ends, thickness=20),
+        "floor": floor,
+        "side": strake((500, 1200), (500, 200)),
+        "below": strake((500, 100), (3500, 100)),
+        "beyond": strake((3100, 300), (3500, 300)),
+        "before": strake((900, 300), (500, 300)),
+    }
+    design = {"floor.count": count, "floor.thickness": 10, "floor.stiffener.web_height": 520}
+    room = 1000 - 600 * nearest / 3000 - 7 - 10
+    assert clearances(section(panels), design) == approx({"floor": 535 / room})
+
+
+def test_a_stiffener_may_not_reach_the_other_half():
+    wall = strake((300, 0), (300, 2000), 3, stiffener=flat([200, 700], 30))
+    problem = section({"wall": wall, "floor": strake((0, 0), (300, 0))}, symmetric=True)
+    found = clearances(problem, {"wall.stiffener.height": 200})
+    assert found == approx({"wall": 200 / 589, "wall and wall": 400 / 589})
+
+
+@pytest.mark.parametrize("rise", [0, 40])
+@pytest.mark.parametrize(("start", "end"), [(3000, 0), (5000, 2000), (1000, -2000)])
+def test_stiffeners_that_face_each_other_share_the_gap(start, end, rise):
+    """Where the panels are not quite parallel, the gap is the least one."""
+    panels = {
+        "side": strake((0, 900), (0, 0)),
+        "outer": strake((0, 0), (3000, 0), 3, stiffener=tee([200, 480], 12, 140, 15), thickness=16),
+        "inner": strake((start, 900 + rise), (end, 900), [0, 4], stiffener=flat([150, 400], 20)),
+    }
+    design = {"outer.stiffener.web_height": 480, "inner.count": 4, "inner.stiffener.height": 150}
+    found = clearances(section(panels), design)
+    assert found == approx({"outer and inner": (495 + 150) / (900 - 8 - 5.5)})
