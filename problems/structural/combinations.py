@@ -7,7 +7,7 @@ import numpy as np
 from designopt.errors import InputError
 from designopt.inputs.names import Names
 from designopt.model.arrays import Flags
-from designopt.model.presentation import Column, Table
+from designopt.plugin import Column, Table
 from designopt.report.digits import exact
 
 CHECKED_ALIKE = "Load cases and combinations are checked alike, unless listed under the checks not made."

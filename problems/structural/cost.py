@@ -3,12 +3,12 @@
 from typing import Annotated, TypeVar
 
 from designopt.errors import InputError
-from designopt.inputs.quantities import NotNegative, Number, Text, keyword, quantity_of
+from designopt.inputs.quantities import NotNegative, Text, keyword, quantity_of
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema
 from designopt.inputs.units.dimensions import LENGTH, MASS, Dimension, Units
 from designopt.model.arrays import Floats
 from designopt.model.presentation import Facts
+from designopt.plugin import Number, Schema
 from designopt.report.digits import number
 
 PER_MASS = Dimension("price per mass", "/t", mass=-1)

@@ -9,9 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, mode
 
 from designopt.errors import InputError
 from designopt.inputs.names import Names, fold, squeeze
-from designopt.inputs.quantities import Name, Number
-from designopt.inputs.schema import Schema, as_list
+from designopt.inputs.quantities import Name
+from designopt.inputs.schema import as_list
 from designopt.model.arrays import Flags, Floats
+from designopt.plugin import Number, Schema
 
 MOST_LOAD_CASES = 500
 MOST_NAMED = 8

@@ -10,8 +10,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import Dimension, Units
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.checks import Check
-from designopt.model.problem import Constraint
+from designopt.plugin import Check, Constraint
 from designopt.report import digits
 
 from .inverse import least_usage

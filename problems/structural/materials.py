@@ -4,11 +4,10 @@ from typing import Annotated
 
 from designopt.errors import InputError
 from designopt.inputs.plausibility import UsualRange, warn_of_unusual
-from designopt.inputs.quantities import Density, Positive, Stress
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema
 from designopt.inputs.units.dimensions import DENSITY, STRESS, Units
 from designopt.model.presentation import Facts
+from designopt.plugin import Density, Positive, Schema, Stress
 from designopt.report.digits import quantity
 
 # Wide enough for timber and plastics at one end and for carbon fibre and tungsten at the other, yet a metal's

@@ -6,21 +6,10 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from designopt.errors import InputError
 from designopt.inputs.names import fold, fold_keys, shown
-from designopt.inputs.notation import AreaChoice, LengthChoice
-from designopt.inputs.quantities import (
-    Area,
-    Inertia,
-    Length,
-    Name,
-    NotNegative,
-    Number,
-    Positive,
-    Text,
-    Volume,
-    keyword,
-)
+from designopt.inputs.quantities import Inertia, Name, NotNegative, Text, Volume, keyword
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema, validate
+from designopt.inputs.schema import validate
+from designopt.plugin import Area, AreaChoice, Length, LengthChoice, Number, Positive, Schema
 
 from .keys import OneOrMore, WithSynonyms
 from .published.beams import beam_profiles

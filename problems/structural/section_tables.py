@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from designopt.inputs.names import Names, fold_keys
-from designopt.inputs.quantities import Area, Inertia, Name, Positive
+from designopt.inputs.quantities import Inertia, Name
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema, as_data
-from designopt.model.variables import Variable
+from designopt.inputs.schema import as_data
+from designopt.plugin import Area, Positive, Schema, Variable
 
 from .published.struts import strut_sections
 from .published.table import section_table

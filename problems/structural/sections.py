@@ -16,7 +16,7 @@ from designopt.inputs.reading import Reading
 from designopt.inputs.schema import as_data
 from designopt.inputs.units.dimensions import AREA, LENGTH, VOLUME, Units
 from designopt.model.arrays import Floats, Ints
-from designopt.model.variables import Variable
+from designopt.plugin import Variable
 from designopt.report.digits import ALL_DIGITS, number
 
 from .profiles import LEAST_BULB_HEIGHT, Profile, SectionProperties, equivalent_angle, joined_profiles
@@ -248,10 +248,8 @@ def _values_by_field(field: str, table: SectionTable) -> dict[str, dict[str, flo
     values = {key: value for key, value in table if isinstance(value, float)}
     if isinstance(table, PowerLawTable):
         area = sqrt(table.area.lower * table.area.upper)
-        ratio, laws = (
-            min(area / table.reference_area, 1e30),
-            {"inertia": table.inertia, "modulus": table.modulus},
-        )
+        ratio = min(area / table.reference_area, 1e30)
+        laws = {"inertia": table.inertia, "modulus": table.modulus}
         values = {key: law.factor * ratio ** min(law.exponent, LARGEST_EXPONENT) for key, law in laws.items()}
         values["area"] = area
     rows = table.profiles if isinstance(table, CatalogueTable) else {}

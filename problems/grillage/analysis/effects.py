@@ -123,10 +123,8 @@ class Gauge:
                     rows * motion.ends.shape[1] + place[sample]
                 )
             chord = ends[0] + (ends[1] - ends[0]) * (bays.share[0, row] + at[sample] * bays.share[1, row])
-            ratios, effects["bay"] = (
-                np.abs(deflection[sample] - chord) / bays.length[row],
-                np.zeros(len(piece)),
-            )
+            ratios = np.abs(deflection[sample] - chord) / bays.length[row]
+            effects["bay"] = np.zeros(len(piece))
             np.maximum.at(effects["bay"], sample, ratios)
             greatest = ratios == effects["bay"][sample]
             bay[sample[greatest]] = row[greatest]
@@ -229,10 +227,8 @@ class Effects:
                     ]
                     self.passages[case].append(readings.only(np.flatnonzero(np.any(tops, axis=0))))
             if len(joints := self._supports):
-                forces, (least, most) = (
-                    factor * influence.reactions(motion, joints),
-                    self.vehicle_reactions[:, design, case],
-                )
+                forces = factor * influence.reactions(motion, joints)
+                (least, most) = self.vehicle_reactions[:, design, case]
                 heavier = forces.max(axis=1) > most[joints]
                 self.heaviest_places[design, case, joints[heavier]] = influence.places[
                     forces[heavier].argmax(axis=1)

@@ -22,11 +22,9 @@ class FirstMode:
     """`shares` say how much of each load case's loads is a mass that moves with the beams."""
 
     def __init__(self, analysis: GrillageAnalysis, shares: Floats) -> None:
-        self.analysis, self.model, self.lengths = (
-            analysis,
-            analysis.model,
-            analysis.mesh.element_length[:, None],
-        )
+        self.analysis = analysis
+        self.model = analysis.model
+        self.lengths = analysis.mesh.element_length[:, None]
         divisions = int(np.clip(POINTS // len(self.lengths), FEWEST_DIVISIONS, MOST_DIVISIONS))
         self.at = np.linspace(0, 1, divisions + 1)
         self._tributary = self.lengths / divisions * np.where((self.at == 0) | (self.at == 1), 0.5, 1.0)

@@ -17,7 +17,7 @@ from designopt.inputs.units.dimensions import (
     Dimension,
 )
 from designopt.model.arrays import Floats
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...structural.limits import Governing, Ratio, at_most, share_of, working_digits
 from ...structural.profiles import Profile, SectionProperties
@@ -55,10 +55,8 @@ class BeamWorking:
         return peak
 
     def where(self, peak: Peak) -> str:
-        beam, vehicle = (
-            self.batch.model.layout.beams[peak.beam],
-            self.batch.vehicle_place(peak.case, peak.place),
-        )
+        beam = self.batch.model.layout.beams[peak.beam]
+        vehicle = self.batch.vehicle_place(peak.case, peak.place)
         return f"{self._limit.text(peak.station, LENGTH)} along {beam.name}{vehicle}"
 
     def moment(self, peak: Peak) -> Floats:

@@ -9,8 +9,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, FORCE, FREQUENCY, LENGTH, MASS, STRESS
 from designopt.model.arrays import Floats, Ints
-from designopt.model.checks import Check
-from designopt.model.problem import Constraint
+from designopt.plugin import Check, Constraint
 
 from ...structural.columns import CURVE_SOURCE
 from ...structural.limits import Governing, Limit, Rule, at_least, at_most

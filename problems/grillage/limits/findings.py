@@ -7,7 +7,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import FORCE
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...structural.limits import envelope, first_greatest
 from ...structural.profiles import SectionProperties

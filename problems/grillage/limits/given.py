@@ -94,10 +94,8 @@ class GrillageLimits:
         values, named = by_name(1.0 if by_case else given, sections, field, self.used & ~unable)
         stranded = unable & (values > 0)
         if stranded.all() or (stranded & named).any():
-            name, remedy = (
-                sections[int((stranded & named).argmax())],
-                "Give it what it lacks, or remove the limit.",
-            )
+            name = sections[int((stranded & named).argmax())]
+            remedy = "Give it what it lacks, or remove the limit."
             raise InputError(f"this cannot be checked: section '{name}' has {lack}", remedy, field)
         if gap := self._gap(kind, unable & (values != 0), lack):
             self.reading.warn(f"Not checked: {gap[0].lower()}{gap[1:]}")
@@ -118,10 +116,8 @@ class GrillageLimits:
     def _is_by_case(self, given: object) -> bool:
         """A table is by section, unless it names a load case and no section."""
         names = list(given) if isinstance(given, dict) else []
-        in_sections, in_cases = (
-            any(known.find(name) is not None for name in names)
-            for known in (self.model.section_names, self.cases)
-        )
+        in_sections = any(self.model.section_names.find(name) is not None for name in names)
+        in_cases = any(self.cases.find(name) is not None for name in names)
         return in_cases and not in_sections
 
     def _by_case(self, given: object, check: str, scope: str, field: str) -> Floats:

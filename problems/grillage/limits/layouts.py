@@ -11,8 +11,8 @@ import numpy as np
 from designopt.errors import InputError
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Floats, Ints
-from designopt.model.problem import Evaluation
 from designopt.model.space import DesignSpace
+from designopt.plugin import Evaluation
 
 from ...structural.limits import GroupedColumns, LimitSet
 from ..analysis.effects import Effects

@@ -9,7 +9,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import LENGTH, MOMENT, NUMBER, STRESS, VOLUME
 from designopt.model.arrays import Floats
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...structural.limits import Governing, Ratio, Rule, at_most, share_of
 from ...structural.strength import stiffeners

@@ -9,7 +9,7 @@ import numpy as np
 from designopt.errors import InputError
 from designopt.inputs.names import Names
 from designopt.model.arrays import Floats
-from designopt.model.variables import Variable
+from designopt.plugin import Variable
 
 from ...cad.plane import cross
 from .coordinates import ShapeValues
@@ -74,10 +74,8 @@ def _offsets(repeat: Repeat | None, count: float, shape: ShapeValues, field: str
 def _row(name: str, table: BeamTable, count: float, shape: ShapeValues) -> Iterator[Beam]:
     """One beam; or, with `repeat`, a family of them named NAME-1, NAME-2 and so on."""
     first, second = (End("spring", end.spring) if isinstance(end, Spring) else End(end) for end in table.ends)
-    families, field = (
-        tuple(dict.fromkeys(filter(None, (table.family, name if table.repeat else None)))),
-        f"beams.{name}",
-    )
+    families = tuple(dict.fromkeys(filter(None, (table.family, name if table.repeat else None))))
+    field = f"beams.{name}"
     ends = shape.point(table.start, f"{field}.from"), shape.point(table.to, f"{field}.to")
     for number, (x, y) in enumerate(_offsets(table.repeat, count, shape, field), 1):
         start, finish = ((point[0] + x, point[1] + y) for point in ends)

@@ -9,9 +9,10 @@ from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
 
 from designopt.errors import InputError, suggestion
 from designopt.inputs.formula.parser import parse
-from designopt.inputs.quantities import LARGEST, Length, measure
+from designopt.inputs.quantities import LARGEST, measure
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH
+from designopt.plugin import Length
 
 from ...structural.keys import Item
 

@@ -145,16 +145,13 @@ def _warn_of_spacing(
     mesh, ranks = model.mesh, model.beam_ranks
     # Lighter beams beside a girder take none of its plating from it.
     gaps, _ = beams_beside(mesh, ranks >= ranks[:, None])
-    nearest, available = (
-        _by_beam(model, sizes) for sizes in (gaps.min(axis=0), _plating_widths(model, gaps))
-    )
+    nearest = _by_beam(model, gaps.min(axis=0))
+    available = _by_beam(model, _plating_widths(model, gaps))
     for index, (smallest, largest) in profiles.items():
         own = np.flatnonzero(model.beam_section == index)
         narrowest, closest = (int(own[sizes[own].argmin()]) for sizes in (available, nearest))
-        breadth, width = (
-            largest.plate_breadth[0],
-            max(smallest.flange_width[0], 2 * smallest.web_thickness[0]),
-        )
+        breadth = largest.plate_breadth[0]
+        width = max(smallest.flange_width[0], 2 * smallest.web_thickness[0])
         if nearest[closest] < width:
             beam, gap = model.layout.beams[closest], length_text(nearest[closest], reading)
             reading.warn(

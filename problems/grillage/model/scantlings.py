@@ -59,10 +59,8 @@ class PillarGroup:
         inertia = spot.given("I", np.interp(areas, self.areas, self.inertias), INERTIA)
         radius = radius_of_gyration(inertia, spot.given("A", areas, AREA))
         slenderness = spot.given("K", self.length_factor) * spot.given("L", self.length, LENGTH) / radius
-        modulus, strength = (
-            spot.given("E", self.modulus, STRESS),
-            spot.given("fy", self.yield_strength, STRESS),
-        )
+        modulus = spot.given("E", self.modulus, STRESS)
+        strength = spot.given("fy", self.yield_strength, STRESS)
         return column_stress(self.curve, slenderness, modulus, strength)
 
 

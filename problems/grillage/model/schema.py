@@ -6,28 +6,24 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from designopt.errors import InputError, suggestion
-from designopt.inputs.common import Case
 from designopt.inputs.names import fold, shown
-from designopt.inputs.notation import Choice, LengthChoice, NumberChoice
+from designopt.inputs.notation import Choice
 from designopt.inputs.plausibility import UsualRange
 from designopt.inputs.quantities import (
     ForcePerLength,
     Frequency,
-    Length,
     Name,
     NotNegative,
-    Number,
-    Positive,
     RotationalStiffness,
-    Stress,
     Volume,
     keyword,
     measure,
 )
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema, validate
+from designopt.inputs.schema import validate
 from designopt.inputs.tables.reader import ColumnSpec
 from designopt.inputs.units.dimensions import LENGTH, NUMBER, Units
+from designopt.plugin import Case, Length, LengthChoice, Number, NumberChoice, Positive, Schema, Stress
 
 from ...structural.columns import ColumnCurve
 from ...structural.cost import CostTable, Objective

@@ -10,8 +10,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import INERTIA, LENGTH, MOMENT, STRESS, VOLUME
 from designopt.model.arrays import Floats, Ints
-from designopt.model.checks import Check
-from designopt.model.problem import Constraint
+from designopt.plugin import Check, Constraint
 
 from ...structural.limits import Governing, Limit, LimitSet, Ratio, Rule, WorstCaseColumns, at_most
 from ...structural.strength.plates import PLATE_RULES, LoadedPlate, PlateField

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from designopt.model.arrays import Floats
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...structural.working import EVERYWHERE
 from ..analysis.hull_girder import PanelResponse

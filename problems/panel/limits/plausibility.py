@@ -143,10 +143,8 @@ class PanelPlausibility:
             PRESSURES.check(self.reading, field, extreme)
 
     def _check_stress(self, stresses: Floats, field: str) -> None:
-        shares, remedy = (
-            np.abs(stresses) / self.model.strengths,
-            f"Check its unit. {OWN_UNIT.format('80 MPa')}",
-        )
+        shares = np.abs(stresses) / self.model.strengths
+        remedy = f"Check its unit. {OWN_UNIT.format('80 MPa')}"
         greatest = self._text(stresses[shares.argmax()], STRESS)
         if shares.max() > IMPOSSIBLE_STRESS:
             raise InputError(f"{greatest} is {shares.max():.3g} times the yield strength", remedy, field)

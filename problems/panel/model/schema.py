@@ -5,25 +5,14 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from designopt.errors import InputError
-from designopt.inputs.common import Case
 from designopt.inputs.names import fold_keys
 from designopt.inputs.notation import Choice, read_choice
 from designopt.inputs.plausibility import UsualRange
-from designopt.inputs.quantities import (
-    Density,
-    Length,
-    Name,
-    NotNegative,
-    Number,
-    Positive,
-    Stress,
-    Volume,
-    keyword,
-    quantity_of,
-)
+from designopt.inputs.quantities import Name, NotNegative, Volume, keyword, quantity_of
 from designopt.inputs.reading import Reading
-from designopt.inputs.schema import Schema, validate
+from designopt.inputs.schema import validate
 from designopt.inputs.units.dimensions import DENSITY, LENGTH, MOMENT, NUMBER
+from designopt.plugin import Case, Density, Length, Number, Positive, Schema, Stress
 
 from ...structural.cost import CostTable, Objective
 from ...structural.keys import MOST_LOAD_CASES, Entries, OneOrMore

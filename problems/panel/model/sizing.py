@@ -11,7 +11,7 @@ from designopt.inputs.names import Names
 from designopt.inputs.notation import Choice
 from designopt.inputs.reading import Reading
 from designopt.model.arrays import Floats
-from designopt.model.variables import Variable
+from designopt.plugin import Variable
 from designopt.report.digits import ALL_DIGITS
 
 from ...structural.profiles import Profile, chosen_profiles

@@ -93,10 +93,8 @@ def _from_sizes(table: PublishedTable, name: str, row: SheetRow, shape: str) -> 
         return shapes.angle_area(*sizes), [shapes.least_inertia_of_angle(*sizes)]
     diameter = table.column_in(row, "diameter") or table.column_in(row, "depth")
     if shape == shapes.TUBE and table.glance(row, diameter) and table.size(row, "thickness"):
-        outside, wall = (
-            table.value(row, diameter, "diameter"),
-            table.value(row, table.column_in(row, "thickness")),
-        )
+        outside = table.value(row, diameter, "diameter")
+        wall = table.value(row, table.column_in(row, "thickness"))
         table.derivations.append("Its sections are taken for round tubes.")
         area, inertia = shapes.tube_area_and_inertia(outside or 0.0, wall or 0.0)
         return area, [inertia]

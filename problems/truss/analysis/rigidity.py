@@ -1,4 +1,4 @@
-"""How far each design is from a mechanism, by the measure of `model.stability`; and from buckling whole."""
+"""How far each design is from a mechanism, by the measure of `model.structure`; and from buckling whole."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from designopt.model.arrays import Flags, Floats
 
 from ...structural.banded import ITERATIONS
 from ..model.geometry import Framework
-from ..model.stability import FREE_RATIO, TRANSLATION_WEIGHT
+from ..model.structure import FREE_RATIO, TRANSLATION_WEIGHT
 from .bars import BarSlopes, Stiffness, TrussBatch, along, gathered, partings
 
 WATCHED = 5.0  # a ratio over this many times the least allowed is not worked out

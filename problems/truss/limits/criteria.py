@@ -8,8 +8,7 @@ import numpy as np
 from designopt.inputs.names import Names
 from designopt.inputs.units.dimensions import FREQUENCY, LENGTH, Dimension, Units
 from designopt.model.arrays import Floats, Ints
-from designopt.model.checks import Check
-from designopt.model.problem import Constraint
+from designopt.plugin import Check, Constraint
 
 from ...structural.banded import apply
 from ...structural.limits import Governing, Limit, at_least, at_most

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ..analysis.solver import TrussAnalysis
 from ..analysis.statics import ACCURACY

@@ -9,7 +9,7 @@ import numpy as np
 
 from designopt.inputs.units.dimensions import AREA, FORCE, INERTIA, LENGTH, STRESS
 from designopt.model.arrays import Floats, Ints
-from designopt.model.checks import Check
+from designopt.plugin import Check
 
 from ...structural.columns import CURVE_SOURCE, CURVES, column_curve, radius_of_gyration
 from ...structural.limits import Governing, at_least, at_most

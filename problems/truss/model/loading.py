@@ -15,8 +15,8 @@ from designopt.model.arrays import Flags, Floats, Ints
 from ...structural.banded import apply
 from ...structural.combinations import Combinations
 from .geometry import Framework
-from .materials import GroupMaterials
 from .schema import LoadCaseTable, PointLoadTable, TrussCase
+from .sizing import GroupMaterials
 from .supports import AXES, vector
 
 MOST_MEMBER_FORCES = 2_000_000
@@ -55,10 +55,8 @@ class TrussLoading:
         self.member_loads: list[MemberLoad] = []
         count, members = len(self.basic), len(frame.members)
         forces, settlements = np.zeros((2, count, *frame.coordinates.shape))
-        gravity, line_loads = (
-            np.zeros((count, frame.dimensions)),
-            np.zeros((count, members, frame.dimensions)),
-        )
+        gravity = np.zeros((count, frame.dimensions))
+        line_loads = np.zeros((count, members, frame.dimensions))
         temperatures, misfits = np.zeros((2, count, members))
         for row, (name, load) in enumerate(case.loads.items()):
             field = f"loads.{name}"

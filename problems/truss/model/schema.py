@@ -1,5 +1,6 @@
-"""The tables of a truss case."""
+"""The tables of a truss case. CSV files that it names are read into it, so that it stands alone."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import (
@@ -13,43 +14,61 @@ from pydantic import (
 )
 
 from designopt.errors import InputError, suggestion
-from designopt.inputs.common import Case
 from designopt.inputs.formula.parser import parse
-from designopt.inputs.names import fold, shown, squeeze
-from designopt.inputs.notation import AreaChoice, LengthChoice
+from designopt.inputs.names import fold, fold_keys, shown, squeeze
 from designopt.inputs.quantities import (
     Angle,
-    Density,
-    Force,
     ForcePerLength,
     Frequency,
     Inertia,
-    Length,
-    Mass,
     Name,
     NotNegative,
-    Number,
-    Positive,
-    Stress,
     Text,
     measure,
 )
 from designopt.inputs.reading import Reading, named_file
-from designopt.inputs.schema import Schema, as_data, as_list
+from designopt.inputs.schema import as_data, as_list
+from designopt.inputs.tables.reader import ColumnSpec, is_table_file
 from designopt.inputs.units.dimensions import LENGTH
+from designopt.plugin import (
+    AreaChoice,
+    Case,
+    Density,
+    Force,
+    Length,
+    LengthChoice,
+    Mass,
+    Number,
+    Positive,
+    Schema,
+    Stress,
+)
 
 from ...structural.columns import ColumnCurve
 from ...structural.keys import MOST_LOAD_CASES, ByName, CombinationsTable, Factor, OneOrMore, WithSynonyms
 from ...structural.materials import DENSITIES, Material
 from ...structural.section_plausibility import check_sections
-from ...structural.section_tables import StrutTable
-from .csv_files import with_csv_files
+from ...structural.section_tables import StrutTable, read_strut_table
+from ...structural.stock import HOLLOW_FAMILIES, hollow_sections
 
 MOST_NODES = 20_000
 MOST_MEMBERS = 50_000
 MOST_MODES = 50
 MOST_SHAPE_VARIABLES = 500
 MOST_EXPANSION = 1e-3
+_NAME = ("id", "no", "no.", "number", "label")
+NODE_HEADINGS = (
+    ColumnSpec("name", aliases=("node", "joint", *_NAME)),
+    ColumnSpec("x", LENGTH),
+    ColumnSpec("y", LENGTH),
+    ColumnSpec("z", LENGTH, required=False),
+)
+MEMBER_HEADINGS = (
+    ColumnSpec("name", aliases=("member", "bar", "element", *_NAME)),
+    ColumnSpec("from", aliases=("start", "node 1", "i", "node i", "start node", "from node")),
+    ColumnSpec("to", aliases=("end", "node 2", "j", "node j", "end node", "to node")),
+    ColumnSpec("group", required=False),
+)
 
 
 def _letters(value: object) -> object:
@@ -264,3 +283,61 @@ def _with_tension_only(case: dict[str, Any]) -> dict[str, Any]:
                 rest = {other: entry for other, entry in table.items() if other != key}
                 case = case | {name: rest, "tension_only": table[key]}
     return case
+
+
+def with_csv_files(tables: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    """The case with the content of each file in the place of its name."""
+    case = fold_keys(tables)
+    for key, read in (("nodes", _nodes), ("members", _members), ("sections", _sections)):
+        try:
+            case |= read(case, reading)
+        except InputError as error:
+            raise error.within(field=key) from None
+    return case
+
+
+def _nodes(case: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    if (file := named_file(case.get("nodes"))) is None:
+        return {}
+    headings = [replace(heading, formulae=bool(case.get("shape"))) for heading in NODE_HEADINGS]
+    rows = reading.named_rows(file, headings)
+    return {"nodes": {name: [row[axis] for axis in "xyz" if axis in row] for name, row in rows.items()}}
+
+
+def _members(case: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    if (file := named_file(case.get("members"))) is None:
+        return {}
+    rows = reading.named_rows(file, MEMBER_HEADINGS)
+    tables: dict[str, Any] = {"members": {name: [row["from"], row["to"]] for name, row in rows.items()}}
+    groups: dict[str, list[str]] = {}
+    spellings: dict[str, str] = {}  # a group is one group in any letter case
+    for name, row in rows.items():
+        if "group" in row:
+            groups.setdefault(spellings.setdefault(row["group"].casefold(), row["group"]), []).append(name)
+    if groups and case.get("groups"):
+        raise InputError(f"{file} has a group column as well", "Give the groups in one place.", "groups")
+    return tables | ({"groups": groups} if groups else {})
+
+
+def _sections(case: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    """The named tables, and one for each file or family of hollow sections that [sizing] names directly."""
+    tables = case.get("sections") or {}
+    if not isinstance(tables, dict):
+        raise InputError("this is not a table", 'Name a file under [sizing]: sections = "tubes.csv".')
+    known = {name.casefold() for name in tables}
+    named = _named_in_sizing(case.get("sizing"))
+    files = {file: file for file in named if is_table_file(file) and file not in tables}
+    tables = {name: read_strut_table(table, reading) for name, table in (tables | files).items()}
+    for family in HOLLOW_FAMILIES:
+        if family.casefold() in {name.casefold() for name in named} - known:
+            tables[family] = hollow_sections(family, reading.units)
+    return {"sections": tables} if tables else {}
+
+
+def _named_in_sizing(sizing: object) -> list[str]:
+    if not isinstance(sizing, dict):
+        return []
+    groups = fold_keys(sizing).get("groups")
+    sizes = [sizing, *(groups.values() if isinstance(groups, dict) else ())]
+    names = [named_file(fold_keys(size).get("sections")) for size in sizes if isinstance(size, dict)]
+    return [name.strip() for name in names if name]

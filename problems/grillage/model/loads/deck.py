@@ -65,10 +65,8 @@ class Plating:
         area = (
             self._within(polygon_corners(table.area, "area"), "area", "area") if table.area else self.outline
         )
-        tributaries, anywhere = (
-            self._tributaries(beams),
-            Pressure(area, self.deck.corners[0], 1.0, np.zeros(2)),
-        )
+        tributaries = self._tributaries(beams)
+        anywhere = Pressure(area, self.deck.corners[0], 1.0, np.zeros(2))
         refuse_stranded(anywhere, tributaries)
         self._warn_of_bypassed_beams(anywhere, tributaries, field)
         vehicle = Vehicle(table, mesh, tributaries, area)

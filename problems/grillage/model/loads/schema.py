@@ -6,18 +6,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from designopt.errors import InputError
 from designopt.inputs.plausibility import UsualRange
-from designopt.inputs.quantities import (
-    Angle,
-    Force,
-    ForcePerLength,
-    Length,
-    Name,
-    NotNegative,
-    Positive,
-    Stress,
-)
-from designopt.inputs.schema import Schema
+from designopt.inputs.quantities import Angle, ForcePerLength, Name, NotNegative
 from designopt.inputs.units.dimensions import FORCE, STRESS
+from designopt.plugin import Force, Length, Positive, Schema, Stress
 
 from ....structural.keys import Factor, OneOrMore
 from ..coordinates import Pair, Place, Point, Polygon

@@ -42,10 +42,8 @@ class PlateFields:
         reached = shares > tolerance * np.sqrt(shares.max(axis=1, keepdims=True))
         self.row_field, self.row_zone = np.nonzero(reached | (shares == shares.max(axis=1, keepdims=True)))
         self.side_field, self.side_element, lengths = self._sides()
-        directions, axes = (
-            mesh.layout.directions[mesh.element_beam[self.side_element]],
-            self.axes[self.side_field],
-        )
+        directions = mesh.layout.directions[mesh.element_beam[self.side_element]]
+        axes = self.axes[self.side_field]
         cosines, sines = (axes * directions).sum(axis=1), cross(axes, directions)
         # What a unit stress along each side's beam is along the field, across it, and in shear.
         self.side_stress = np.stack([cosines**2, sines**2, np.abs(cosines * sines)]) * (lengths > 0)
