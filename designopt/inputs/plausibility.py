@@ -7,10 +7,12 @@ from math import pi
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.arrays import Flags, Floats
 from .reading import Reading
 from .schema import Schema
 from .units.dimensions import DENSITY, STRESS, Dimension
 
+NEAR_ZERO = 1 / 400  # of a structure's size: where metres land among millimetres
 _EXAMPLES = {STRESS: "206 GPa", DENSITY: "7850 kg/m3"}
 
 
@@ -47,6 +49,12 @@ def warn_of_unusual(reading: Reading, field: str, table: Schema) -> None:
         for usual in type(table).model_fields[key].metadata:
             if isinstance(usual, UsualRange) and value is not None:
                 usual.check(reading, f"{field}.{key}", value)
+
+
+def in_too_large_a_unit(ends: Floats, size: float) -> Flags:
+    """By line, end and axis: the coordinates that are all but zero, unlike the other end's."""
+    shares = np.abs(ends) / size
+    return (shares > 1e-6) & (shares < NEAR_ZERO) & (shares[:, ::-1] > 50 * shares)
 
 
 def warn_on_radians(reading: Reading, field: str, angles: Collection[float]) -> None:

@@ -1,6 +1,7 @@
 """Keys that the structural kinds read alike: lists, factors, limits by name, and their other spellings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import compress
 from typing import Annotated, Any, TypeAlias, TypeVar
 
@@ -78,6 +79,15 @@ def by_name(given: object, names: Names, field: str, needed: Flags | bool = True
         remedy = f"Give each {names.noun} a value, or add default = ... for the rest; false means no limit."
         raise InputError(f"the table leaves out {listing(names, missing)}", remedy, field)
     return values, np.isin(np.arange(len(names)), list(named))
+
+
+@contextmanager
+def inside(field: str) -> Iterator[None]:
+    """For faults that name their field within the table at `field`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.fault, error.remedy, f"{field}.{error.field}".rstrip(".")) from None
 
 
 def listing(names: Names, marked: Iterable[bool]) -> str:

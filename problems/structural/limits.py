@@ -124,22 +124,18 @@ class Limit(ABC, Generic[Response]):
 
     def worked(self, ratio: Ratio, at: Governing, *notes: Values | str) -> Check:
         """The check of a formula that was called on terms. `notes` are prose or steps to show first."""
-        demand, limit, utilisation = (float(each) for each in ratio[:3])
+        utilisation = float(ratio.utilisation)
         shown = working_digits(utilisation)
         lines = working_lines([*notes, ratio.demand, ratio.limit], self.units, shown)
         if np.isfinite(utilisation):
-            quotient = (
-                np.divide(ratio.limit, ratio.demand)
-                if ratio.is_minimum
-                else np.divide(ratio.demand, ratio.limit)
-            )
-            lines.append(
-                equation("utilisation", quotient, digits.utilisation(utilisation), self.units, shown)
-            )
+            quotient = ratio.utilisation if ratio.is_minimum else ratio.demand / ratio.limit
+            result = digits.utilisation(utilisation)
+            lines.append(equation("utilisation", quotient, result, self.units, shown))
         if self.source:
             lines.append(f"Source: {self.source}")
         unit = self.units.label(dimension_of(ratio.limit))
         case, place = self.cases[at.case], self.places[at.place]
+        demand, limit = float(ratio.demand), float(ratio.limit)
         return Check(self.name, demand, limit, utilisation, unit, case, place, tuple(lines))
 
     def text(self, value: Values, dimension: Dimension) -> str:

@@ -113,6 +113,15 @@ class Profile:
         web = (self.web_height, self.web_thickness)
         return (*web, self.flange_width, self.flange_thickness, self.plate_breadth, self.plate_thickness)
 
+    @property
+    def rectangles(self) -> dict[str, tuple[Floats, Floats]]:
+        """The width and the gross thickness of each part."""
+        return {
+            "web": (self.web_height, self.web_thickness),
+            "flange": (self.flange_width, self.flange_thickness),
+            "plating": (self.plate_breadth, self.plate_thickness),
+        }
+
     def bending(self) -> Bending:
         height, web, flange, plate = self.web_height, self.net_web, self.net_flange, self.net_plate
         web_area = height * web

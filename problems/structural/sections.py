@@ -19,6 +19,7 @@ from designopt.model.arrays import Floats, Ints
 from designopt.plugin import Variable
 from designopt.report.digits import ALL_DIGITS, number
 
+from .keys import inside
 from .profiles import LEAST_BULB_HEIGHT, Profile, SectionProperties, equivalent_angle, joined_profiles
 from .section_plausibility import check_sections
 from .section_schema import (
@@ -151,13 +152,7 @@ class PlatedSection(Section):
         if self.shape == "bulb-flat" and self.sizes["height"].lower <= LEAST_BULB_HEIGHT * self.millimetre:
             fault = f"a bulb flat must be over {LEAST_BULB_HEIGHT} mm high to have an equivalent angle"
             raise InputError(fault, "Give a greater height, or check its units.", "height")
-        least = self.profile(self.extremes()[:1])
-        parts = {
-            "web": least.web_thickness,
-            "flange": least.flange_thickness,
-            "plating": least.plate_thickness,
-        }
-        for part, (thickness,) in parts.items():
+        for part, (_, (thickness,)) in self.profile(self.extremes()[:1]).rectangles.items():
             if 0 < thickness <= self.corrosion:
                 fault = f"an addition of {self.corrosion:g} leaves nothing of a {part} {thickness:g} thick"
                 raise InputError(fault, "Give gross thicknesses, each above the addition.", "corrosion")
@@ -235,12 +230,10 @@ class CatalogueSection(Section):
 
 def build_section(name: str, table: SectionTable, reading: Reading) -> Section:
     check_sections(reading, _values_by_field(f"sections.{name}", table))
-    try:
+    with inside(f"sections.{name}"):
         if isinstance(table, CatalogueTable):
             return CatalogueSection(name, table, reading)
         return section_of_one_shape(name, table, reading.units)
-    except InputError as error:
-        raise InputError(error.fault, error.remedy, f"sections.{name}.{error.field}") from None
 
 
 def _values_by_field(field: str, table: SectionTable) -> dict[str, dict[str, float]]:
@@ -257,11 +250,9 @@ def _values_by_field(field: str, table: SectionTable) -> dict[str, dict[str, flo
 
 
 def _entry(label: str, table: CatalogueTable, reading: Reading) -> Section:
-    try:
+    with inside(f"profiles.{label}"):
         section = read_section(_section_data(table.profiles[label], table, reading), reading)
         return section_of_one_shape(label, section, reading.units)
-    except InputError as error:
-        raise InputError(error.fault, error.remedy, f"profiles.{label}.{error.field}".rstrip(".")) from None
 
 
 def _section_data(row: ProfileRow, table: CatalogueTable, reading: Reading) -> dict[str, Any]:

@@ -14,8 +14,7 @@ A line shows only the branch of `np.where` that was taken, and leaves out terms 
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import pi
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -24,21 +23,17 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from designopt.inputs.units.dimensions import NUMBER, Dimension, Units
 from designopt.model.arrays import Floats, Ints
-from designopt.report.digits import DIGITS, number, quantity
+from designopt.report.digits import DIGITS, quantity
 
 Values = Floats | float
 Value = TypeVar("Value", bound=Values)
 
 _CONSTANTS = {pi: "π", pi**2: "π²", 2**0.5: "√(2)", 3**0.5: "√(3)"}
-_SUPERSCRIPTS = {2: "²", 3: "³"}
-_BRACKETS = {"sqrt": "√({})", "absolute": "|{}|", "minimum": "min({})", "maximum": "max({})"}
-# The sign of each comparison where it holds, and where it does not.
-_RELATIONS = {"less": "<≥", "less_equal": "≤>", "greater": ">≤", "greater_equal": "≥<"}
 
 
 def given(symbol: str, value: Values, dimension: Dimension = NUMBER, remark: str = "") -> Floats:
     """One number as the input of a formula. With a remark, it has a line of its own."""
-    return cast(Floats, Symbol(symbol, np.asarray(value).item(), dimension, remark))
+    return cast(Floats, Symbol(symbol, float(np.asarray(value).item()), dimension, remark))
 
 
 def named(symbol: str, value: Value, dimension: Dimension = NUMBER, remark: str = "") -> Value:
@@ -122,21 +117,47 @@ def dimension_of(value: Values) -> Dimension:
     return value.dimension if isinstance(value, Symbol) else NUMBER
 
 
-class Binding(IntEnum):
-    """How tightly a piece of text holds together. A number with its unit binds like a power."""
-
-    SUM = 0
-    PRODUCT = 1
-    POWER = 2
-    ATOM = 3
+# How tightly a piece of text holds together. A number with its unit binds like a power.
+SUM, PRODUCT, POWER, ATOM = range(4)
 
 
 class Text(NamedTuple):
     text: str
-    binding: Binding
+    binding: int
 
-    def within(self, least: Binding) -> str:
+    def within(self, least: int) -> str:
+        """In brackets, unless it binds at least so tightly."""
         return self.text if self.binding >= least else f"({self.text})"
+
+
+class Notation(NamedTuple):
+    """How an operation is written, how the whole binds, and how tightly each operand must bind."""
+
+    pattern: str
+    binding: int
+    operands: tuple[int, ...]
+
+    def of(self, *operands: Text) -> Text:
+        texts = [operand.within(least) for operand, least in zip(operands, self.operands, strict=True)]
+        return Text(self.pattern.format(*texts), self.binding)
+
+
+# By the name of numpy's function.
+_NOTATIONS = {
+    "add": Notation("{} + {}", SUM, (SUM, PRODUCT)),
+    "subtract": Notation("{} − {}", SUM, (SUM, PRODUCT)),
+    "negative": Notation("−{}", SUM, (PRODUCT,)),
+    "multiply": Notation("{} × {}", PRODUCT, (PRODUCT, PRODUCT)),
+    "divide": Notation("{} / {}", PRODUCT, (PRODUCT, POWER)),
+    "power": Notation("{}^{}", POWER, (ATOM, ATOM)),
+    "sqrt": Notation("√({})", ATOM, (SUM,)),
+    "absolute": Notation("|{}|", ATOM, (SUM,)),
+    "minimum": Notation("min({}, {})", ATOM, (SUM, SUM)),
+    "maximum": Notation("max({}, {})", ATOM, (SUM, SUM)),
+}
+_SUPERSCRIPTS = {"2": "²", "3": "³"}
+# The sign of each comparison where it holds, and where it does not.
+_RELATIONS = {"less": "<≥", "less_equal": "≤>", "greater": ">≤", "greater_equal": "≥<"}
 
 
 @dataclass(frozen=True)
@@ -153,22 +174,26 @@ class Style:
 def _quantity(value: float, dimension: Dimension, units: Units, digits: int) -> Text:
     text = quantity(value, units.label(dimension), digits)
     if value < 0:
-        return Text(text, Binding.SUM)
-    return Text(text, Binding.ATOM if text.replace(".", "").isdigit() else Binding.POWER)
+        return Text(text, SUM)
+    return Text(text, ATOM if text.replace(".", "").isdigit() else POWER)
 
 
 class Term(NDArrayOperatorsMixin):
     """A number that remembers its `operands`. This class itself is a constant."""
 
     def __init__(self, value: float, *operands: "Term") -> None:
-        self.value, self.operands = np.float64(value), operands
+        self.value: Any = np.asarray(value)[()]  # a numpy number, or truth value
+        self.operands = operands
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
 
     def __float__(self) -> float:
         return float(self.value)
 
     def text(self, style: Style) -> Text:
         if name := _CONSTANTS.get(float(self.value)):
-            return Text(name, Binding.POWER)
+            return Text(name, POWER)
         return style.quantity(self.value)
 
     def remarks(self, style: Style) -> list[str]:
@@ -187,7 +212,8 @@ class Term(NDArrayOperatorsMixin):
         if function is np.where:
             condition, if_true, if_false = inputs
             taken = _term(if_true if condition else if_false)
-            return Chosen(taken, condition) if isinstance(condition, Condition) else taken
+            is_inequality = isinstance(condition, Term) and isinstance(condition.value, np.bool_)
+            return Remarked(taken, condition) if is_inequality else taken
         return NotImplemented
 
 
@@ -207,7 +233,7 @@ class Symbol(Term):
     def text(self, style: Style) -> Text:
         if style.in_numbers:
             return style.quantity(self.value, self.dimension)
-        return Text(self.symbol, Binding.ATOM)
+        return Text(self.symbol, ATOM)
 
     def remarks(self, style: Style) -> list[str]:
         return []  # they stand on its own line
@@ -217,21 +243,19 @@ class Symbol(Term):
         if self.definition is None:
             clauses = [f"{self.symbol} = {result}"]
         else:
-            clauses = [
-                _equation(self.symbol, self.definition, result, style),
-                *self.definition.remarks(style),
-            ]
+            clauses = [_equation(self.symbol, self.definition, result, style)]
+            clauses += self.definition.remarks(style)
         return ", ".join(dict.fromkeys(clause for clause in (*clauses, self.remark) if clause))
 
 
-class Sum(Term):
-    def __init__(self, value: float, left: Term, sign: str, right: Term) -> None:
-        super().__init__(value, left, right)
-        self.sign = sign
+class Operation(Term):
+    def __init__(self, value: float, notation: Notation, operands: Sequence[Term]) -> None:
+        super().__init__(value, *operands)
+        self.notation = notation
 
     def text(self, style: Style) -> Text:
-        left, right = (operand.text(style) for operand in self.operands)
-        return Text(f"{left.text} {self.sign} {right.within(Binding.PRODUCT)}", Binding.SUM)
+        operands = [operand.text(style) for operand in self.operands]
+        return _raised(*operands) if self.notation is _NOTATIONS["power"] else self.notation.of(*operands)
 
 
 class Product(Term):
@@ -242,82 +266,33 @@ class Product(Term):
         self.factors = factors
 
     def text(self, style: Style) -> Text:
-        above = [_raised(factor.text(style), power) for factor, power in self.factors if power > 0]
-        below = [_raised(factor.text(style), -power) for factor, power in self.factors if power < 0]
-        if not below:
-            return _multiplied(above)
-        return Text(
-            f"{_multiplied(above).within(Binding.PRODUCT)} / {_multiplied(below).within(Binding.POWER)}",
-            Binding.PRODUCT,
-        )
+        above: list[Text] = []
+        below: list[Text] = []
+        for factor, power in self.factors:
+            side = above if power > 0 else below
+            side.append(_raised(factor.text(style), style.quantity(abs(power))))
+        times = _NOTATIONS["multiply"].of
+        numerator = reduce(times, above or [style.quantity(1)])
+        return _NOTATIONS["divide"].of(numerator, reduce(times, below)) if below else numerator
 
 
-class Power(Term):
-    def text(self, style: Style) -> Text:
-        base, exponent = self.operands
-        if type(exponent) is Term:
-            return _raised(base.text(style), exponent.value)
-        raised = f"{base.text(style).within(Binding.ATOM)}^{exponent.text(style).within(Binding.ATOM)}"
-        return Text(raised, Binding.POWER)
+class Remarked(Term):
+    """A branch that was taken, with a remark on it or the inequality that chose it."""
 
-
-class Call(Term):
-    def __init__(self, value: float, function: str, arguments: Sequence[Term]) -> None:
-        super().__init__(value, *arguments)
-        self.form = _BRACKETS.get(function, function + "({})")
-
-    def text(self, style: Style) -> Text:
-        return Text(
-            self.form.format(", ".join(each.text(style).text for each in self.operands)), Binding.ATOM
-        )
-
-
-class Condition(Term):
-    """An inequality. Its text is the one that is true."""
-
-    def __init__(self, holds: bool, signs: str, left: Term, right: Term) -> None:
-        super().__init__(holds, left, right)
-        self.sign = signs[0] if holds else signs[1]
-
-    def __bool__(self) -> bool:
-        return bool(self.value)
-
-    def __and__(self, other: object) -> bool:
-        return bool(self) and bool(other)
-
-    def text(self, style: Style) -> Text:
-        left, right = (operand.text(style).text for operand in self.operands)
-        return Text(f"{left} {self.sign} {right}", Binding.SUM)
-
-
-class Chosen(Term):
-    """The branch that a condition chose."""
-
-    def __init__(self, taken: Term, condition: Condition) -> None:
-        super().__init__(taken.value, condition, taken)
-        self.taken, self.condition = taken, condition
+    def __init__(self, taken: Term, reason: Term | str) -> None:
+        super().__init__(taken.value, *(each for each in (reason, taken) if isinstance(each, Term)))
+        self.taken, self.reason = taken, reason
 
     def text(self, style: Style) -> Text:
         return self.taken.text(style)
 
     def remarks(self, style: Style) -> list[str]:
-        return [f"since {self.condition.text(style).text}", *self.taken.remarks(style)]
-
-
-class Remarked(Term):
-    def __init__(self, term: Term, remark: str) -> None:
-        super().__init__(term.value, term)
-        self.term, self.remark = term, remark
-
-    def text(self, style: Style) -> Text:
-        return self.term.text(style)
-
-    def remarks(self, style: Style) -> list[str]:
-        return [*self.term.remarks(style), self.remark]
+        reason = self.reason if isinstance(self.reason, str) else f"since {self.reason.text(style).text}"
+        return [reason, *self.taken.remarks(style)]
 
 
 def _term(value: Any) -> Term:
-    return value if isinstance(value, Term) else Term(float(value))
+    return value if isinstance(value, Term) else Term(value)
 
 
 def _applied(function: str, value: Any, terms: list[Term]) -> Term | bool:
@@ -328,21 +303,17 @@ def _applied(function: str, value: Any, terms: list[Term]) -> Term | bool:
             return first
         case "add" if first.value == 0:
             return last
-        case "add" | "subtract":
-            return Sum(value, first, "+" if function == "add" else "−", last)
-        case "multiply" | "divide":
-            return _product(value, first, last, 1 if function == "multiply" else -1)
-        case "negative":
-            return _product(value, Term(-1), first, 1)
-        case "power":
-            return Power(value, first, last)
         case "absolute" if first.value >= 0:
             return first
-        case "equal" | "not_equal":
-            return bool(value)
+        case "multiply" | "divide":
+            return _product(value, first, last, 1 if function == "multiply" else -1)
         case _ if function in _RELATIONS:
-            return Condition(value, _RELATIONS[function], first, last)
-    return Call(value, function, terms)
+            sign = _RELATIONS[function][0 if value else 1]
+            return Operation(value, Notation(f"{{}} {sign} {{}}", SUM, (SUM, SUM)), terms)
+        case _ if isinstance(value, np.bool_):
+            return bool(value)  # other conditions are given as no reason
+    as_call = Notation(f"{function}({', '.join(['{}'] * len(terms))})", ATOM, (SUM,) * len(terms))
+    return Operation(value, _NOTATIONS.get(function, as_call), terms)
 
 
 def _product(value: float, left: Term, right: Term, sign: int) -> Term:
@@ -356,19 +327,10 @@ def _product(value: float, left: Term, right: Term, sign: int) -> Term:
     return Product(value, [(factor, power) for factor, power in factors.values() if power])
 
 
-def _multiplied(factors: list[Text]) -> Text:
-    if len(factors) <= 1:
-        return factors[0] if factors else Text("1", Binding.ATOM)
-    return Text(" × ".join(factor.within(Binding.PRODUCT) for factor in factors), Binding.PRODUCT)
-
-
-def _raised(base: Text, exponent: float) -> Text:
-    if exponent == 1:
-        return base
-    superscript = _SUPERSCRIPTS.get(
-        cast(int, exponent), f"^{number(exponent)}" if exponent > 0 else f"^({number(exponent)})"
-    )
-    return Text(base.within(Binding.ATOM) + superscript, Binding.POWER)
+def _raised(base: Text, exponent: Text) -> Text:
+    if exponent.text in _SUPERSCRIPTS:
+        return Text(base.within(ATOM) + _SUPERSCRIPTS[exponent.text], POWER)
+    return base if exponent.text == "1" else _NOTATIONS["power"].of(base, exponent)
 
 
 def _equation(symbol: str, definition: Term, result: str, style: Style) -> str:

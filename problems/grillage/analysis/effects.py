@@ -50,7 +50,7 @@ def combined_stress(moment: Floats, modulus: Floats, axial: Floats, shear: Float
     return named("σvm", np.sqrt(normal * normal + 3 * shear * shear), STRESS)
 
 
-class Gauge:
+class EffectReader:
     """Reads a batch's response. `shear_areas` are at the start of each piece, along it, and at its end."""
 
     def __init__(
@@ -61,10 +61,8 @@ class Gauge:
         self.modulus = sized.properties.modulus[:, analysis.piece_variant]
         self.shear_areas = np.tile(sized.properties.shear_area[:, analysis.piece_variant], (3, 1, 1))
         if attached and sized.profile:
-            left = (
-                1
-                - attached.slots(sized.profile) / sized.profile.web_height[:, None, attached.element_variant]
-            )
+            webs = sized.profile.web_height[:, None, attached.element_variant]
+            left = 1 - attached.slots(sized.profile) / webs
             self.shear_areas[0][:, pieces.first_of_element] *= left[:, 0]
             self.shear_areas[2][:, pieces.after_element - 1] *= left[:, 1]
 
@@ -118,10 +116,10 @@ class Gauge:
             sample, row = ranges(bays.first_row[piece], bays.first_row[piece + 1])
             ends = self.response.joint_deflections[design, case, bays.joints].take(row, axis=1)
             if vehicle:
-                (motion, place), rows = vehicle, self.analysis.joint_end[bays.joints].take(row, axis=1)
-                ends += self.model.loading.moving[case][1] * motion.ends.take(
-                    rows * motion.ends.shape[1] + place[sample]
-                )
+                motion, place = vehicle
+                rows = self.analysis.joint_end[bays.joints].take(row, axis=1)
+                moved = motion.ends.take(rows * motion.ends.shape[1] + place[sample])
+                ends += self.model.loading.moving[case][1] * moved
             chord = ends[0] + (ends[1] - ends[0]) * (bays.share[0, row] + at[sample] * bays.share[1, row])
             ratios = np.abs(deflection[sample] - chord) / bays.length[row]
             effects["bay"] = np.zeros(len(piece))
@@ -160,9 +158,9 @@ class Effects:
     ) -> None:
         self.analysis, self.model, self.pieces, self.sized = analysis, analysis.model, analysis.pieces, sized
         self.response = response = analysis.respond(sized)
-        self.gauge = Gauge(analysis, sized, response, bays)
+        self.reader = EffectReader(analysis, sized, response, bays)
         at = _stress_places(response.moment, response.shear)
-        found = self.gauge.everywhere(value(response.moment, at), value(response.shear, at), at)
+        found = self.reader.everywhere(value(response.moment, at), value(response.shear, at), at)
         self.peaks: dict[str, Floats] = {name: values.max(axis=0) for name, values in found.items()}
         if deflections or whole:
             self.peaks["deflection"] = largest_quintic(response.deflection)
@@ -197,7 +195,7 @@ class Effects:
 
     def candidates(self, case: int, piece: int) -> list[Readings]:
         """Readings of the first design, among which is each peak on this piece."""
-        response, bays = self.response, self.gauge.bays
+        response, bays = self.response, self.reader.bays
         moment, shear, deflection = (
             curve[:, 0, case] for curve in (response.moment, response.shear, response.deflection)
         )
@@ -206,7 +204,7 @@ class Effects:
             sags = bays.from_chords(deflection, response.joint_deflections[0, case])
             curves = np.hstack([curves, sags[:, bays.piece == piece]])
         at = np.append(_stress_places(moment[:, [piece]], shear[:, [piece]]), peak_places(curves))
-        return [self.gauge.standing(case, np.full(len(at), piece), at), *self.passages.get(case, [])]
+        return [self.reader.standing(case, np.full(len(at), piece), at), *self.passages.get(case, [])]
 
     def _sweep(self, design: int, load: int, motion: Motion) -> None:
         influence = motion.influence
@@ -217,7 +215,7 @@ class Effects:
                 *influence.under_wheels,
                 influence.along_elements(*self._worst_places(design, case, motion)),
             ):
-                readings = self.gauge.with_vehicle(design, case, motion, samples)
+                readings = self.reader.with_vehicle(design, case, motion, samples)
                 for name, peaks in self.peaks.items():
                     np.maximum.at(peaks[design, case], readings.piece, readings.effects[name])
                 if case in self.passages:
@@ -228,7 +226,7 @@ class Effects:
                     self.passages[case].append(readings.only(np.flatnonzero(np.any(tops, axis=0))))
             if len(joints := self._supports):
                 forces = factor * influence.reactions(motion, joints)
-                (least, most) = self.vehicle_reactions[:, design, case]
+                least, most = self.vehicle_reactions[:, design, case]
                 heavier = forces.max(axis=1) > most[joints]
                 self.heaviest_places[design, case, joints[heavier]] = influence.places[
                     forces[heavier].argmax(axis=1)
@@ -238,21 +236,18 @@ class Effects:
 
     def _worst_places(self, design: int, case: int, motion: Motion) -> tuple[Ints, Ints]:
         """For each element, the few places that load it most through its ends."""
-        gauge, pieces, factor = self.gauge, self.pieces, self.model.loading.moving[case][1]
+        reader, pieces, factor = self.reader, self.pieces, self.model.loading.moving[case][1]
         sway = motion.shear * (self.model.mesh.element_length[:, None] / 2)
         moments = motion.mean - sway, motion.mean + sway
         linear = (*moments, motion.shear, np.add(*np.split(motion.ends, 2)))
         places = [found for effect in linear for found in (effect.argmax(axis=1), effect.argmin(axis=1))]
         ends = zip(moments, (pieces.first_of_element, pieces.after_element - 1), (0, 2), strict=True)
         for moment, piece, end in ends if "combined" in self.peaks else ():
-            own_moment, own_shear, _ = gauge.static(design, case, piece, np.full(len(piece), end / 2))
-            normal = np.abs(moment + (own_moment / factor)[:, None]) * abs(
-                factor / gauge.modulus[design, piece, None]
-            )
+            own_moment, own_shear, _ = reader.static(design, case, piece, np.full(len(piece), end / 2))
+            modulus, area = reader.modulus[design, piece, None], reader.shear_areas[end, design, piece, None]
+            normal = np.abs(moment + (own_moment / factor)[:, None]) * abs(factor / modulus)
             normal += np.abs(self.analysis.axial_stress[case, piece, None])
-            shear = (motion.shear + (own_shear / factor)[:, None]) * (
-                3**0.5 * factor / gauge.shear_areas[end, design, piece, None]
-            )
+            shear = (motion.shear + (own_shear / factor)[:, None]) * (3**0.5 * factor / area)
             places.append((normal * normal + shear * shear).argmax(axis=1))
         count = motion.mean.shape[1]
         return np.divmod(np.unique(np.arange(len(sway)) * count + np.array(places)), count)

@@ -62,9 +62,8 @@ class FirstMode:
 
         def flexibility(loads: Floats) -> Floats:
             loads = loads.reshape(roots.shape)
-            movements = elastic.solve((self._gather @ np.einsum("mep,ep->me", shapes, loads).ravel())[None])[
-                0
-            ]
+            on_joints = self._gather @ np.einsum("mep,ep->me", shapes, loads).ravel()
+            movements = elastic.solve(on_joints[None])[0]
             ends = (self.analysis.element_motions @ movements).reshape(4, -1)
             return np.asarray(np.einsum("mep,me->ep", shapes, ends) + np.einsum("epq,eq->ep", local, loads))
 

@@ -46,7 +46,7 @@ class BeamWorking:
         self.notes: list[Values | str] = [f"Section {self.section.name}: {description}"]
         self.place = self.section.name
 
-    def allowed(self, symbol: str, dimension: Dimension) -> Floats:
+    def allowed(self, symbol: str, dimension: Dimension = NUMBER) -> Floats:
         return self.spot.given(symbol, self._limit.allowed, dimension)
 
     def peak(self, *effects: str) -> Peak:
@@ -65,7 +65,7 @@ class BeamWorking:
 
     def modulus(self) -> Floats:
         """The lesser one."""
-        modulus, profile = self.properties.modulus, self.profile
+        profile = self.profile
         if profile is None:
             return self.section.worked_modulus(self._values)
         parts = {
@@ -79,10 +79,9 @@ class BeamWorking:
             if float(thickness)
         )
         inertia = given("I", self.properties.inertia, INERTIA, f"of {listed}, at net thickness")
-        fibre = given(
-            "z", self.properties.inertia / modulus, LENGTH, "from the neutral axis to the furthest fibre"
-        )
-        return named("W", inertia / fibre, VOLUME)
+        fibre = float(inertia) / self.properties.modulus
+        remark = "from the neutral axis to the furthest fibre"
+        return named("W", inertia / given("z", fibre, LENGTH, remark), VOLUME)
 
     def shear_stress(self, peak: Peak, *, slotted: bool) -> Floats:
         """With `slotted`, on what is left of the web beside any beam that passes through it."""
@@ -91,9 +90,8 @@ class BeamWorking:
             return named("τ", force / given("As", self.properties.shear_area, AREA), STRESS)
         height = self.profile.web_height
         lost = 1 - peak.shear_area / self.properties.shear_area if slotted else 0.0
-        area = named(
-            "As", (height - given("slot", float(height) * lost, LENGTH)) * self.profile.net_web, AREA
-        )
+        slot = given("slot", float(height) * lost, LENGTH)
+        area = named("As", (height - slot) * self.profile.net_web, AREA)
         return named("τ", force / area, STRESS)
 
 
@@ -204,7 +202,7 @@ class BayDeflection(BeamLimit):
         return peaks.get("bay", 0 * peaks["shear"]) / self.allowed
 
     def ratio(self, beam: BeamWorking) -> Ratio:
-        peak, bays = beam.peak("bay"), beam.batch.effects.gauge.bays
+        peak, bays = beam.peak("bay"), beam.batch.effects.reader.bays
         assert bays is not None
         start, length = bays.start[peak.bay], bays.length[peak.bay]
         near, far = bays.joints[:, peak.bay]
@@ -225,7 +223,7 @@ class WebSlenderness(BeamLimit):
 
     def ratio(self, beam: BeamWorking) -> Ratio:
         assert beam.profile is not None  # the limit applies only to sections with sizes
-        return at_most(beam.profile.web_slenderness, beam.allowed("limit", NUMBER))
+        return at_most(beam.profile.web_slenderness, beam.allowed("limit"))
 
 
 class FlangeSlenderness(BeamLimit):
@@ -236,7 +234,7 @@ class FlangeSlenderness(BeamLimit):
 
     def ratio(self, beam: BeamWorking) -> Ratio:
         assert beam.profile is not None
-        return at_most(beam.profile.flange_slenderness, beam.allowed("limit", NUMBER))
+        return at_most(beam.profile.flange_slenderness, beam.allowed("limit"))
 
 
 def _fraction_of(span: float, fraction: float) -> Floats:

@@ -97,13 +97,13 @@ class GrillageFindings(AnalysedBatch):
         """At these shares of each piece in turn, in the peak's load case and with its vehicle."""
         piece, at = pieces.repeat(len(shares)), np.tile(shares, len(pieces))
         if peak.place < 0:
-            return self.effects.gauge.standing(peak.case, piece, at)
+            return self.effects.reader.standing(peak.case, piece, at)
         (influence,) = influences_of(
             self.analysis, self.model.loading.moving[peak.case][0], np.array([peak.place])
         )
         elastic = self.response.elastic[0]
         motion = influence.respond(elastic, lambda loads: elastic.solve(loads.toarray()))
-        return self.effects.gauge.with_vehicle(0, peak.case, motion, influence.samples(piece, at, 0 * piece))
+        return self.effects.reader.with_vehicle(0, peak.case, motion, influence.samples(piece, at, 0 * piece))
 
     def required_modulus(self, section: int) -> tuple[float, float] | None:
         """What the limits on bending and modulus ask for under the present moments, and what is there."""

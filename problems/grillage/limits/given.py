@@ -88,29 +88,30 @@ class GrillageLimits:
         return shares
 
     def _on_beams(self, key: str) -> Floats:
-        kind, (unable, lack), sections = BEAM_LIMITS[key], self._unable(key), self.model.section_names
+        kind, sections = BEAM_LIMITS[key], self.model.section_names
+        unable, lack = self._unable(key)
         given, field = getattr(self.table, key), f"limits.{key}"
         by_case = self._is_by_case(given) and bool(kind.scope)
         values, named = by_name(1.0 if by_case else given, sections, field, self.used & ~unable)
-        stranded = unable & (values > 0)
-        if stranded.all() or (stranded & named).any():
-            name = sections[int((stranded & named).argmax())]
+        uncheckable = unable & (values > 0)
+        if uncheckable.all() or (uncheckable & named).any():
+            name = sections[int((uncheckable & named).argmax())]
             remedy = "Give it what it lacks, or remove the limit."
             raise InputError(f"this cannot be checked: section '{name}' has {lack}", remedy, field)
         if gap := self._gap(kind, unable & (values != 0), lack):
             self.reading.warn(f"Not checked: {gap[0].lower()}{gap[1:]}")
         self._gap(kind, values == 0, "waived by the case")
-        flangeless = [
-            key == "flange_slenderness" and each.shape == "flat-bar" for each in self.model.sections
-        ]
-        values[unable | flangeless | (values == 0) | (~self.used & bool(kind.scope))] = np.nan
-        limit = values * (
-            self._by_case(given if by_case else 1.0, kind.check, kind.scope, field)
-            if kind.scope
-            else np.ones((1, 1))
-        )
-        for stress in np.unique(limit[~np.isnan(limit)]).tolist() if kind.scope == STRESS_CASES else ():
-            ALLOWABLE_STRESSES.check(self.reading, field, stress)
+        unlimited = unable | (values == 0)
+        if key == "flange_slenderness":
+            unlimited |= [section.shape == "flat-bar" for section in self.model.sections]
+        values[unlimited] = np.nan
+        if not kind.scope:
+            return values[None]
+        values[~self.used] = np.nan
+        limit = values * self._by_case(given if by_case else 1.0, kind.check, kind.scope, field)
+        if kind.scope == STRESS_CASES:
+            for stress in np.unique(limit[~np.isnan(limit)]):
+                ALLOWABLE_STRESSES.check(self.reading, field, stress)
         return limit
 
     def _is_by_case(self, given: object) -> bool:
@@ -134,11 +135,8 @@ class GrillageLimits:
         zones, groups = self.scantlings.zones, self.scantlings.pillar_groups
         if self.table.usage is None and (zones or groups):
             remedy = "Give the share of the yield and buckling strengths that may be used, such as 0.8."
-            raise InputError(
-                f"this is missing, and {'a plated deck' if zones else 'a pillar group'} needs it",
-                remedy,
-                "limits.usage",
-            )
+            fault = f"this is missing, and {'a plated deck' if zones else 'a pillar group'} needs it"
+            raise InputError(fault, remedy, "limits.usage")
         if self.table.usage is None:
             return {}
         if not zones and not groups:

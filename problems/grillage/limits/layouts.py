@@ -31,7 +31,7 @@ from .response import AnalysedBatch
 
 MOST_KEPT = 200  # layouts; fewer of large ones
 MOST_KEPT_FLOATS = 30_000_000
-TRIED_AT_FIRST = 20
+TRIAL_LAYOUTS = 20
 MOST_COLUMNS = 1_200
 TIE = 1e-12  # places that symmetry makes equal differ by rounding
 # What the places of one column have in common, from the finest grouping to the coarsest.
@@ -184,4 +184,4 @@ class Layouts:
     def _trials(self) -> Iterator[Floats]:
         space = DesignSpace(self.arrangement.variables)
         yield space.decode(np.full(space.size, 0.5))
-        yield from space.decode(np.random.default_rng(0).random((TRIED_AT_FIRST * self.varies, space.size)))
+        yield from space.decode(np.random.default_rng(0).random((TRIAL_LAYOUTS * self.varies, space.size)))

@@ -70,7 +70,7 @@ class DeckBeams:
         return self.batch.effects.peaks["hogging"]
 
     def modulus(self) -> Floats:
-        return self.batch.effects.gauge.modulus[:, None]
+        return self.batch.effects.reader.modulus[:, None]
 
     def web_stress(self) -> Floats:
         return self.batch.effects.peaks["shear"] / self.on_pieces(self.batch.sized.properties.shear_area)
@@ -149,14 +149,10 @@ class PlateRule(RuleLimit):
         length, breadth, thickness = (self.text(side, LENGTH) for side in plate.field)
         notes = [f"The field is {length} long and {breadth} wide, and its net thickness is {thickness}"]
         if self.rule.loaded:
-            notes.append(
-                "Its stresses come from the beams beside it and the load case; compression is positive"
-            )
+            notes.append("Its stresses are from the beams beside it and the load case, compression positive")
         ratio = self.rule.formula(plate, spot.given("η", self.allowed))
-        place = (
-            f"{self.places[at.place]}, the field at {point_text(fields.centres[field])} {self.units.length}"
-        )
-        return replace(self.worked(ratio, at, *notes), place=place)
+        place = f"{self.places[at.place]}, the field at {point_text(fields.centres[field])}"
+        return replace(self.worked(ratio, at, *notes), place=f"{place} {self.units.length}")
 
 
 class BeamRule(RuleLimit, BeamLimit):
@@ -164,7 +160,7 @@ class BeamRule(RuleLimit, BeamLimit):
         return DeckBeams(batch)
 
     def ratio(self, beam: BeamWorking) -> Ratio:
-        return self.rule.formula(OneDeckBeam(beam), beam.allowed("η", NUMBER))
+        return self.rule.formula(OneDeckBeam(beam), beam.allowed("η"))
 
 
 class CompressedBeamRule(BeamRule):
@@ -199,10 +195,9 @@ class CombinedStress(BeamLimit):
         peak, steel = beam.peak("combined"), beam.batch.plated.steel.at(beam.spot)
         beam.notes.append(self._effective_breadth(beam))
         axial = beam.spot.given("σx", beam.batch.analysis.axial_stress, STRESS)
-        stress = combined_stress(
-            beam.moment(peak), beam.modulus(), axial, beam.shear_stress(peak, slotted=True)
-        )
-        return at_most(stress, steel.allowable(beam.allowed("η", NUMBER)))
+        shear = beam.shear_stress(peak, slotted=True)
+        stress = combined_stress(beam.moment(peak), beam.modulus(), axial, shear)
+        return at_most(stress, steel.allowable(beam.allowed("η")))
 
     def _effective_breadth(self, beam: BeamWorking) -> str:
         plated = beam.batch.plated

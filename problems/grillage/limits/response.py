@@ -136,7 +136,7 @@ class AnalysedBatch:
             moment=float(readings.moment[row]),
             shear=float(readings.shear[row]),
             deflection=float(readings.deflection[row]),
-            shear_area=float(self.effects.gauge.shear_areas[(at > AT_END) + (at >= 1 - AT_END), 0, piece]),
+            shear_area=float(self.effects.reader.shear_areas[(at > AT_END) + (at >= 1 - AT_END), 0, piece]),
             bay=int(readings.bay[row]),
         )
 

@@ -7,7 +7,13 @@ import numpy as np
 
 from designopt.errors import InputError
 from designopt.inputs.names import fold
-from designopt.inputs.plausibility import UsualRange, warn_of_unusual, warn_on_radians
+from designopt.inputs.plausibility import (
+    NEAR_ZERO,
+    UsualRange,
+    in_too_large_a_unit,
+    warn_of_unusual,
+    warn_on_radians,
+)
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, STRESS
 from designopt.model.arrays import Floats
@@ -30,10 +36,9 @@ SPARE_BREADTH = 1.1  # a breadth is often rounded, or the mean of uneven spacing
 USUAL_LINE_LOADS = UsualRange(FORCE_PER_LENGTH, 5.0, 2e7, "any usual line load")
 USUAL_WHEELS = UsualRange(FORCE, 200.0, 5e6, "any usual wheel load")
 USUAL_PRINTS = UsualRange(LENGTH, 0.015, 5.0, "that of any usual wheel")
-HEADS = (5e3, 5e4)  # N/m³: the gradients of liquids and bulk cargoes
-STEEL = 7.7e4  # N/m³
+PRESSURE_GRADIENTS = (5e3, 5e4)  # N/m³: the gradients of liquids and bulk cargoes
+STEEL_WEIGHT = 7.7e4  # N/m³
 LEAST_LOAD = 0.03  # of the weight of the lightest design
-NEAR_ZERO = 1 / 400  # of the extent: where metres land among millimetres
 # In N, N/m and Pa: where kN, kN/m and kPa land, if they are taken for these.
 SLIGHT_FORCE, SLIGHT_LINE_LOAD, SLIGHT_PRESSURE = 500.0, 100.0, 500.0
 HINT = 'Check the units; a value may carry its own, as in "4 m".'
@@ -67,11 +72,8 @@ def warn_of_implausible(model: GrillageModel, reading: Reading) -> None:
     _warn_of_supports(model, reading)
     for index, group in enumerate(model.scantlings.pillar_groups):
         if index not in model.pillar_group:
-            raise InputError(
-                "no pillar is in this group",
-                "Give a pillar this group, or remove it.",
-                f"pillar_groups.{group.name}",
-            )
+            remedy = "Give a pillar this group, or remove it."
+            raise InputError("no pillar is in this group", remedy, f"pillar_groups.{group.name}")
     for name in sorted(model.tables.shape.keys() - model.shape.used):
         raise InputError("no coordinate uses this name", "Use it in one, or remove it.", f"shape.{name}")
     if model.fields and not (model.fields.pressures.any() or model.fields.wheel_pressures.any()):
@@ -99,8 +101,7 @@ def _warn_of_waived_bending(model: GrillageModel, reading: Reading) -> None:
 def _warn_of_skew(model: GrillageModel, reading: Reading) -> None:
     """One coordinate in too large a unit swings that end of a beam almost onto an axis."""
     layout = model.layout
-    sizes = np.abs(layout.tips) / layout.extent
-    strays = (sizes > 1e-6) & (sizes < NEAR_ZERO) & (sizes[:, ::-1] > 50 * sizes)
+    strays = in_too_large_a_unit(layout.tips, layout.extent)
     for beam, end in np.argwhere(strays.any(axis=2) & (layout.directions != 0).all(axis=1)[:, None])[:1]:
         point, across = point_text(layout.tips[beam, end]), length_text(layout.extent, reading)
         reading.warn(
@@ -125,16 +126,18 @@ def _check_depth(model: GrillageModel, index: int, reading: Reading) -> None:
 
 def _warn_of_proportions(field: str, smallest: Profile, largest: Profile, reading: Reading) -> None:
     """A range is unlikely only where even its best end is."""
-    least, most = ([float(size[0]) for size in profile.sizes] for profile in (smallest, largest))
-    for part, at in (("web", 0), ("flange", 2), ("plating", 4)):
-        if not most[at + 1]:
+    usual = reading.units.convert(10.0, "mm", LENGTH)
+    for part, (narrowest, thinnest) in smallest.rectangles.items():
+        widest, thickest = largest.rectangles[part]
+        if not thickest:
             continue
-        thickness = float(np.clip(reading.units.convert(10.0, "mm", LENGTH), least[at + 1], most[at + 1]))
-        USUAL_THICKNESSES.check(reading, f"the thickness of the {part} of {field}", thickness)
-        if least[at + 1] > most[at] or least[at] > 2000 * most[at + 1]:
-            sizes = f"{length_text(most[at], reading)} wide and {length_text(least[at + 1], reading)} thick"
+        USUAL_THICKNESSES.check(
+            reading, f"the thickness of the {part} of {field}", np.clip(usual, thinnest, thickest)
+        )
+        if thinnest > widest or narrowest > 2000 * thickest:
+            sizes = f"{length_text(widest[0], reading)} wide and {length_text(thinnest[0], reading)} thick"
             reading.warn(f"The {part} of {field} is {sizes}. Check these sizes and their units.")
-    if least[5] > most[0] / 2:
+    if smallest.plate_thickness > largest.web_height / 2:
         reading.warn(f"{field}.plate_thickness is over half the height of the web. Check its units.")
     CORROSION_ADDITIONS.check(reading, f"{field}.corrosion", smallest.corrosion)
 
@@ -190,11 +193,9 @@ def _warn_of_supports(model: GrillageModel, reading: Reading) -> None:
         for each in (model.scantlings.smallest, model.scantlings.largest)
     )
     for index, beam in enumerate(layout.beams):
+        softest, stiffest = USUAL_SPRINGS[0] * least[index], USUAL_SPRINGS[1] * most[index]
         for end in beam.ends:
-            if (
-                end.stiffness
-                and not USUAL_SPRINGS[0] * least[index] < end.stiffness < USUAL_SPRINGS[1] * most[index]
-            ):
+            if end.stiffness and not softest < end.stiffness < stiffest:
                 like = "pinned" if end.stiffness < least[index] else "fixed"
                 reading.warn(f"The spring of {beam.field}.ends acts as a {like} end. Check its units.")
         if beam.span and not 0.01 * layout.lengths[index] < beam.span < 2 * layout.extent:
@@ -209,9 +210,8 @@ def warn_of_implausible_loads(model: GrillageModel, reading: Reading) -> None:
     if model.plating:
         _warn_of_outline(model, model.plating.deck.corners, reading)
     _warn_near_zero(model, "pillars", (pillar.at for pillar in model.layout.pillars), reading)
-    weight = (
-        (model.scantlings.smallest.area[0] @ model.section_lengths) * STEEL * reading.units.in_si(LENGTH) ** 3
-    )
+    volume = model.scantlings.smallest.area[0] @ model.section_lengths
+    weight = volume * STEEL_WEIGHT * reading.units.in_si(LENGTH) ** 3
     for case, (name, table) in zip(model.cases, model.tables.loads.items(), strict=False):
         field, before = f"loads.{name}", len(reading.warnings)
         for number, pressure in enumerate(table.pressures, 1):
@@ -226,11 +226,8 @@ def warn_of_implausible_loads(model: GrillageModel, reading: Reading) -> None:
         if table.in_plane:
             warn_of_unusual(reading, f"{field}.in_plane", table.in_plane)
         slight = case.gross * reading.units.in_si(FORCE) < LEAST_LOAD * weight
-        if (
-            slight
-            and not (table.self_weight or table.vehicle or table.in_plane)
-            and len(reading.warnings) == before
-        ):
+        other_loads = table.self_weight or table.vehicle or table.in_plane
+        if slight and not other_loads and len(reading.warnings) == before:
             total = quantity(case.gross, reading.units.label(FORCE), 3)
             reading.warn(
                 f"{field} puts only {total} on the beams, which is slight beside their own weight. "
@@ -335,8 +332,8 @@ def _warn_of_pressure(model: GrillageModel, table: PressureTable, field: str, re
         gradient = (
             np.ptp(table.pressure) * reading.units.in_si(STRESS) / distance / reading.units.in_si(LENGTH)
         )
-        too_short = distance < reach * (0.12 if gradient > HEADS[1] else 0.02)
-        if too_short or (distance > 9 * reach and gradient < HEADS[0]):
+        too_short = distance < reach * (0.12 if gradient > PRESSURE_GRADIENTS[1] else 0.02)
+        if too_short or (distance > 9 * reach and gradient < PRESSURE_GRADIENTS[0]):
             sizes = (length_text(size, reading) for size in (distance, reach))
             reading.warn("{}: from and to lie {} apart, on plating {} across. ".format(field, *sizes) + HINT)
     if len(reading.warnings) == before:

@@ -82,9 +82,7 @@ class PanelCapacity:
         if not by_lever.any():
             return levers
         # One row for each load, so that all are solved at once.
-        plate = self._plate(
-            field, np.expand_dims(self._loads[by_lever].T, tuple(range(2, greatest.ndim + 2)))
-        )
+        plate = self._plate(field, self._loads[by_lever].T.reshape(4, -1, *[1] * greatest.ndim))
         least, most = _plate_stresses(plate, (by_lever.sum(), *greatest.shape))
         for row, axial in enumerate(self._loads[by_lever, 1].tolist()):
             levers = levers.narrowed(axial, least[row], most[row])
@@ -95,23 +93,17 @@ class PanelCapacity:
     ) -> LeverRange:
         """`levers` are those of its plating. One that cannot bear from `low` to `high` may get no range."""
         stiffener = Stiffener(profile, self.steel, self.span)
+        shape = np.broadcast(stiffener.euler, *levers).shape
+        levers = _flattened(levers, shape)
         for pressure, axial in self._stiffener_loads.tolist():
-            loaded = stiffener.under(axial, pressure)
+            loaded = _flattened(stiffener.under(axial, pressure), shape)
             if axial and self._has_girder:
-                shape = np.broadcast(loaded.bending, *levers).shape
-                loaded = _flattened(loaded, shape)
-                downward = _stiffener_stress(
-                    loaded, axial * min(low, 0), axial * np.minimum(levers.low, 0), shape
-                )
-                upward = _stiffener_stress(
-                    loaded, axial * max(high, 0), axial * np.maximum(levers.high, 0), shape
-                )
-                levers = LeverRange(
-                    np.maximum(levers.low, downward / axial), np.minimum(levers.high, upward / axial)
-                )
+                lowest = _furthest_lever(loaded, axial, min(low, 0), np.minimum(levers.low, 0))
+                highest = _furthest_lever(loaded, axial, max(high, 0), np.maximum(levers.high, 0))
+                levers = LeverRange(np.maximum(levers.low, lowest), np.minimum(levers.high, highest))
             else:
                 levers = levers.only(_passes(STIFFENER_RULES, loaded))
-        return levers
+        return LeverRange(levers.low.reshape(shape), levers.high.reshape(shape))
 
     def _plate(self, field: PlateField, loads: Floats) -> LoadedPlate:
         pressure, axial, across, shear = loads
@@ -139,14 +131,12 @@ def _plate_stresses(plate: LoadedPlate, shape: tuple[int, ...]) -> tuple[Floats,
     return least.reshape(shape), most.reshape(shape)
 
 
-def _stiffener_stress(
-    stiffener: LoadedStiffener, start: float, end: Floats, shape: tuple[int, ...]
-) -> Floats:
-    """The stress nearest to `end` at which it passes."""
-    end = np.broadcast_to(end, shape).ravel()
+def _furthest_lever(stiffener: LoadedStiffener, axial: float, start: float, end: Floats) -> Floats:
+    """The lever nearest to `end` at which the stiffener passes."""
+    stress = axial * end
     for rule in STIFFENER_RULES:
-        end = _furthest(rule, stiffener, start, end)
-    return end.reshape(shape)
+        stress = _furthest(rule, stiffener, axial * start, stress)
+    return stress / axial
 
 
 def _furthest(rule: Rule[Part], part: Part, start: Values, end: Floats) -> Floats:
@@ -173,9 +163,8 @@ def _furthest(rule: Rule[Part], part: Part, start: Values, end: Floats) -> Float
     return furthest
 
 
-def _flattened(part: Part, shape: tuple[int, ...]) -> Part:
-    flat: Part = _mapped(part, lambda values: np.broadcast_to(values, shape).ravel())
-    return flat
+def _flattened(record: Any, shape: tuple[int, ...]) -> Any:
+    return _mapped(record, lambda values: np.broadcast_to(values, shape).ravel())
 
 
 def _mapped(record: Any, change: Callable[[Floats], Floats]) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.plausibility import UsualRange
+from designopt.inputs.plausibility import UsualRange, in_too_large_a_unit
 from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH, MOMENT, STRESS, VOLUME, Dimension
 from designopt.model.arrays import Floats
@@ -21,8 +21,7 @@ from ..model.structure import PanelModel
 
 THICKNESSES = (1e-3, 0.15)  # m
 PRESSURES = UsualRange(STRESS, 500.0, 3e6, "usual pressures on plating")  # from a gale to 300 m of water
-BROADEST = 150.0  # m
-NEAR_ZERO = 1 / 400  # of a section's size: where metres land among millimetres
+GREATEST_BREADTH = 150.0  # m
 SHORTEST_SPAN, LONGEST_SPAN = 2.0, 150.0  # in depths of the stiffener
 # Stresses as shares of the yield strength.
 IMPOSSIBLE_STRESS = 10.0
@@ -71,8 +70,7 @@ class PanelPlausibility:
 
     def _check_ends(self, ends: Floats) -> None:
         """A point in too large a unit lies all but on the axes, and so may still join the other panels."""
-        sizes = np.abs(ends) / np.abs(ends).max()
-        strays = (sizes > 1e-6) & (sizes < NEAR_ZERO) & (sizes[:, ::-1] > 50 * sizes)
+        strays = in_too_large_a_unit(ends, np.abs(ends).max())
         for panel, end, axis in np.argwhere(strays)[:1].tolist():
             value, size = (self._text(each, LENGTH) for each in (ends[panel, end, axis], np.abs(ends).max()))
             self.reading.warn(
@@ -86,16 +84,14 @@ class PanelPlausibility:
         flanges = profiles.flange_thickness[profiles.flange_thickness > 0]
         parts = {"plating": plating.extremes, "web": profiles.web_thickness, "flange": flanges}
         for part, sizes in parts.items():
-            place = f"{field}.{'thickness' if part == 'plating' else 'stiffener'}"
-            if sizes.size and sizes.min() <= corrosion:
+            if not sizes.size:
+                continue
+            if sizes.min() <= corrosion:
                 fault = f"an addition of {corrosion:g} leaves nothing of a {part} {sizes.min():g} thick"
-                raise InputError(
-                    fault, "Give gross thicknesses, each above the addition.", f"{field}.corrosion"
-                )
-            if (
-                sizes.size
-                and not THICKNESSES[0] <= sizes.max() * self.model.units.in_si(LENGTH) <= THICKNESSES[1]
-            ):
+                remedy = "Give gross thicknesses, each above the addition."
+                raise InputError(fault, remedy, f"{field}.corrosion")
+            if not THICKNESSES[0] <= sizes.max() * self.model.units.in_si(LENGTH) <= THICKNESSES[1]:
+                place = f"{field}.{'thickness' if part == 'plating' else 'stiffener'}"
                 thick = self._text(sizes.max(), LENGTH)
                 self.reading.warn(f"{place} gives a {part} up to {thick} thick. {OWN_UNIT.format('12 mm')}")
         if 0 < corrosion < 1e-3 * plating.extremes[0]:
@@ -114,7 +110,7 @@ class PanelPlausibility:
             self.reading.warn(
                 f"{field}.span is {against} to {self._text(heights.max(), LENGTH)} deep. {remedy}"
             )
-        if breadth * model.units.in_si(LENGTH) > BROADEST:
+        if breadth * model.units.in_si(LENGTH) > GREATEST_BREADTH:
             self.reading.warn(f"{field} is {self._text(breadth, LENGTH)} broad. {remedy}")
         if model.lines is None and breadth < spacing.extremes[0]:
             fault = f"{self._text(breadth, LENGTH)} is less than the stiffeners' least spacing"

@@ -77,7 +77,7 @@ class PanelModel:
 
     @property
     def mass_unit(self) -> str:
-        return self.units.mass + f"/{self.units.length}" * bool(self.lines)
+        return f"{self.units.mass}/{self.units.length}" if self.lines else self.units.mass
 
     @property
     def cost_unit(self) -> str:

@@ -22,7 +22,7 @@ _SIZE_KEYS = {
 }
 _PROPERTIES = ("area", "inertia", "modulus", "torsion", "shear_area")
 _BY_SIZES = (shapes.ANGLE, shapes.TEE, shapes.BULB, shapes.FLAT)
-_PLASTIC = 1.05  # a modulus this far above 2·I/h is not the elastic one
+_PLASTIC_MODULUS_RATIO = 1.05  # a modulus this far above 2·I/h is not the elastic one
 
 Row = dict[str, Any]
 
@@ -110,7 +110,7 @@ def _bending_columns(table: PublishedTable) -> list[SectionColumn]:
     by_axis = {column.axis: column for column in reversed(columns)}
     if by_axis.keys() >= {"x", "y", "z"}:
         # So an American table gives an angle, with z its minor axis. In a frame program's, Ix is for torsion.
-        sizes = [[table.glance(row, by_axis[axis]) for axis in "xyz"] for row in table.rows.values()]
+        sizes = [[table.hint_value(row, by_axis[axis]) for axis in "xyz"] for row in table.rows.values()]
         if not all(x >= y > 1.45 * z for x, y, z in sizes if z):
             del by_axis["x"]
     if len(by_axis) > 1 and "" in by_axis and by_axis[""].meaning == "radius":
@@ -145,8 +145,11 @@ def _modulus(table: PublishedTable, row: SheetRow, shape: str, axis: str, inerti
     if elastic or len({column.symbol[0].upper() for column in either}) > 1:
         return _least(table, row, elastic or either, "elastic modulus")
     depth = table.column_in(row, "diameter") or table.column_in(row, "depth")
-    symmetric = 2 * inertia / (table.glance(row, depth) or inf)  # no elastic modulus is greater
-    if not either or min(table.glance(row, column) for column in either) > _PLASTIC * symmetric:
+    symmetric = 2 * inertia / (table.hint_value(row, depth) or inf)  # no elastic modulus is greater
+    if (
+        not either
+        or min(table.hint_value(row, column) for column in either) > _PLASTIC_MODULUS_RATIO * symmetric
+    ):
         if symmetric and shape in (shapes.TWO_FLANGES, shapes.TUBE) and axis != "z":
             table.value(row, depth)
             table.derivations.append("With no elastic modulus in the table, it is 2·I / depth.")
@@ -173,12 +176,16 @@ def _shear_area(table: PublishedTable, row: SheetRow, shape: str) -> float | Non
 def _optional(table: PublishedTable, row: SheetRow, meaning: str) -> float | None:
     """A fault in a published column that a beam can do without only leaves the value out."""
     column = table.column_in(row, meaning)
-    return table.value(row, column) if column and (is_own(column) or table.glance(row, column) > 0) else None
+    return (
+        table.value(row, column) if column and (is_own(column) or table.hint_value(row, column) > 0) else None
+    )
 
 
 def _least(table: PublishedTable, row: SheetRow, columns: list[SectionColumn], role: str) -> float | None:
-    legible = [column for column in columns if table.glance(row, column) > 0] or columns[:1]
-    return table.value(row, min(legible, key=lambda column: table.glance(row, column), default=None), role)
+    legible = [column for column in columns if table.hint_value(row, column) > 0] or columns[:1]
+    return table.value(
+        row, min(legible, key=lambda column: table.hint_value(row, column), default=None), role
+    )
 
 
 def _filled(values: Row) -> Row:

@@ -7,9 +7,11 @@ from . import shapes
 from .headings import SectionColumn
 from .table import PublishedTable
 
-_LEAST = ("", "v")  # the axes that need no other beside them
+_WEAK_AXES = ("", "v")  # the axes that need no other beside them
 _MOST_HEADINGS_NAMED = 8
-_ABOUT_A_LEG = 1.25  # times an angle's least inertia: the lesser about its legs is 1.5 to 2.5 times that
+_LEG_INERTIA_RATIO = (
+    1.25  # times an angle's least inertia: the lesser about its legs is 1.5 to 2.5 times that
+)
 _ANGLES = (
     "Its sections are taken for angles with sharp corners, about their weakest axis. Rolled toes "
     "can take 6 % off that inertia: allow for it, or give the published one as Iv."
@@ -38,7 +40,7 @@ def _strut(table: PublishedTable, name: str, row: SheetRow, columns: list[Sectio
     area, inertias = (area, []) if area else _from_sizes(table, name, row, shape)
     given = {column: value for column in columns if (value := _inertia(table, row, column, area))}
     axes = {column.axis for column in given}
-    is_least = bool(axes & set(_LEAST)) or axes >= {"x", "y", "z"}
+    is_least = bool(axes & set(_WEAK_AXES)) or axes >= {"x", "y", "z"}
     if not inertias and shape == shapes.TUBE and not given:
         inertias = _from_sizes(table, name, row, shape)[1]
     elif not inertias and "v" not in axes and not axes >= {"x", "y", "z"}:
@@ -64,7 +66,9 @@ def _of_angle(
     if shape == shapes.ANGLE:
         depth, width = table.size(row, "depth"), table.size(row, "width")
         sizes = depth or width, width or depth, table.size(row, "thickness")
-    if not sizes or min(given.values()) < _ABOUT_A_LEG * (least := shapes.least_inertia_of_angle(*sizes)):
+    if not sizes or min(given.values()) < _LEG_INERTIA_RATIO * (
+        least := shapes.least_inertia_of_angle(*sizes)
+    ):
         return []
     if any(column.symbol.casefold() == "inertia" for column in given):  # our own heading is taken at its word
         table.warn(
@@ -92,7 +96,7 @@ def _from_sizes(table: PublishedTable, name: str, row: SheetRow, shape: str) -> 
         table.derivations.append(_ANGLES)
         return shapes.angle_area(*sizes), [shapes.least_inertia_of_angle(*sizes)]
     diameter = table.column_in(row, "diameter") or table.column_in(row, "depth")
-    if shape == shapes.TUBE and table.glance(row, diameter) and table.size(row, "thickness"):
+    if shape == shapes.TUBE and table.hint_value(row, diameter) and table.size(row, "thickness"):
         outside = table.value(row, diameter, "diameter")
         wall = table.value(row, table.column_in(row, "thickness"))
         table.derivations.append("Its sections are taken for round tubes.")

@@ -111,7 +111,7 @@ class PublishedTable:
         except InputError as error:
             raise error.within(field=f"line {row.line}, {column.heading}") from None
 
-    def glance(self, row: SheetRow, column: SectionColumn | None) -> float:
+    def hint_value(self, row: SheetRow, column: SectionColumn | None) -> float:
         """A number that only helps to understand the table; zero where anything is wrong with it."""
         if column is None:
             return 0.0
@@ -124,15 +124,15 @@ class PublishedTable:
 
     def column_in(self, row: SheetRow, meaning: str) -> SectionColumn | None:
         """Tables give clear sizes beside overall ones, and nominal thicknesses beside design ones."""
-        filled = [column for column in self.columns(meaning) if self.glance(row, column) > 0]
+        filled = [column for column in self.columns(meaning) if self.hint_value(row, column) > 0]
         if len(filled) > 1 and DIMENSIONS.get(meaning) == LENGTH:
-            return (min if "thickness" in meaning else max)(filled, key=lambda c: self.glance(row, c))
+            return (min if "thickness" in meaning else max)(filled, key=lambda c: self.hint_value(row, c))
         return next(
             iter(self.columns(meaning) if meaning == "area" else filled or self.columns(meaning)), None
         )
 
     def size(self, row: SheetRow, meaning: str) -> float:
-        return self.glance(row, self.column_in(row, meaning))
+        return self.hint_value(row, self.column_in(row, meaning))
 
     def finish(self) -> None:
         if self._numbers.bare:
@@ -164,7 +164,7 @@ class PublishedTable:
         area, units = next(iter(self.columns("area")), None), self._reading.units
         if area is None or area.heading not in self._numbers.bare:
             return
-        areas = {name: self.glance(row, area) for name, row in self.rows.items()}
+        areas = {name: self.hint_value(row, area) for name, row in self.rows.items()}
         largest = max(areas, key=areas.__getitem__)
         fault = f"the area of {shown(largest)} would be {areas[largest]:g} {units.label(AREA)}"
         masses = [self.size(row, "mass") / areas[name] for name, row in self.rows.items() if areas[name]]
@@ -178,7 +178,7 @@ class PublishedTable:
 
     def _settled(self, column: SectionColumn, rows: Sequence[SheetRow]) -> SectionColumn:
         """A bare `iy` with no `Iy` beside it is whichever of the two suits the areas."""
-        pairs = [(self.glance(row, column), area) for row in rows if (area := self.size(row, "area"))]
+        pairs = [(self.hint_value(row, column), area) for row in rows if (area := self.size(row, "area"))]
         low, high = INERTIA_OVER_AREA_SQUARED
         is_radius = bool(pairs) and all(
             sqrt(low) < value / sqrt(area) < sqrt(high) / 2 for value, area in pairs
@@ -194,8 +194,8 @@ class PublishedTable:
     def _is_radius(self, column: SectionColumn, row: SheetRow) -> bool:
         """In a header all in capitals, only its value may tell IY the radius from IY the inertia."""
         twins = [c for c in self.columns("inertia") if c.symbol == column.symbol and c is not column]
-        inertia = self.glance(row, replace(column, unit="")) ** 2 * self.size(row, "area")
-        return any(isclose(inertia, self.glance(row, twin), rel_tol=0.05) for twin in twins)
+        inertia = self.hint_value(row, replace(column, unit="")) ** 2 * self.size(row, "area")
+        return any(isclose(inertia, self.hint_value(row, twin), rel_tol=0.05) for twin in twins)
 
     def _by_name(self, rows: Sequence[SheetRow]) -> dict[str, SheetRow]:
         named: dict[str, SheetRow] = {}

@@ -11,7 +11,7 @@ from ..model.geometry import Framework
 from ..model.structure import FREE_RATIO, TRANSLATION_WEIGHT
 from .bars import BarSlopes, Stiffness, TrussBatch, along, gathered, partings
 
-WATCHED = 5.0  # a ratio over this many times the least allowed is not worked out
+FAR_FROM_MECHANISM = 5.0  # a ratio over this many times the least allowed is not worked out
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Rigidity:
 
     def softness(self, batch: TrussBatch, in_full: bool) -> list[Softness]:
         """With `in_full`, every ratio and motion is worked out."""
-        found = [Softness(WATCHED * self.least)] * len(batch)
-        doubtful = ~self._above(batch, WATCHED * self.least) | ~batch.present.any(axis=1) | in_full
+        found = [Softness(FAR_FROM_MECHANISM * self.least)] * len(batch)
+        doubtful = ~self._above(batch, FAR_FROM_MECHANISM * self.least) | ~batch.present.any(axis=1) | in_full
         for row in np.flatnonzero(doubtful).tolist():
             design = batch.of(slice(row, row + 1))
             rigid = bool(self._above(design, FREE_RATIO)[0])

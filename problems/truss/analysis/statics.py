@@ -26,7 +26,7 @@ MOST_CORRECTIONS = 6
 SLACK_SWAY = 1e-5
 _TINY = np.full((1, 1), np.finfo(float).tiny)
 SLACK_STIFFNESS = 1e-10  # of the member's own, so that a bay with every rod slack still has one position
-UNDECIDED = 1e-12  # an elongation so small, beside the greatest, may be taken either way
+NEGLIGIBLE_ELONGATION = 1e-12  # an elongation so small, beside the greatest, may be taken either way
 MOST_SLACK_FORCE = 1e-6  # of the greatest force: beyond it the slack members are what carries the load
 BLOCK_TRIES, MOST_PIVOTS = 3, 200
 
@@ -250,7 +250,7 @@ def slack_state(statics: Statics, stiffness: Stiffness, design: TrussBatch, axia
             own = np.where(slack, SLACK_STIFFNESS, 1.0) * axial
             moved = solver_for(slack)(loads - bars.resistance((own * imposed)[None, None])[0])
             elongations = bars.elongations(moved[None])[0, 0] + imposed
-            tolerance = tolerance or UNDECIDED * np.abs([elongations, imposed]).max()
+            tolerance = tolerance or NEGLIGIBLE_ELONGATION * np.abs([elongations, imposed]).max()
             wrong = np.flatnonzero(may_slacken & (np.where(slack, elongations, -elongations) > tolerance))
             if not len(wrong):
                 scale = max(

@@ -75,7 +75,7 @@ class Vibration:
 
     def slopes(self, design: TrussBatch, modes: Modes, moved: BarSlopes | None) -> Floats:
         """The derivative of each frequency by each variable (a row): φᵀ(dK - ω²·dM)φ / (8π²f)."""
-        shapes, lengths = self._parted(design, modes), design.bars.lengths[0]
+        shapes, lengths = self._separated_shapes(design, modes), design.bars.lengths[0]
         stretched = self._elongations(design, shapes)
         # By mode and member, for a unit area.
         strain = stretched**2 * self._moduli / lengths
@@ -92,7 +92,7 @@ class Vibration:
     def _elongations(self, design: TrussBatch, shapes: Floats) -> Floats:
         return design.bars.elongations(shapes.T[None])[0]  # type: ignore[no-any-return]
 
-    def _parted(self, design: TrussBatch, modes: Modes) -> Floats:
+    def _separated_shapes(self, design: TrussBatch, modes: Modes) -> Floats:
         """Coincident modes come in any mixture. Take the one into which a change of the areas parts them."""
         shapes, values, lengths = modes.shapes.copy(), modes.eigenvalues, design.bars.lengths[0]
         starts = np.flatnonzero(np.diff(values) > COINCIDENT * values[1:]) + 1

@@ -115,7 +115,11 @@ def _allowable_stresses(limits: TrussLimits, largest: Floats) -> tuple[Floats, F
     compression = np.where(frame.tension_only, 0.0, limits.compression[frame.group_of])
     for limit in limits.member_limits:
         if isinstance(limit, Buckling):
-            best = largest if isinstance(limit, FactorBuckling) else limits.model.sizes.stoutest()
+            best = (
+                largest
+                if isinstance(limit, FactorBuckling)
+                else limits.model.sizes.areas_of_greatest_radius()
+            )
             capacities, places = limit.capacities(best[None], frame.lengths[None])[0], limit.scope.places
             compression[places] = np.minimum(compression[places], capacities)
     return limits.tension[frame.group_of], compression

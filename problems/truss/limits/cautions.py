@@ -10,28 +10,28 @@ from designopt.report.digits import number, quantity
 
 from ...structural.keys import listing
 from .findings import TrussFindings
-from .plausibility import OWN_UNITS, THINNEST
+from .plausibility import OWN_UNITS, WIRE_SLENDERNESS
 
-IDLE = 1e-6  # of the greatest force
+NEGLIGIBLE_FORCE = 1e-6  # of the greatest force
 # Of L / r, for half of the members and for any one group. A section is some 3·r deep.
-STOCKY, STOCKIEST = 20.0, 12.0
-SHORT = 0.05  # of the median length
-TOUCHING = 2e-3  # of a member's length
+LEAST_MEDIAN_SLENDERNESS, LEAST_SLENDERNESS = 20.0, 12.0
+SHORT_MEMBER = 0.05  # of the median length
+CONTACT_GAP = 2e-3  # of a member's length
 LARGE_DISPLACEMENT = 0.05  # of the truss's size
 LARGE_BENDING = 0.1  # of the limit in tension
-UNWATCHED = 3.0  # times the displacement limit
+MOST_UNLIMITED_MOVEMENT = 3.0  # times the displacement limit
 LEAST_ADDED_MASS = 0.005  # of the truss's own
 
 
 def cautions(findings: TrussFindings, units: Units) -> tuple[str, ...]:
-    short = _shrunk(findings)
+    short = _shortened_members(findings)
     found = [*_short_members(findings, short, units), *_touching(findings, short)]
     found += [*_proportions(findings, short, units), *_masses(findings, units)]
     if findings.loading.cases:
         found += [
             *_unlimited_forces(findings, units),
             *_displacements(findings, units),
-            *_unwatched(findings, units),
+            *_unlimited_movement(findings, units),
             *_instability(findings),
         ]
     if findings.loading.member_loads:
@@ -61,7 +61,7 @@ def _unlimited_forces(findings: TrussFindings, units: Units) -> Iterator[str]:
     )
     for sign, open_groups, lack, remedy in gaps:
         carried = np.where(open_groups[frame.group_of], sign * forces, 0.0)
-        loaded = carried.max(axis=0) > IDLE * np.abs(forces).max()
+        loaded = carried.max(axis=0) > NEGLIGIBLE_FORCE * np.abs(forces).max()
         if loaded.any():
             case, member = np.unravel_index(carried.argmax(), carried.shape)
             force = quantity(carried[case, member], units.label(FORCE), 3)
@@ -98,10 +98,10 @@ def _radii(findings: TrussFindings) -> Floats:
     return np.where(np.isnan(radii), np.sqrt(sizes[0] / 12), radii)  # type: ignore[no-any-return]
 
 
-def _shrunk(findings: TrussFindings) -> Flags:
+def _shortened_members(findings: TrussFindings) -> Flags:
     """The members that the shape has shortened to next to nothing, for want of a least length."""
     free = findings.model.shape.varies and not findings.limits.table.min_length
-    short = findings.lengths < SHORT * np.median(findings.lengths[findings.members])
+    short = findings.lengths < SHORT_MEMBER * np.median(findings.lengths[findings.members])
     return findings.present & short & (findings.lengths < findings.frame.lengths / 2) & free
 
 
@@ -120,16 +120,17 @@ def _touching(findings: TrussFindings, short: Flags) -> Iterator[str]:
 
     frame, points, members = findings.frame, findings.coordinates, findings.members
     nodes, ends = np.setdiff1d(findings.nodes, frame.ends[short]), frame.ends[members]
-    reaches = (0.5 + TOUCHING) * findings.lengths[members]
+    reaches = (0.5 + CONTACT_GAP) * findings.lengths[members]
     near = KDTree(points[nodes]).query_ball_point(points[ends].mean(axis=1), reaches)
     owners = np.arange(len(members)).repeat([len(found) for found in near])
     others = nodes[np.concatenate(near).astype(np.intp)]
     starts, spans = points[ends[owners, 0]], frame.spans(points)[members[owners]]
     shares = (((points[others] - starts) * spans).sum(axis=1) / (spans**2).sum(axis=1)).clip(0, 1)
     gaps = np.linalg.norm(starts + shares[:, None] * spans - points[others], axis=1)
-    on = (gaps < TOUCHING * np.linalg.norm(spans, axis=1)) & (others[:, None] != ends[owners]).all(axis=1)
+    on = (gaps < CONTACT_GAP * np.linalg.norm(spans, axis=1)) & (others[:, None] != ends[owners]).all(axis=1)
     if on.any():
-        first, more = int(on.argmax()), f", and likewise in {on.sum() - 1} more places" * bool(on.sum() > 1)
+        first = int(on.argmax())
+        more = f", and likewise in {on.sum() - 1} more places" if on.sum() > 1 else ""
         yield (
             f"Node {frame.nodes[others[first]]} lies on {frame.member_name(members[owners[first]])} without "
             f"being joined to it{more}. The analysis lets them pass through each other."
@@ -141,14 +142,14 @@ def _proportions(findings: TrussFindings, short: Flags, units: Units) -> Iterato
     areas, slenderness = batch.areas[0], lengths / _radii(findings)[frame.group_of]
     best = frame.greatest_by_group(np.where(findings.present & ~short, slenderness, np.inf))
     advice = f"Check the units of the nodes, the sizes and the loads. {OWN_UNITS}"
-    if np.median(slenderness[findings.members]) < STOCKY or best.min() < STOCKIEST:
+    if np.median(slenderness[findings.members]) < LEAST_MEDIAN_SLENDERNESS or best.min() < LEAST_SLENDERNESS:
         member = int(np.where(frame.group_of == best.argmin(), slenderness, 0.0).argmax())
         yield (
             f"The sections are too thick for pin-jointed bars: {frame.member_name(member)} is "
             f"{quantity(lengths[member], units.length)} long, with an area of "
             f"{quantity(areas[member], units.label(AREA), 3)}. {advice}"
         )
-    elif np.median(lengths) > THINNEST * np.sqrt(areas.max()):
+    elif np.median(lengths) > WIRE_SLENDERNESS * np.sqrt(areas.max()):
         yield (
             f"Every member is a mere wire, of at most {quantity(areas.max(), units.label(AREA), 3)} on "
             f"lengths of about {quantity(np.median(lengths), units.length, 2)}. {advice}"
@@ -183,12 +184,12 @@ def _displacements(findings: TrussFindings, units: Units) -> Iterator[str]:
         )
 
 
-def _unwatched(findings: TrussFindings, units: Units) -> Iterator[str]:
+def _unlimited_movement(findings: TrussFindings, units: Units) -> Iterator[str]:
     """A free shape or topology can meet a narrowed limit by giving way where it does not look."""
     limit = findings.limits.displacement
     if limit and findings.model.changes:
         moved = np.abs(findings.displacements[limit.scope.cases]).max(axis=0).ravel()
-        if moved.max() > UNWATCHED * limit.limit and moved.argmax() not in limit.scope.places:
+        if moved.max() > MOST_UNLIMITED_MOVEMENT * limit.limit and moved.argmax() not in limit.scope.places:
             place, most = findings.frame.component_name(int(moved.argmax())), moved.max()
             yield f"The design moves {quantity(most, units.length, 3)} at {place}, where no limit applies."
 

@@ -6,17 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from designopt.inputs.names import Names
-from designopt.inputs.units.dimensions import FREQUENCY, LENGTH, Dimension, Units
+from designopt.inputs.units.dimensions import FREQUENCY, LENGTH, Units
 from designopt.model.arrays import Floats, Ints
 from designopt.plugin import Check, Constraint
 
 from ...structural.banded import apply
 from ...structural.limits import Governing, Limit, at_least, at_most
-from ...structural.working import given, named
+from ...structural.working import given
 from ..analysis.solver import TrussSlopes, TrussSolution
 from ..model.geometry import Framework
-
-CIRCULAR_FREQUENCY = Dimension("circular frequency", radians=1, time=-1)
 
 
 @dataclass(frozen=True)
@@ -121,9 +119,7 @@ class FrequencyLimit(TrussLimit):
         return np.flatnonzero(self.given)[:, None]
 
     def check(self, response: TrussSolution, at: Governing) -> Check:
-        circular = 2 * np.pi * response.frequencies[0, at.place]
-        eigenvalue = given("ω", circular, CIRCULAR_FREQUENCY, "from K·φ = ω²·M·φ")
-        frequency = named("f", eigenvalue / 2 / np.pi, FREQUENCY)
+        frequency = given("f", response.frequencies[0, at.place], FREQUENCY, "from K·φ = (2·π·f)²·M·φ")
         least = given("f_min", self.given[at.place], FREQUENCY, "the least that this mode may have")
         return replace(self.worked(at_least(frequency, least), at), name=f"frequency {at.place + 1}")
 

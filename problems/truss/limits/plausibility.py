@@ -18,7 +18,7 @@ from .given import TrussLimits
 
 USUAL_SIZES = (0.1, 2000.0)  # of a whole truss, in metres
 MOST_LENGTH_RATIO = 100.0  # of the longest member to the median
-THINNEST = 3000.0  # L / √A: a rod of 10 mm that is 27 m long
+WIRE_SLENDERNESS = 3000.0  # L / √A: a rod of 10 mm that is 27 m long
 MOST_STRAIN = 0.01
 MOST_SAG = 0.1  # of the truss's size
 MOST_EULER_FACTOR = 100.0  # that of a tube of 250 thicknesses
@@ -58,17 +58,13 @@ def _review_loads(limits: TrussLimits, strained: Flags, reading: Reading) -> Non
 
 def _review_strength(limits: TrussLimits, reading: Reading) -> None:
     table, sizes, loaded = limits.table, limits.model.sizes, len(limits.loading.cases) > 0
+    no_compression = table.compression is None and not table.column_curve
     senses = (
-        ("tension", limits.tension, True),
-        ("compression", limits.compression, limits.open_in_compression.any()),
+        ("tension", limits.tension, table.tension is None),
+        ("compression", limits.compression, no_compression and limits.open_in_compression.any()),
     )
-    for key, values, is_open in senses:
-        if (
-            loaded
-            and is_open
-            and getattr(table, key) is None
-            and not (key == "compression" and table.column_curve)
-        ):
+    for key, values, missing in senses:
+        if loaded and missing:
             reading.warn(f"limits.{key} is not given, so stresses in {key} have no limit.")
         for stress in sorted({values.min(), values[np.isfinite(values)].max(initial=0.0)} - {0.0, np.inf}):
             ALLOWABLE_STRESSES.check(reading, f"limits.{key}", stress)
@@ -122,7 +118,7 @@ def _check_sections(limits: TrussLimits, reading: Reading) -> None:
     if blocks.mean() > 0.5:
         fault = f"{described(int(blocks.argmax()), 'smallest', least)}: they would be thicker than long"
         reading.refuse(InputError(fault, remedy, "sizing"))
-    wires = longest > THINNEST * np.sqrt(most)
+    wires = longest > WIRE_SLENDERNESS * np.sqrt(most)
     if wires.any():
         reading.warn(f"sizing: {described(int(wires.argmax()), 'largest', most)}, a mere wire. {remedy}")
 
@@ -250,19 +246,11 @@ def _check_imposed(limits: TrussLimits, reading: Reading) -> None:
                 reading.warn(
                     f"loads.{name}.{key} is only {quantity(most, reading.units.length)}. {OWN_UNITS}"
                 )
+        settlement = np.abs(loading.settlements[case]).max() / frame.size
+        misfit = np.abs(loading.misfits[case] / frame.lengths).max()
         shares = (
-            (
-                "settlement",
-                np.abs(loading.settlements[case]).max() / frame.size,
-                MOST_SETTLEMENT,
-                "the truss's size",
-            ),
-            (
-                "lack_of_fit",
-                np.abs(loading.misfits[case] / frame.lengths).max(),
-                MOST_STRAIN,
-                "a member's length",
-            ),
+            ("settlement", settlement, MOST_SETTLEMENT, "the truss's size"),
+            ("lack_of_fit", misfit, MOST_STRAIN, "a member's length"),
             ("temperature", np.abs(loading.thermal_strains[case]).max(), MOST_STRAIN, "a member's length"),
         )
         for key, share, most, whole in shares:

@@ -20,7 +20,7 @@ from .supports import AXES, TrussSupports
 
 COINCIDENT = 1e-7  # of the size of the whole truss
 TRIAL_SHAPES = 12
-STEP = 1e-5  # of a variable's range
+DIFFERENCE_STEP = 1e-5  # of a variable's range
 
 
 class Framework:
@@ -227,7 +227,10 @@ class TrussShape:
 
     def slopes(self, values: Floats) -> Floats:
         """How each variable (a row) moves the nodes, by central differences of the formulae alone."""
-        steps = STEP * (self._space.span + STEP * np.abs(values)) + (self._space.span == 0) * STEP
+        steps = (
+            DIFFERENCE_STEP * (self._space.span + DIFFERENCE_STEP * np.abs(values))
+            + (self._space.span == 0) * DIFFERENCE_STEP
+        )
         above, below = np.split(self.coordinates(values + np.vstack([np.diag(steps), -np.diag(steps)])), 2)
         return np.nan_to_num((above - below) / (2 * steps[:, None, None]))  # type: ignore[no-any-return]
 

@@ -178,7 +178,7 @@ class GroupSizes:
             exponents[group] = (table.exponent(areas[group]) - 1) / 2
         return exponents
 
-    def stoutest(self) -> Floats:
+    def areas_of_greatest_radius(self) -> Floats:
         """The area of each group's section with the greatest radius."""
         areas = np.array([variable.upper for variable in self.variables])
         for table, groups in self._alike.items():

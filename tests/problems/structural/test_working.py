@@ -101,6 +101,8 @@ def test_each_step_has_a_line_after_those_that_it_uses():
         (lambda a, b: 3 ** (a + 1) + 0 * b, "y = 3^(a + 1) = 3^(2 + 1) = 27"),
         (lambda a, b: np.where(a < b, a, 2 * b), "y = 2 × b = 2 × (-3) = -6, since a ≥ b"),
         (lambda a, b: floored(a, 1) / floored(b, 4, "at least"), "y = a / 4 = 2 / 4 = 0.5, at least"),
+        (lambda a, b: np.where((a > 0) & ~(b > 0), -a, b), "y = −a = −2 = -2"),
+        (lambda a, b: np.where(a * 0, a, np.exp(a)), "y = exp(a) = exp(2) = 7.3891"),
         (lambda a, b: b * (a / b) * np.pi, "y = a × π = 2 × π = 6.2832"),
     ],
 )

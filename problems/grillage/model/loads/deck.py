@@ -22,7 +22,7 @@ from .wheels import Prints, Vehicle, print_corners
 
 MOST_PARTS = 200_000
 MOST_LEVERAGE = 0.1  # of a patch on an overhang: about what the lever rule would add to the outer beam
-ALONGSIDE = 0.1  # the sine of an angle
+PARALLEL_SINE = 0.1  # the sine of an angle
 
 
 class Plating:
@@ -78,7 +78,7 @@ class Plating:
         """Plating that is part of the structure bears on every beam that runs alongside those named."""
         if self.plated:
             directions = self.layout.directions
-            alongside = (np.abs(cross(directions[:, None], directions[beams])) < ALONGSIDE).any(axis=1)
+            alongside = (np.abs(cross(directions[:, None], directions[beams])) < PARALLEL_SINE).any(axis=1)
             beams = np.flatnonzero(alongside).tolist()
         family = tuple(sorted(set(beams)))
         if family not in self._families:
@@ -107,7 +107,7 @@ class Plating:
     def warn_of_doubles(self, case: str) -> None:
         """The same pressure put on the girders as well as on the beams that they carry is a common slip."""
         for (first, one, field), (second, other, other_field) in combinations(self._laid.get(case, []), 2):
-            crossing = abs(cross(one.axes[:, 0], other.axes[:, 0])) > ALONGSIDE
+            crossing = abs(cross(one.axes[:, 0], other.axes[:, 0])) > PARALLEL_SINE
             if crossing and first.area.intersection(second.area).area > 1e-3 * first.area.area:
                 return self.reading.warn(
                     f"{field} and {other_field} load the same plating through crossing families, and both "
@@ -141,7 +141,7 @@ class Plating:
 
     def _warn_of_bypassed_beams(self, pressure: Pressure, tributaries: Tributaries, field: str) -> None:
         layout = self.layout
-        alongside = np.abs(cross(layout.directions, tributaries.axes[:, 0])) < ALONGSIDE
+        alongside = np.abs(cross(layout.directions, tributaries.axes[:, 0])) < PARALLEL_SINE
         alongside[tributaries.beams] = False
         others = np.flatnonzero(alongside)
         inner = pressure.area.buffer(-layout.tolerance)

@@ -1,7 +1,6 @@
 """The load cases and combinations, from the tables of a case."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +9,7 @@ from designopt.errors import InputError
 from designopt.inputs.reading import Reading
 
 from ....structural.combinations import Combinations
+from ....structural.keys import inside
 from ..coordinates import ShapeValues
 from ..geometry import Beam, Layout
 from ..mesh import Mesh
@@ -57,7 +57,7 @@ class GrillageLoading:
         assert self.plating and table.vehicle
         field = f"loads.{name}.vehicle"
         beams = self._beams(table.vehicle.on, field)
-        with _inside(field):
+        with inside(field):
             return self.plating.vehicle(table.vehicle, beams, self.mesh, name, field)
 
     def _moving(self) -> Iterator[tuple[int, tuple[int, float]]]:
@@ -145,12 +145,12 @@ class GrillageLoading:
         for number, pressure in enumerate(table.pressures, 1):
             field = f"loads.{name}.pressures[{number}]"
             beams = self._beams(pressure.on, field)
-            with _inside(field):
+            with inside(field):
                 parts.append(self.plating.load(pressure, beams, name, field))
         for number, wheel in enumerate(table.wheels, 1):
             field = f"loads.{name}.wheels[{number}]"
             beams = self._beams(wheel.on, field)
-            with _inside(field):
+            with inside(field):
                 parts.append(self.plating.load_wheel(wheel, beams, name, field))
         if table.wheels:
             self.plating.note_wheels(table.wheels, name)
@@ -163,15 +163,6 @@ class GrillageLoading:
             fault = f"the load cases and combinations put more than {MOST_LOADS:,} loads on the beams"
             raise InputError(fault, "Give fewer of them.", "loads")
         return combine(name, terms)
-
-
-@contextmanager
-def _inside(field: str) -> Iterator[None]:
-    """For faults that name their field within a load's own table."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.fault, error.remedy, f"{field}.{error.field}") from None
 
 
 def _plating(case: GrillageCase, layout: Layout, reading: Reading) -> "Plating | None":

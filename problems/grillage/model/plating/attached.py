@@ -11,7 +11,7 @@ from ..loads.tributary import Deck
 from ..mesh import Mesh, beams_beside, edges_beside, points_beside
 from ..scantlings import GrillageSizes
 
-WIDER = 1.25  # a girder holds up another that has this much less plating
+SPACING_RATIO = 1.25  # a girder supports another only if its spacing is this many times wider
 LEAST_WEB = 0.02  # the share that a slot is taken to leave, so that the stress stays finite
 
 
@@ -116,8 +116,8 @@ def _girders(mesh: Mesh, spacing: Floats, among_all: Floats) -> Flags:
     `among_all` from any.
     """
     own, other = mesh.stop_beam[mesh.meetings.T]
-    primary = (spacing[own] > WIDER * among_all[own]) | (
-        (spacing[other] > 0) & (spacing[other] <= WIDER * spacing[own])
+    primary = (spacing[own] > SPACING_RATIO * among_all[own]) | (
+        (spacing[other] > 0) & (spacing[other] <= SPACING_RATIO * spacing[own])
     )
     crossed = np.isin(np.arange(len(spacing)), own[primary])
     stated = [beam.role for beam in mesh.layout.beams]
@@ -131,7 +131,9 @@ def _spans(freedoms: Freedoms, girders: Flags, spacing: Floats) -> Span:
     mesh, beams = freedoms.mesh, freedoms.mesh.layout.beams
     own, other = mesh.stop_beam[mesh.meetings.T]
     held = freedoms.bearing[mesh.stop_joint]
-    held[mesh.meetings[girders[other] & (~girders[own] | (spacing[other] > WIDER * spacing[own])), 0]] = True
+    held[
+        mesh.meetings[girders[other] & (~girders[own] | (spacing[other] > SPACING_RATIO * spacing[own])), 0]
+    ] = True
     first, last = mesh.bays(held)
     restrained = ~mesh.is_end
     restrained[mesh.is_end] = [end.kind in ("fixed", "spring") for beam in beams for end in beam.ends]
