@@ -53,7 +53,7 @@ def test_a_truss_takes_a_factor_on_its_self_weight_as_a_grillage_does():
 def test_a_grillage_too_wide_for_a_band_is_factorised_sparsely(monkeypatch):
     beams = {"x": row((0, 1000), (4000, 1000), 3, (0, 1000)), "y": row((1000, 0), (1000, 4000), 3, (1000, 0))}
     banded = assessed(grillage(beams)).checks[0].demand
-    monkeypatch.setattr("designopt.problems.grillage.analysis.statics.MOST_BAND_ENTRIES", 100)
+    monkeypatch.setattr("designopt.problems.grillage.analysis.solver.MOST_BAND_ENTRIES", 100)
     wide = grillage(beams)
     assert not wide._layouts.first.analysis.system.factoriser.banded
     assert assessed(wide).checks[0].demand == pytest.approx(banded, rel=1e-10)
