@@ -18,7 +18,7 @@ from stages import WITHOUT, arranged
 import designopt
 from designopt.plugin import Evaluation, Problem, Variable
 from designopt.problems.function import suite
-from designopt.search.noise.watch import NoiseWatch
+from designopt.search.noise import NoiseWatch
 
 HERE = Path(__file__).parent
 GOALS = tomllib.loads((HERE / "goals.toml").read_text())

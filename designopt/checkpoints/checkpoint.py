@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError
+from ..model.resumable import State
 from ..model.space import Design
-from ..model.task import State, Task
+from ..model.task import Task
 from . import file
 from .file import AFRESH
 from .lock import FileLock

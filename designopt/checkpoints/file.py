@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..inputs.files.writing import write_atomically
-from ..model.task import State
+from ..model.resumable import State
 from . import records
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.task import State
+from ..model.resumable import State
 
 _ARRAY = "__array__"
 _NUMERIC = "biuf"

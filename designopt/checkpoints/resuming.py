@@ -12,15 +12,15 @@ from ..evaluation.journal import ANALYSIS
 from ..evaluation.ledger import Run
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
-from ..model.task import Answer, ParetoSearch, Search, State, Task
+from ..model.resumable import State
+from ..model.task import Answer, ParetoSearch, Search, Task
 from ..model.traits import traits_of
 from ..model.user_problem import FrontProblem
 from ..search.start import begin
 from ..version import VERSION
+from .changes import Samples, edited_functions, first_change, model_fingerprints
 from .checkpoint import Checkpoint, Saved
 from .file import AFRESH
-from .model_code import edited_functions, model_fingerprints
-from .samples import Samples, first_change
 from .writer import CheckpointWriter
 
 _INHERITED = "inherited from another release"

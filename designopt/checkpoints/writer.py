@@ -9,13 +9,13 @@ from ..evaluation.journal import Journal
 from ..evaluation.ledger import Run
 from ..model.arrays import Floats
 from ..model.problem import Problem
-from ..model.task import Search, State, Task
+from ..model.resumable import State
+from ..model.task import Search, Task
 from ..model.traits import traits_of
 from . import records
+from .changes import Samples, model_fingerprints
 from .checkpoint import Checkpoint, Saved
 from .file import COST_RATIO, RecordFile
-from .model_code import model_fingerprints
-from .samples import Samples
 
 SHORT_RUN = 2.0  # seconds
 SNAPSHOT_SECONDS = 1.0  # of work that the journal does not hold, and a resume would repeat

@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.problem import Problem, Sensitivities
-from ..model.task import State, Task
+from ..model.resumable import State
+from ..model.task import Task
 from ..model.traits import traits_of
 from .analysis import BatchAnalysis, Lost, RemoteTask, attempt, failure, join, learnt, teach
 from .journal import ANALYSIS

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..model.arrays import Floats
-from ..model.task import State
+from ..model.resumable import State
 from .analysis import BatchAnalysis
 
 ANALYSIS = "analysis"

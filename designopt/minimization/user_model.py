@@ -11,8 +11,18 @@ from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.user_problem import UserProblem
 from .bounded_values import BoundedValue, BoundedValues
-from .user_gradients import gradient_rows, split_gradients, value_and_gradient
-from .user_output import OBJECTIVE, AnalysisFailure, Returned, doubt_on_sense, numbers, single_numbers, split
+from .user_output import (
+    OBJECTIVE,
+    AnalysisFailure,
+    Returned,
+    doubt_on_sense,
+    gradient_rows,
+    numbers,
+    single_numbers,
+    split,
+    split_gradients,
+    value_and_gradient,
+)
 
 Layout = list[list[Any]]  # [sort, name, number of values] for each constraint, in the order of the columns
 GIVEN, INEQUALITY, EQUALITY = "given", "inequality", "equality"

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from .checks import Assessment
 from .presentation import Presentation
-from .resumable import State as State
+from .resumable import State
 from .space import Design
 
 # A task is handed these by the layers above, and this layer never looks inside them.

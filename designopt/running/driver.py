@@ -16,12 +16,11 @@ from ..model.problem import Problem
 from ..model.task import Answer, Search, Task
 from ..model.traits import traits_of
 from ..search.start import begin
-from .final_check import final_check
 from .identity import identity
 from .interrupts import Interrupts, handled_by
 from .options import Options
 from .result import Result
-from .verdict import NO_ASSESSMENT, assessed, with_ledger
+from .verdict import NO_ASSESSMENT, assessed, final_check, with_ledger
 
 INTERRUPTED = "the run was interrupted"
 

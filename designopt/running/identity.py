@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..evaluation.settings import Settings
 from ..model.jsonable import fingerprint, jsonable
 from ..model.problem import Problem
-from ..model.task import State, Task
+from ..model.resumable import State
+from ..model.task import Task
 from ..version import VERSION
 from .options import Options, choose, departures, solver_table
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.arrays import Flags, Floats, Ints
-from ..model.task import State
+from ..model.resumable import State
 from .parameters import ChoiceParameter, NumberParameter
 
 STATIC_PENALTY = 1e6

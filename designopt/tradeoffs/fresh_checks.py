@@ -18,8 +18,8 @@ from ..model.task import Answer
 from ..model.traits import traits_of
 from ..report.contents import worst_of_each_name
 from ..report.text import counted
-from ..running.final_check import INTERRUPTED_FIRST, check_afresh
 from ..running.interrupts import Interrupts
+from ..running.verdict import INTERRUPTED_FIRST, check_afresh
 from .geometry import non_dominated
 from .problem import SeveralObjectives, restated
 from .record import FrontPoint

@@ -1,18 +1,28 @@
-"""A front as plain data: all that its file and its reports need, and nothing of the search."""
+"""A front as plain data, and its versioned JSON file. A seal shows any edit of its designs or its case."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
+from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.checks import Check
+from ..model.jsonable import fingerprint, jsonable
 from ..model.measures import Measure
 from ..model.problem import Problem
 from ..model.space import Design
 from ..model.task import Task
+from ..results.file import FRONT_FORMAT, SEAL, check_format, laid_out, read_json, typed_fields, with_task
 from .geometry import ObjectiveAxes, knee
+
+FORMAT = 1
+_SEALED = ("objectives", "points", "case")
+_REMEDY = "Use the file as `designopt front` wrote it, or find the front again."
+
+Record = TypeVar("Record", bound="FrontRecord")
 
 
 @dataclass(frozen=True)
@@ -103,3 +113,28 @@ class FrontRecord:
 
     def __len__(self) -> int:
         return len(self.points)
+
+
+_SAVED = tuple(field.name for field in fields(FrontRecord) if field.name != "task")
+
+
+def encode_front(front: FrontRecord) -> str:
+    found = {"knee": front.knee, "at_own_limits": front.at_own_limits, "F": front.F}
+    document = jsonable({FRONT_FORMAT: FORMAT} | found | {name: getattr(front, name) for name in _SAVED})
+    return laid_out(document | {SEAL: _seal(document)})
+
+
+def read_front(path: Path, record_type: type[Record]) -> Record:
+    try:
+        document = read_json(path, "front", _REMEDY)
+        check_format(document, FRONT_FORMAT, FORMAT, "front", _REMEDY)
+        values = typed_fields(document, FrontRecord, _SAVED, "front", _REMEDY)
+        if document.get(SEAL) != _seal(document):
+            raise InputError("the designs or the case were changed after the front was written", _REMEDY)
+        return with_task(record_type(**values))
+    except InputError as error:
+        raise error.within(file=str(path)) from None
+
+
+def _seal(document: dict[str, Any]) -> str:
+    return fingerprint([document[key] for key in _SEALED])

@@ -20,9 +20,8 @@ from ..model.traits import traits_of
 from ..report import digits
 from ..running.result import Result
 from ..running.verdict import assessed
-from .file import encode_front, read_front
 from .problem import restated
-from .record import FrontRecord
+from .record import FrontRecord, encode_front, read_front
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

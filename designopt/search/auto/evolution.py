@@ -15,8 +15,7 @@ from ...model.space import DesignSpace
 from ..context import SearchContext
 from ..local.point import Point
 from ..swarm.assembly import undamped
-from ..swarm.covariance import CovarianceRule
-from ..swarm.lattice import LatticeRule
+from ..swarm.covariance import CovarianceRule, LatticeRule
 from ..swarm.loop import SwarmLoop
 from ..swarm.presets import Preset
 from ..swarm.velocity import Draws

@@ -9,11 +9,9 @@ from ...model.arrays import Floats
 from ...model.resumable import Checkpointed, Resumable
 from ...model.task import Answer
 from ..context import SearchContext
-from ..noise.estimate import ROUTINE_LOOK
-from ..noise.watch import NoiseWatch
+from ..noise import ROUTINE_LOOK, NoiseWatch
 from ..portfolio import LastGain
-from .basins import Basins
-from .local_search import LocalSearch, Refinement
+from .local_search import Basins, LocalSearch, Refinement
 
 
 @dataclass(frozen=True)

@@ -23,10 +23,8 @@ def scan_axis(
 ) -> tuple[Point, int]:
     """The best design found, and the number of valleys. Fewer than `fewest_valleys` are not narrowed."""
     space, best = search.space, start
-    places, costs = (
-        space.encode(start.design)[[column]],
-        np.array([np.inf if start.violation else start.cost]),
-    )
+    places = space.encode(start.design)[[column]]
+    costs = np.array([np.inf if start.violation else start.cost])
     fresh = (np.arange(samples) + search.rng.random()) / samples
     for _ in range(levels + 1):
         designs = np.tile(start.design, (len(fresh), 1))
@@ -51,10 +49,8 @@ def _narrowed(places: Floats, costs: Floats) -> tuple[Floats, int]:
     valleys, bottoms = len(bottoms), bottoms[np.argsort(costs[bottoms], kind="stable")[:VALLEYS]]
     left, right = places[bottoms - 1] - places[bottoms], places[bottoms + 1] - places[bottoms]
     with np.errstate(all="ignore"):
-        falling, rising = (
-            (costs[bottoms - 1] - costs[bottoms]) / left,
-            (costs[bottoms + 1] - costs[bottoms]) / right,
-        )
+        falling = (costs[bottoms - 1] - costs[bottoms]) / left
+        rising = (costs[bottoms + 1] - costs[bottoms]) / right
         vertices = (left - falling * (right - left) / (rising - falling)) / 2
     vertices = np.where(np.isfinite(vertices), vertices, np.where(right > -left, right, left) / 2)
     midpoints = places[bottoms[:1]] + np.append(left[:1], right[:1]) / 2

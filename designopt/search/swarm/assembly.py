@@ -4,11 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from .comprehensive import ComprehensiveRule
 from .schedule import DynamicSchedule, LinearSchedule, Schedule
-from .second_best import SecondGlobalRule, SecondPersonalRule
-from .topology import Ring, Topology, whole_swarm
-from .velocity import Draws, Rule, UnifiedRule
+from .velocity import (
+    ComprehensiveRule,
+    Draws,
+    Ring,
+    Rule,
+    SecondGlobalRule,
+    SecondPersonalRule,
+    Topology,
+    UnifiedRule,
+    whole_swarm,
+)
 
 Values = Mapping[str, Any]
 Shape = tuple[int, int]  # particles, variables

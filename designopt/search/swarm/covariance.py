@@ -1,4 +1,4 @@
-"""A rule that draws the particles afresh from a normal distribution, and learns its covariance (CMA-ES).
+"""Rules that draw the particles afresh from a normal distribution, and learn its covariance (CMA-ES).
 
 The constants are those of Hansen's tutorial (arXiv:1604.00772, table 1), with its negative weights.
 """
@@ -6,27 +6,35 @@ The constants are those of Hansen's tutorial (arXiv:1604.00772, table 1), with i
 import numpy as np
 
 from ...model.arrays import Flags, Floats
-from ...model.task import State
+from ...model.resumable import Checkpointed, Resumable
 from .population import Turn
 from .velocity import Draws, Rule
 
-SAVED = ("mean", "step", "covariance", "stretch", "axes", "lengths", "paths", "drawn", "generations")
 WIDEST = 0.5  # of the deviations
 
+LEAST_DEVIATION = 0.2  # of an entry's width, given the variables before it; so neighbours are still tried
 
-class CovarianceRule(Rule):
+
+class CovarianceRule(Resumable, Rule):
     """Particles lie at `mean + step * stretch * N(0, covariance)`, in the unit cube."""
+
+    mean: Checkpointed[Floats]
+    step: Checkpointed[float]
+    covariance: Checkpointed[Floats]
+    axes: Checkpointed[Floats]
+    lengths: Checkpointed[Floats]
+    stretch: Checkpointed[Floats]  # holds the deviations within their limits
+    paths: Checkpointed[Floats]  # of the step size, and of the covariance
+    drawn: Checkpointed[Floats]  # before the bounds move them
+    generations: Checkpointed[int] = 0
+    proposal: Checkpointed[Floats | None] = None  # a point to try among the next draws
 
     def __init__(self, draws: Draws, mean: Floats, step: float) -> None:
         super().__init__(draws, 0.0, 0.0)
         count, size = draws.turn
         self.mean, self.step = mean, step
         self.covariance, self.axes, self.lengths = np.eye(size), np.eye(size), np.ones(size)
-        self.stretch: Floats = np.ones(size)  # holds the deviations within their limits
-        self.paths = np.zeros((2, size))  # of the step size, and of the covariance
-        self.drawn = np.tile(mean, (count, 1))  # before the bounds move them
-        self.generations = 0
-        self.proposal: Floats | None = None  # a point to try among the next draws
+        self.stretch, self.paths, self.drawn = np.ones(size), np.zeros((2, size)), np.tile(mean, (count, 1))
         ranks = np.log((count + 1) / 2) - np.log(np.arange(1, count + 1))
         good, bad = ranks.clip(min=0), ranks.clip(max=0)
         self._weights, self._mass = good / good.sum(), good.sum() ** 2 / (good @ good)
@@ -98,13 +106,6 @@ class CovarianceRule(Rule):
             self.lengths = np.sqrt(variances.clip(min=1e-16 * variances[-1]))
         self._limit_deviations()
 
-    def state(self) -> State:
-        return {name: np.array(getattr(self, name)) for name in SAVED} | {"proposal": self.proposal}
-
-    def restore(self, state: State) -> None:
-        vars(self).update({name: np.array(state[name])[()] for name in SAVED})
-        self.proposal = state["proposal"]
-
     @property
     def _axes_are_fresh(self) -> bool:
         """With many variables the covariance changes slowly, and is not decomposed in every generation."""
@@ -121,3 +122,61 @@ class CovarianceRule(Rule):
 
     def _limit_deviations(self) -> None:
         self.stretch = self.stretch * np.minimum(1.0, WIDEST / self.deviations)
+
+
+class LatticeRule(CovarianceRule):
+    """For stepped variables: each is rounded in turn, and the later ones make up for it.
+
+    Rounding them all at once would throw a particle out of the narrow valley that the covariance has learnt.
+    This is Babai's nearest plane method, on the Cholesky factor of the covariance.
+
+    `cells` is the width of an entry of each stepped variable, and zero for a continuous one.
+    `stretch` is a matrix here, so that widening one variable leaves the others' dependence on it as it was.
+    """
+
+    _followers: Checkpointed[Floats]  # each column: how the variables move with one that is rounded
+    _shrink: Checkpointed[Floats]  # the inverse of `stretch`
+
+    def __init__(self, draws: Draws, mean: Floats, step: float, cells: Floats) -> None:
+        super().__init__(draws, mean, step)
+        self.cells, self._order = cells, np.argsort(-cells, kind="stable")  # the coarsest first
+        self.stretch, self._shrink = np.eye(len(mean)), np.eye(len(mean))
+        self._followers = np.eye(len(mean))
+
+    @property
+    def deviations(self) -> Floats:
+        return np.asarray(np.linalg.norm(self._factor(), axis=1), float)
+
+    def overshoot(self) -> Floats:
+        wanted = np.where(self.cells > 0, self.drawn, self._placed(self.drawn))
+        return np.asarray(wanted - wanted.clip(0.0, 1.0))
+
+    def _placed(self, drawn: Floats) -> Floats:
+        placed = drawn.copy()
+        for column in self._order[: np.count_nonzero(self.cells)].tolist():
+            cell, values = self.cells[column], placed[:, column]
+            middles = (values.clip(0, 1 - 1e-12) // cell + 0.5) * cell
+            placed += (middles - values)[:, None] * self._followers[:, column]
+        return placed
+
+    def _unstretched(self, moves: Floats) -> Floats:
+        return moves @ self._shrink.T / self.step
+
+    def _stretched(self, moves: Floats) -> Floats:
+        return moves @ self.stretch.T * self.step
+
+    def _factor(self) -> Floats:
+        return self.step * self.stretch @ (self.axes * self.lengths)
+
+    def _limit_deviations(self) -> None:
+        if not self._axes_are_fresh:
+            return
+        order, places = self._order, np.argsort(self._order)
+        self.stretch = self.stretch * np.minimum(1.0, WIDEST / self.deviations)[:, None]
+        cholesky = np.transpose(np.linalg.qr(self._factor()[order].T, mode="r"))
+        own = np.abs(cholesky.diagonal()) + 1e-300
+        followers = cholesky * (np.copysign(1.0, cholesky.diagonal()) / own)
+        np.fill_diagonal(followers, 1.0)
+        growth = np.maximum(1.0, LEAST_DEVIATION * self.cells[order] / own)
+        self.stretch = (followers * growth @ np.linalg.solve(followers, self.stretch[order]))[places]
+        self._followers, self._shrink = followers[places][:, places], np.linalg.inv(self.stretch)

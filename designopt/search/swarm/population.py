@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...model.arrays import Flags, Floats, Ints
+from ...model.resumable import State
 from ...model.space import DesignSpace
-from ...model.task import State
 from ..feasibility import Order
 
 ARRAYS = ("position", "velocity", "best", "best_cost", "best_violation")

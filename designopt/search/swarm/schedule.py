@@ -1,6 +1,6 @@
 """Schedules: the inertia and the speed limit, as a run goes on."""
 
-from ...model.task import State
+from ...model.resumable import State
 
 
 class Schedule:

@@ -1,4 +1,7 @@
-"""Velocity rules. Each sets the new velocity of some rows of the population, in place."""
+"""Velocity rules, and the topologies that say whose best draws each particle.
+
+A rule sets the new velocity of some rows of the population, in place.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,12 +9,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...model.arrays import Flags, Floats
-from ...model.task import State
-from .population import Turn
-from .topology import Topology, whole_swarm
+from ...model.arrays import Flags, Floats, Ints
+from ...model.resumable import State
+from .population import Population, Turn
+
+Topology = Callable[[Turn], Floats]
 
 FASTEST_MOVE = 1e100  # of a user's rule: far beyond any use, and far from overflow
+
+
+def whole_swarm(turn: Turn) -> Floats:
+    guide: Floats = turn.population.best[turn.population.leader]
+    return guide
+
+
+class Ring:
+    """Each particle sees itself and `neighbours` particles to either side (Shin, section 2.2.4)."""
+
+    def __init__(self, particles: int, neighbours: int) -> None:
+        reach = min(neighbours, particles // 2)
+        self._seen = (np.arange(particles)[:, None] + np.arange(-reach, reach + 1)) % particles
+
+    def __call__(self, turn: Turn) -> Floats:
+        ranking = turn.population.ranking()
+        best_ranks = ranking.argsort()[self._seen[turn.rows]].min(axis=1)
+        guides: Floats = turn.population.best.take(ranking[best_ranks], axis=0)
+        return guides
 
 
 class Draws:
@@ -145,3 +168,98 @@ class UserRule(Rule):
         if velocity.dtype.kind not in "fiu" or not np.isfinite(velocity).all():
             raise InputError("the rule returned a value that is not a finite number", remedy, "velocity")
         turn.velocity[:] = velocity.clip(-FASTEST_MOVE, FASTEST_MOVE)
+
+
+class SecondGlobalRule(Rule):
+    """SG-PSO (Shin, eq. 3.1): the further pull is to the best memory other than the leader's."""
+
+    def __init__(self, draws: Draws, c1: float, c2: float, strength: float, probability: float) -> None:
+        super().__init__(draws, c1, c2)
+        self.pulls = Pulls(draws, c1, c2, strength)
+        self._probability = probability
+
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
+        position = turn.position
+        chosen = self.draws.rng.random((len(position), 1)) < self._probability
+        # A pull to where a particle already is, is none.
+        return *super().goals(turn), np.where(chosen, self.second(turn), position)
+
+    def second(self, turn: Turn) -> Floats:
+        second: Floats = turn.population.best[turn.population.ranking()[1]]
+        return second
+
+
+class SecondPersonalRule(SecondGlobalRule):
+    """SP-PSO (Shin, eq. 3.2): it is to the best place that the particle has visited, other than its best."""
+
+    def __init__(
+        self, draws: Draws, c1: float, c2: float, strength: float, probability: float, shape: tuple[int, int]
+    ) -> None:
+        super().__init__(draws, c1, c2, strength, probability)
+        self._place = np.zeros(shape)
+        self._cost, self._violation = np.full(shape[0], np.inf), np.full(shape[0], np.inf)
+
+    def second(self, turn: Turn) -> Floats:
+        return np.where(np.isfinite(self._cost[turn.rows, None]), self._place[turn.rows], turn.best)
+
+    def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
+        runner_up = turn.population.order.better(
+            cost, violation, self._cost[turn.rows], self._violation[turn.rows]
+        )
+        runner_up &= (turn.position != turn.best).any(axis=1)
+        self._keep(turn.rows, runner_up, turn.position, cost, violation)
+        self._keep(turn.rows, improved, turn.best, turn.best_cost, turn.best_violation)
+
+    def state(self) -> State:
+        return {"place": self._place.copy(), "cost": self._cost.copy(), "violation": self._violation.copy()}
+
+    def restore(self, state: State) -> None:
+        self._place[:], self._cost[:], self._violation[:] = state["place"], state["cost"], state["violation"]
+
+    def _keep(self, rows: slice, chosen: Flags, place: Floats, cost: Floats, violation: Floats) -> None:
+        np.copyto(self._place[rows], place, where=chosen[:, None])
+        np.copyto(self._cost[rows], cost, where=chosen)
+        np.copyto(self._violation[rows], violation, where=chosen)
+
+
+class ComprehensiveRule(Rule):
+    """CLPSO (Shin, eq. 2.15). A particle draws new exemplars after `refresh_gap` moves with no gain."""
+
+    def __init__(
+        self, draws: Draws, c1: float, probability: float | None, refresh_gap: int, shape: tuple[int, int]
+    ) -> None:
+        super().__init__(draws, c1, 0.0)
+        self.pulls = Pulls(draws, c1)
+        particles, size = shape
+        graded = 0.05 + 0.45 * np.expm1(np.linspace(0, 10, particles)) / np.expm1(10)
+        self._probability = graded if probability is None else np.full(particles, probability)
+        self._refresh_gap = refresh_gap
+        self._columns = np.arange(size)
+        self._exemplars = np.zeros(shape, np.intp)
+        self._idle = np.full(particles, refresh_gap)
+
+    def goals(self, turn: Turn) -> tuple[Floats, ...]:
+        stale = np.flatnonzero(self._idle[turn.rows] >= self._refresh_gap) + turn.first
+        if len(stale):
+            self._exemplars[stale] = self._choose(turn.population, stale)
+            self._idle[stale] = 0
+        return (turn.population.best[self._exemplars[turn.rows], self._columns],)
+
+    def observe(self, turn: Turn, improved: Flags, cost: Floats, violation: Floats) -> None:
+        self._idle[turn.rows] += ~improved
+
+    def state(self) -> State:
+        return {"exemplars": self._exemplars.copy(), "idle": self._idle.copy()}
+
+    def restore(self, state: State) -> None:
+        self._exemplars[:], self._idle[:] = state["exemplars"], state["idle"]
+
+    def _choose(self, population: Population, learners: Ints) -> Ints:
+        """For each component the learner itself, or the better of two other particles."""
+        rng, own, ranks = self.draws.rng, learners[:, None], population.ranking().argsort()
+        shape = (len(learners), len(self._columns))
+        first, second = (own + rng.integers(1, population.particles, (2, *shape))) % population.particles
+        chance = rng.random(shape)
+        # One component at least comes from another, or the particle would only circle its own best.
+        learns = (chance < self._probability[own]) | (chance == chance.min(axis=1, keepdims=True))
+        return np.where(learns, np.where(ranks[first] < ranks[second], first, second), own)

@@ -14,7 +14,7 @@ from ...model.task import Answer
 from ...model.user_problem import SIZES, is_rounding
 from ...search.auto.sampling import BATCH
 from ...search.context import SearchContext
-from ...search.noise.watch import NoiseWatch
+from ...search.noise import NoiseWatch
 from ..geometry import coarse_to_fine
 from ..problem import SeveralObjectives
 from .archive import ParetoArchive, Provenance

@@ -1,5 +1,7 @@
 """Looking for what tracing misses: the ends, other pieces of the front, and better branches of optima."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -7,14 +9,15 @@ from ...evaluation.scores import Scores
 from ...model.arrays import Floats
 from ...model.resumable import Checkpointed, Resumable
 from ...search.auto.sampling import BATCH, latin_hypercube, perturb
+from ...search.local.axes import scan_axis
 from ...search.portfolio import Turn
 from ...search.start import starting_designs
 from ...search.swarm.engine import Swarm
 from ...search.swarm.velocity import Particles
-from ..geometry import bends
+from ..geometry import bends, coarse_to_fine
 from .archive import ACCURATE, Origin, Provenance
 from .solver import PointSolver
-from .subproblem import Scalarization
+from .subproblem import Scalarization, inner_run
 
 PARTICLES = 2 * BATCH
 VARIATIONS = 3 * BATCH
@@ -22,6 +25,12 @@ BEYOND = 0.05  # the swarm measures from this far beyond the best of each object
 WORTH_REPAIR = 0.02  # a lead over the front, on axes from 0 to 1, of a design that breaks a limit
 ENDS_CHANCE = 0.25  # of a variation, beside 1 for all the members
 MOST_REPAIRS = 3  # in each batch
+
+GLANCE, SAMPLES, LEVELS = BATCH, 3 * BATCH, 5
+FIRST_RUGGEDNESS = 0.15
+DOUBTFUL = 0.1  # with less ruggedness than this, a glance comes before each scan
+LEARNING = 0.3  # the weight of one scan in the ruggedness
+BARREN = 0.2  # the worth of valleys that are no better
 
 
 class Explorer(Resumable):
@@ -203,3 +212,57 @@ class Explorer(Resumable):
         order = np.argsort(-leads, kind="stable")[:MOST_REPAIRS]
         for row in broken[order[leads[order] > WORTH_REPAIR]]:
             self.solver.corrected(designs[row], afresh=False)
+
+
+class Scanner(Resumable):
+    """A pass scans each variable of one member, and then lends what it gained to other members."""
+
+    # From 0 to 1: how often scans have lately met other valleys, and better ones.
+    ruggedness: Checkpointed[float] = FIRST_RUGGEDNESS
+    _design: Checkpointed[Floats]
+    _waiting: Checkpointed[list[int]]  # the columns that this pass has yet to scan
+    _gained: Checkpointed[list[int]]  # those whose new value was better in every objective
+
+    def __init__(self, solver: PointSolver) -> None:
+        self.solver, self.search, self.archive = solver, solver.search, solver.archive
+        self._design, self._waiting, self._gained = solver.space.lower, [], []
+
+    def scan(self) -> Turn:
+        solver, rng = self.solver, self.solver.run.rng
+        if solver.problem.original.proportional or not solver.continuous.any():
+            return Turn.IDLE
+        if not self._waiting:
+            worst = self.archive.places.max(axis=1)
+            self._design = self.archive.members.designs[rng.choice(np.argsort(worst)[: 1 + len(worst) // 3])]
+            self._waiting = rng.permutation(np.flatnonzero(solver.continuous)).tolist()
+        column, start = self._waiting.pop(), self._design
+        found, valleys = self._scanned(start, column)
+        axes = self.archive.axes
+        gains = axes.place(self.search.values_of(start)) - axes.place(self.search.values_of(found))
+        if better := valleys > 1 and gains.min() >= 0 and gains.max() > ACCURATE:
+            self._design = found
+            self._gained.append(column)
+        self.ruggedness += LEARNING * ((valleys > 1) * (1.0 if better else BARREN) - self.ruggedness)
+        if self._gained and not self._waiting:
+            self._lend()
+        return Turn.WORKED
+
+    def _scanned(self, start: Floats, column: int) -> tuple[Floats, int]:
+        solver = self.solver
+        with inner_run(solver.run, np.inf) as inner:
+            search = solver.search_from(
+                replace(solver.aim(np.ones(len(self.archive.spread))), limited=False), start, inner
+            )
+            point = search.point(start)
+            if self.ruggedness < DOUBTFUL and scan_axis(search, point, column, GLANCE, 0)[1] < 2:
+                return start, 1
+            found, valleys = scan_axis(search, point, column, SAMPLES, LEVELS, 2)
+            return found.design, valleys
+        return start, 0
+
+    def _lend(self) -> None:
+        members, gained = self.archive.members, self._gained
+        designs = members.designs[coarse_to_fine(self.archive.places)[: 2 * BATCH]]
+        designs[:, gained], self._gained = self._design[gained], []
+        self.search.keep(designs, Provenance())
+        self.solver.fan_out(self._design)

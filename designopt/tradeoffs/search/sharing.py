@@ -11,8 +11,7 @@ from ...model.resumable import Checkpointed
 from ...search.auto.sampling import BATCH
 from ...search.portfolio import Stage, Turn
 from ..geometry import hypervolume
-from .exploring import VARIATIONS, Explorer
-from .scanning import SAMPLES, Scanner
+from .exploring import SAMPLES, VARIATIONS, Explorer, Scanner
 from .solver import PointSolver
 from .tracing import Tracer
 

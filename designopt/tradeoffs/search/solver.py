@@ -9,8 +9,7 @@ from ...evaluation.ledger import Run
 from ...model.arrays import Floats
 from ...model.resumable import Checkpointed, Resumable
 from ...model.task import Search
-from ...search.auto.basins import Basins
-from ...search.auto.local_search import LocalSearch
+from ...search.auto.local_search import Basins, LocalSearch
 from ...search.auto.stages import default_stages
 from ...search.context import SearchContext
 from ...search.local.gradients import gradients_at
@@ -49,11 +48,9 @@ class PointSolver(Resumable):
 
     def __init__(self, search: FrontContext) -> None:
         self.search, self.problem, self.run, self.space = search, search.problem, search.run, search.space
-        self.archive, self.continuous, self.stepped = (
-            search.archive,
-            self.space.continuous,
-            self.space.has_steps,
-        )
+        self.archive = search.archive
+        self.continuous = self.space.continuous
+        self.stepped = self.space.has_steps
         # A structure's descents, in logarithms, take long steps by themselves.
         self.gains_by_long_steps = not self.stepped and not self.problem.original.proportional
         self._smooth_space = self.problem.original.smooth_space()

@@ -13,7 +13,7 @@ from ...model.resumable import Checkpointed, State
 from ...model.task import ParetoSearch, Search
 from ...search.auto.sampling import BATCH, latin_hypercube
 from ...search.context import Enumeration
-from ...search.noise.estimate import ROUTINE_LOOK
+from ...search.noise import ROUTINE_LOOK
 from ...search.portfolio import Portfolio, Stage, Turn
 from ...search.start import starting_designs
 from ..problem import MOST_USUAL_POINTS, SeveralObjectives

@@ -10,8 +10,7 @@ from designopt.model.arrays import Floats, Ints
 from designopt.model.space import DesignSpace
 
 from ..model.structure import GrillageModel
-from .parts import LEADING, parts_of
-from .surrogate import PENALTY, PartOptions, best_choices, fitted_slopes, options_round
+from .surrogate import LEADING, PENALTY, PartOptions, best_choices, fitted_slopes, options_round, parts_of
 
 
 @dataclass(frozen=True)
@@ -91,10 +90,8 @@ class LayoutSizing:
         scores = self.analyse(designs)
         self._known |= fresh.keys()
         if (sound := np.isfinite(scores.cost)).any():
-            self.designs, self.costs = (
-                np.vstack([self.designs, designs[sound]]),
-                np.append(self.costs, scores.cost[sound]),
-            )
+            self.designs = np.vstack([self.designs, designs[sound]])
+            self.costs = np.append(self.costs, scores.cost[sound])
             self.utilisations = np.vstack([*self.utilisations, *(scores.inequalities[sound] + 1)])
 
     def correct(self, row: int, exact: Scores) -> None:
@@ -130,10 +127,8 @@ class LayoutSizing:
                 radius = max(0.6 * radius, least)
             score = self.costs[best] if self.overloads[best] <= 0 else np.inf
             gained = score < record * (1 - 1e-6) or (centre == moved and len(merits) > known)
-            idle, record = (
-                0 if gained or (continuous.any() and radius > least) else idle + 1,
-                min(record, score),
-            )
+            idle = 0 if gained or (continuous.any() and radius > least) else idle + 1
+            record = min(record, score)
             if idle >= plan.patience + TUNING.extra_patience * (record == np.inf):
                 return
 
@@ -162,12 +157,10 @@ class LayoutSizing:
         excesses = self.excesses
         prior = np.zeros((width, excesses.shape[1])) if self.slopes is None else self.slopes
         self.slopes = fitted_slopes(np.hstack(changes), excesses - excesses[centre], distances, prior)
-        total, best, expected_merit, fresh = (
-            float(self.costs[centre]),
-            self.best,
-            np.inf,
-            dict[bytes, Floats](),
-        )
+        total = float(self.costs[centre])
+        best = self.best
+        expected_merit = np.inf
+        fresh = dict[bytes, Floats]()
         for turn, caution in enumerate((0.0, TUNING.caution), 1):
             choices, savings, overloads = best_choices(options, self.slopes, excesses[centre], total, caution)
             expected_merit = min(

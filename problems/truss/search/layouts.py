@@ -13,7 +13,7 @@ from designopt.model.arrays import Floats
 from designopt.model.resumable import Resumable
 from designopt.model.task import Answer
 from designopt.plugin import Checkpointed, Stage, Turn
-from designopt.search.auto.basins import Basins
+from designopt.search.auto.local_search import Basins
 from designopt.search.auto.sampling import latin_hypercube, perturb
 from designopt.search.local.optimality import Multipliers, prices
 from designopt.search.portfolio import LastGain

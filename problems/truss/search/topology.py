@@ -91,10 +91,8 @@ class Topologies:
     def _resized(self, design: Floats, excess: Floats) -> tuple[Floats, float]:
         """Each group at the area that its own limits ask, and all scaled to those of the whole truss."""
         designs, space = self.designs, self.designs.space
-        owned, growth = (
-            designs.owners >= 0,
-            np.maximum(1 + excess, 0.0) ** designs.powers * (designs.powers > 0),
-        )
+        owned = designs.owners >= 0
+        growth = np.maximum(1 + excess, 0.0) ** designs.powers * (designs.powers > 0)
         factors = np.full(designs.groups, growth[~owned].max(initial=0.0))
         np.maximum.at(factors, designs.owners[owned], growth[owned])
         wanted = design.copy()

@@ -13,7 +13,7 @@ from support.unreliable import BOX, bowl, essence
 
 import designopt
 from designopt.checkpoints import writer
-from designopt.checkpoints.samples import Samples
+from designopt.checkpoints.changes import Samples
 from designopt.plugin import Evaluation, Problem, Variable
 from designopt.problems.function import Benchmark
 from designopt.running import identity

@@ -1,1 +1,0 @@
-"""Finding the noise of an analysis, and allowing for it."""
