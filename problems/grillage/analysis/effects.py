@@ -211,19 +211,10 @@ class Effects:
         for case, (own, factor) in self.model.loading.moving.items():
             if own != load:
                 continue
-            for samples in (
-                *influence.under_wheels,
-                influence.along_elements(*self._worst_places(design, case, motion)),
-            ):
-                readings = self.reader.with_vehicle(design, case, motion, samples)
-                for name, peaks in self.peaks.items():
-                    np.maximum.at(peaks[design, case], readings.piece, readings.effects[name])
-                if case in self.passages:
-                    tops = [
-                        readings.effects[name] == peaks[design, case, readings.piece]
-                        for name, peaks in self.peaks.items()
-                    ]
-                    self.passages[case].append(readings.only(np.flatnonzero(np.any(tops, axis=0))))
+            unloaded = influence.along_elements(*self._worst_places(design, case, motion))
+            found = [self._read(design, case, motion, each) for each in (*influence.under_wheels, unloaded)]
+            for name in [name for name in ("deflection", "bay") if name in self.peaks]:
+                self._read(design, case, motion, influence.off_centre(*_governing_places(found, name)))
             if len(joints := self._supports):
                 forces = factor * influence.reactions(motion, joints)
                 least, most = self.vehicle_reactions[:, design, case]
@@ -233,6 +224,19 @@ class Effects:
                 ]
                 least[joints] = np.minimum(least[joints], forces.min(axis=1))
                 most[joints] = np.maximum(most[joints], forces.max(axis=1))
+
+    def _read(self, design: int, case: int, motion: Motion, samples: BeamSamples) -> Readings:
+        """Raise the peaks to what these samples show."""
+        readings = self.reader.with_vehicle(design, case, motion, samples)
+        for name, peaks in self.peaks.items():
+            np.maximum.at(peaks[design, case], readings.piece, readings.effects[name])
+        if case in self.passages:
+            tops = [
+                readings.effects[name] == peaks[design, case, readings.piece]
+                for name, peaks in self.peaks.items()
+            ]
+            self.passages[case].append(readings.only(np.flatnonzero(np.any(tops, axis=0))))
+        return readings
 
     def _worst_places(self, design: int, case: int, motion: Motion) -> tuple[Ints, Ints]:
         """For each element, the few places that load it most through its ends."""
@@ -251,6 +255,20 @@ class Effects:
             places.append((normal * normal + shear * shear).argmax(axis=1))
         count = motion.mean.shape[1]
         return np.divmod(np.unique(np.arange(len(sway)) * count + np.array(places)), count)
+
+
+def _governing_places(found: list[Readings], effect: str) -> tuple[Ints, Ints]:
+    """The pieces that were read, each with the place of the vehicle at which this effect was greatest."""
+    piece, place = (
+        np.concatenate([each.piece for each in found]),
+        np.concatenate([each.place for each in found]),
+    )
+    sizes = np.concatenate([each.effects[effect] for each in found])
+    greatest, places = np.zeros(piece.max(initial=0) + 1), np.full(piece.max(initial=0) + 1, -1)
+    np.fmax.at(greatest, piece, sizes)
+    tops = sizes == greatest[piece]
+    places[piece[tops]] = place[tops]
+    return np.flatnonzero(places >= 0), places[places >= 0]
 
 
 def _stress_places(moment: Floats, shear: Floats) -> Floats:

@@ -23,6 +23,8 @@ from .solver import Elastic, GrillageAnalysis
 PART_EFFECTS = 250_000  # places times elements
 _ENDS_AND_MIDDLE = np.array([0.0, 0.5, 1.0])
 _ALONG_PIECE = np.array([0.0, 0.43, 0.5, 0.57, 1.0])  # an end bay deflects most near 0.43
+# A wheel near a support, or a moment at one end, puts the greatest deflection far from the middle.
+_OFF_CENTRE = np.array([0.08, 0.15, 0.22, 0.29, 0.36, 0.43, 0.57, 0.64, 0.71, 0.78, 0.85, 0.92])
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,12 @@ class Influence:
         return BeamSamples(
             piece, at, place, np.zeros((4, len(at))), (at == 0.5) * self.pieces.length[piece] / 2
         )
+
+    def off_centre(self, piece: Ints, places: Ints) -> BeamSamples:
+        """On both sides of the middle of each piece, with the vehicle at these of its places."""
+        order, count = np.argsort(self.places), len(_OFF_CENTRE)
+        place = order[np.searchsorted(self.places, places, sorter=order)]
+        return self.samples(piece.repeat(count), np.tile(_OFF_CENTRE, len(piece)), place.repeat(count))
 
     def _on_pieces(self, element: Ints, place: Ints, shares: Floats) -> tuple[Ints, Floats, Ints]:
         pair, piece = ranges(self.pieces.first_of_element[element], self.pieces.after_element[element])

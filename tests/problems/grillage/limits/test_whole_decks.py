@@ -252,6 +252,14 @@ VEHICLES = {
     ),
 }
 
+VEHICLES |= {
+    f"parked at {x}": (
+        {"wheels": [FORK], "headings": [0], "area": [(x, 1190), (x + 0.01, 1190.01)]},
+        [[wheel((x, 1190), 2.4e4, (200, 320))]],
+    )
+    for x in (310, 3350, 4420)
+}
+
 
 @cache
 def parked(name, limits):
@@ -265,16 +273,11 @@ def parked(name, limits):
     return case, [greatest(worked_checks(case, design, places)) for design in DESIGNS]
 
 
-@pytest.mark.parametrize("name", VEHICLES)
+@pytest.mark.parametrize("name", [name for name in VEHICLES if not name.startswith("parked")])
 def test_each_strength_check_under_a_vehicle_with_few_places(name):
     assert_agrees(*parked(name, ("bending", "shear")), rel=2e-3)
 
 
-MISSED = pytest.mark.xfail(
-    strict=True, reason="under a vehicle, deflections are read at too few points of a bay"
-)
-
-
-@pytest.mark.parametrize("name", ["facing either way", pytest.param("over a girder", marks=MISSED)])
+@pytest.mark.parametrize("name", VEHICLES)
 def test_deflections_under_a_vehicle_are_within_one_per_cent(name):
     assert_agrees(*parked(name, ("deflection", "deflection_fraction")), rel=0.01)
