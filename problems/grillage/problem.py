@@ -7,14 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.kind import Kind
 from designopt.inputs.units.dimensions import MASS, VOLUME
 from designopt.model.arrays import Floats
-from designopt.model.checks import Assessment
-from designopt.model.presentation import Presentation
-from designopt.model.problem import Constraint, Evaluation
 from designopt.model.space import Design
-from designopt.plugin import SearchContext, Stage
+from designopt.plugin import Assessment, Constraint, Evaluation, Kind, Presentation, SearchContext, Stage
 
 from ..structural.cost import check_cost
 from ..structural.trading import FRACTION, TOTALS, USAGE, TradeableStructure

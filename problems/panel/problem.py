@@ -5,13 +5,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from designopt.inputs.kind import Kind
 from designopt.model.arrays import Floats
-from designopt.model.checks import Assessment
-from designopt.model.presentation import Presentation
-from designopt.model.problem import Constraint, Evaluation
 from designopt.model.space import Design
-from designopt.plugin import SearchContext, Stage
+from designopt.plugin import Assessment, Constraint, Evaluation, Kind, Presentation, SearchContext, Stage
 
 from ..structural.trading import USAGE, TradeableStructure, in_batches
 from .analysis.hull_girder import PanelResponse

@@ -9,8 +9,8 @@ from designopt.errors import InputError
 from designopt.inputs.names import squeeze
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Floats
-from designopt.model.measures import Measure, MultiObjective
-from designopt.plugin import Evaluation, Staged
+from designopt.model.measures import Measure
+from designopt.plugin import Evaluation, MultiObjective, Staged
 
 TOTALS = ("mass", "cost")
 LENGTH_LIMITS = ("displacement", "deflection")  # either name does for the other

@@ -9,15 +9,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designopt.errors import InputError
-from designopt.inputs.kind import Kind
 from designopt.inputs.quantities import LARGEST, SMALLEST
 from designopt.model.arrays import Floats
-from designopt.model.checks import Assessment
-from designopt.model.presentation import Presentation
-from designopt.model.problem import Constraint, Evaluation, Sensitivities
 from designopt.model.space import Design, DesignSpace
 from designopt.model.task import OwnSearch, Search
-from designopt.plugin import SearchContext, Stage
+from designopt.plugin import (
+    Assessment,
+    Constraint,
+    Evaluation,
+    Kind,
+    Presentation,
+    SearchContext,
+    Sensitivities,
+    Stage,
+)
 from designopt.search.auto.stages import FEW_DESIGNS
 
 from ..structural.trading import TradeableStructure

@@ -6,7 +6,7 @@ It is many times as quick. What it finds is never an answer until a sweep of all
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
-from designopt.model.problem import Evaluation, Problem
+from designopt.plugin import Evaluation, Problem
 
 from ..analysis.effects import Effects
 from ..limits.layouts import Layouts

@@ -9,7 +9,7 @@ import numpy as np
 
 from designopt.model.arrays import Floats, Ints
 from designopt.model.space import DesignSpace
-from designopt.model.variables import Variable
+from designopt.plugin import Variable
 
 from ..model.sizing import PanelSizing, SizedPart
 from ..model.structure import PanelModel
