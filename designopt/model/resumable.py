@@ -76,7 +76,8 @@ def _rebuilt(saved: Any, hint: Any, present: Any = None) -> Any:
     if container in (list, tuple, set):
         return container(_rebuilt(entry, entries[0]) for entry in saved)
     if container is dict:
-        return {key: _rebuilt(entry, entries[1]) for key, entry in saved.items()}
+        as_key = int if entries[0] is int else str  # JSON makes every key text
+        return {as_key(key): _rebuilt(entry, entries[1]) for key, entry in saved.items()}
     return _rebuilt_object(saved, hint) if container is None and isinstance(hint, type) else saved
 
 

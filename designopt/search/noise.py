@@ -86,9 +86,7 @@ class NoiseWatch(Resumable):
             shrunk[0] = min(abs(point.cost) / (abs(self.outputs[0]) + 1e-300), 1.0)
             noise.levels = np.where(noise.levels > 0, noise.levels, known.levels * shrunk)
             noise.random |= known.random
-        if noise or not known:
-            self.outputs = point.outputs
-        self.looked_at = run.evaluations
+        self.looked_at, self.outputs = run.evaluations, point.outputs
         if noise:
             self.evaluator.allow_for(noise)
         return noise

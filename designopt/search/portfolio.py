@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+from ..errors import InputError
 from ..evaluation.ledger import Run, Stop
 from ..model.resumable import Checkpointed, Resumable
 from ..model.task import Answer
@@ -152,6 +153,10 @@ class Portfolio(Resumable):
                 return stage.conclusion()
             if turn is Turn.FINISHED:
                 self._finished.add(index)
+            elif turn is not Turn.IDLE:
+                raise InputError(
+                    f"it returned {turn!r:.60}", "Return a Turn.", f"{type(stage).__name__}.turn"
+                )
         return CONVERGED
 
     def _reason_after(self, stage: Stage, barren: bool) -> str | None:

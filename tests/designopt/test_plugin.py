@@ -182,3 +182,14 @@ def test_a_stage_that_never_analyses_anything_ends_the_search():
     beam = Walked()
     beam.stages = lambda search, default: [RandomWalk(search, None), Restless(), *default]
     assert designopt.solve(beam, seed=1).message == "the search finds no design that it has not analysed"
+
+
+def test_a_stage_that_forgets_to_return_its_turn_is_named():
+    class Forgetful(Stage):
+        def turn(self):
+            pass
+
+    beam = Walked()
+    beam.stages = lambda search, default: [Forgetful()]
+    with pytest.raises(designopt.InputError, match=r"Forgetful\.turn: it returned None"):
+        designopt.solve(beam)

@@ -27,7 +27,7 @@ class Counter(Resumable):
 
 
 class Record(Counter):
-    entries: Checkpointed[dict[str, list[Entry]]]
+    entries: Checkpointed[dict[int, list[Entry]]]
     latest: Checkpointed[deque[tuple[float, ...]]]
     design: Checkpointed[Floats | None] = None
     counters: Checkpointed[list[Counter]]
@@ -47,13 +47,13 @@ BOXES = st.builds(Box, NUMBERS, st.sets(st.binary(max_size=4)))
 ENTRIES = st.builds(Entry, st.none() | BOXES, st.tuples(st.integers(), st.text()))
 
 
-@given(st.dictionaries(st.sampled_from("abc"), st.lists(ENTRIES, max_size=3)), st.lists(NUMBERS, max_size=3))
+@given(st.dictionaries(st.integers(0, 3), st.lists(ENTRIES, max_size=3)), st.lists(NUMBERS, max_size=3))
 def test_values_come_back_with_their_types(entries, numbers):
     record = Record()
     record.entries, record.design, record.count = entries, np.array(numbers), 7
     record.latest.append(tuple(numbers))
     again = through_a_file(record, Record())
-    assert repr(sorted(again.entries)) == repr(sorted(entries)) and again.entries == entries
+    assert again.entries == entries
     assert all(type(each.box) in (Box, type(None)) for own in again.entries.values() for each in own)
     assert again.design.tobytes() == record.design.tobytes()
     assert (again.count, list(again.latest), again.latest.maxlen) == (7, [tuple(numbers)], 2)
