@@ -1,11 +1,10 @@
-"""The command line. A command's module imports nothing heavy until the command runs."""
+"""The command line. Nothing heavy is imported until a command runs."""
 
 import atexit
 import gc
 import signal
 import sys
 import traceback
-from importlib import import_module
 from typing import Any
 
 import click
@@ -13,26 +12,22 @@ import click
 from ..errors import InputError
 from ..running.interrupts import STOP_SIGNALS
 from ..version import VERSION
+from .commands import check, front, methods, new, pick, report, solve
+from .compare import compare
 from .console import BAD_INPUT, INTERNAL_FAULT, INTERRUPTED, escape_what_cannot_be_encoded, tell
 
-COMMANDS = ("solve", "check", "report", "front", "pick", "compare", "new", "methods")
+COMMANDS = [solve, check, report, front, pick, compare, new, methods]
 
 
 class _Commands(click.Group):
-    """Finds each command in the module of its name, and turns errors into exit statuses."""
+    """Lists the commands in the order of their use, and turns errors into exit statuses."""
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         escape_what_cannot_be_encoded()
         return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
-        return command
+        return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
         # These now act as Ctrl-C does.
@@ -66,7 +61,7 @@ def _collect_less() -> tuple[int, int, int]:
     return thresholds
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="designopt")
 def main() -> None:
     """Find the best design that meets every limit, with a report to check and sign.

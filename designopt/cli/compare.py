@@ -11,7 +11,7 @@ import click
 
 from ..errors import InputError
 from .console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, tell
-from .flags import PATH, out_flag, parameters
+from .flags import PATH, no_pdf_flag, out_flag, parameters
 
 if TYPE_CHECKING:
     from ..comparison.comparison import Comparison
@@ -50,7 +50,7 @@ MOST_SWEPT_VALUES = 1000
 )
 @click.option("--analysis-time-limit", type=float, metavar="SECONDS", help="Fail an analysis after this.")
 @out_flag
-@click.option("--no-report", is_flag=True, help="Write no PDF.")
+@no_pdf_flag
 @click.option("--workers", type=int, metavar="N", help="Spread the runs over N processes; -1 for every core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Spread the runs over the Dask cluster at this address.")
 def compare(
@@ -67,7 +67,6 @@ def compare(
     from .outputs import Outputs
 
     outputs = Outputs(out, f"{case.stem}-compare")
-    outputs.require_writable()
     keywords = _merged(settings, parameters(assignments))
     with _counting() as callback:
         comparison = running.compare(
@@ -92,7 +91,7 @@ def _entries(methods: str) -> dict[str, dict[str, Any]]:
         label = " ".join([name, *own])
         if label in entries:
             raise InputError(f"'{entry}' is given twice", "Keep one of them.", "--methods")
-        entries[label] = _assigned(own, "--methods") | {"method": name}
+        entries[label] = parameters(own, "--methods") | {"method": name}
     return entries
 
 
@@ -101,7 +100,7 @@ def _axes(sweeps: Iterable[str]) -> dict[str, list[Any]]:
     for sweep in sweeps:
         typed, _, text = sweep.partition("=")
         words = _stepped(text) if ":" in text else text.split(",")
-        tables = [_assigned([f"{typed}={word}"], "--sweep") for word in words]
+        tables = [parameters([f"{typed}={word}"], "--sweep") for word in words]
         (name,) = tables[0]
         if name in axes:
             raise InputError(f"{name} is swept twice", "Give all its values at once.", "--sweep")
@@ -120,13 +119,6 @@ def _stepped(text: str) -> list[str]:
         remedy = f"Write FIRST:LAST:STEP, as in 1:3:0.5, for at most {MOST_SWEPT_VALUES:,} values."
         raise InputError(f"'{text}' is not a range", remedy, "--sweep")
     return [str(first + index * step) for index in range(count)]
-
-
-def _assigned(assignments: list[str], flag: str) -> dict[str, Any]:
-    try:
-        return parameters(assignments)
-    except InputError as error:
-        raise InputError(error.fault, error.remedy, flag) from None
 
 
 @contextmanager

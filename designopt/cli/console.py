@@ -10,6 +10,8 @@ from typing import TextIO
 
 import click
 
+from ..running.shell import shell_command
+
 FEASIBLE, INFEASIBLE, BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 0, 1, 2, 70, 130
 
 
@@ -27,8 +29,6 @@ def tell(message: str) -> None:
 
 
 def tell_how_to_resume(checkpoint: Path, usual: Path) -> None:
-    from ..running.shell import shell_command
-
     if checkpoint.exists():
         flags = ["--resume"] if checkpoint == usual else ["--resume", "--checkpoint", str(checkpoint)]
         tell(f"To go on with this run, give the same command with {shell_command(flags)}.")

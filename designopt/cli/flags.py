@@ -21,6 +21,7 @@ json_flag = click.option(
     "--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else, on standard output."
 )
 no_report_flag = click.option("--no-report", is_flag=True, help="Write no PDF and no tables.")
+no_pdf_flag = click.option("--no-report", is_flag=True, help="Write no PDF.")
 
 
 def _together(*flags: Decorator) -> Decorator:
@@ -41,13 +42,13 @@ running_flags = _together(
 )
 
 
-def parameters(assignments: Iterable[str]) -> dict[str, Any]:
+def parameters(assignments: Iterable[str], flag: str = "--set") -> dict[str, Any]:
     """`NAME=VALUE` words, each value read as TOML or else kept as text."""
     found = {}
     for assignment in assignments:
         name, _, text = (part.strip() for part in assignment.partition("="))
         if not name or not text:
-            raise InputError(f"'{assignment}' is not NAME=VALUE", "Write it as in particles=30.", "--set")
+            raise InputError(f"'{assignment}' is not NAME=VALUE", "Write it as in particles=30.", flag)
         found[name.lower().replace("-", "_")] = _value(text)
     return found
 

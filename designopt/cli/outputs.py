@@ -1,4 +1,4 @@
-"""Writing a result's files, in an order that never loses it or leaves an old report passing as new."""
+"""Writing a result's or a front's files, so that it is never lost and no old report passes for new."""
 
 import os
 import re
@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from ..errors import InputError
 from ..inputs.files.writing import write_atomically
@@ -26,14 +26,14 @@ class Outputs:
     folder: Path
     stem: str
 
-    def path(self, ending: str) -> Path:
-        return self.folder / f"{self.stem}{ending}"
-
-    def require_writable(self) -> None:
+    def __post_init__(self) -> None:
         """Refuse a folder that cannot be used before the work is done, not after."""
         nearest = next(place for place in (self.folder, *self.folder.parents) if os.path.exists(place))
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"'{nearest}' is not a folder that can be written", "Name another.", "--out")
+
+    def path(self, ending: str) -> Path:
+        return self.folder / f"{self.stem}{ending}"
 
     def deliver(self, result: Result, stdout: TextIO, as_json: bool, report: bool) -> int:
         """Write and show a result; gives the exit status."""
@@ -55,6 +55,21 @@ class Outputs:
         """The tables, and last the PDF; gives the files that were written."""
         parts = {"CSV tables": self._tables, "workbook": self._workbook, "PDF": self._pdf}
         return [path for what, write in parts.items() for path in attempted(what, write, result)]
+
+    def write_again(self, result: Result) -> int:
+        """Write the report of a result that was read from its file; gives the exit status."""
+        for warning in result.warnings:
+            tell(f"Warning: {warning}")
+        status = self._finish_again(result, self.write_report(result))
+        if status == INFEASIBLE:
+            tell("The design is not feasible.")
+        return status
+
+    def _finish_again(self, result: Result, written: list[Path]) -> int:
+        if self.path(".pdf") not in written:
+            return BAD_INPUT
+        announce_files(written)
+        return FEASIBLE if result.feasible else INFEASIBLE
 
     def _summarise(self, result: Result) -> None:
         from ..report.terminal import print_summary
@@ -125,6 +140,35 @@ class Outputs:
         for warning in write_report(result, self.path(".pdf")):
             tell(f"Warning: {warning}")
         return [self.path(".pdf")]
+
+
+class FrontOutputs(Outputs):
+    """Each `result` is a `Front`. Its table and page are always written, so that none is left stale."""
+
+    def write_report(self, result: Any) -> list[Path]:
+        return attempted("PDF", self._pdf, result)
+
+    def write_again(self, result: Any) -> int:
+        exports = attempted("page and the table", self._exports, result)
+        return self._finish_again(result, exports + self.write_report(result))
+
+    def _summarise(self, result: Any) -> None:
+        from ..tradeoffs.report.findings import print_front
+
+        print_front(result, self.path(".json"))
+
+    def _exports(self, result: Any) -> list[Path]:
+        return [self._written(result, ending) for ending in (".html", ".csv")]
+
+    def _pdf(self, result: Any) -> list[Path]:
+        return [self._written(result, ".pdf")]
+
+    def _written(self, front: Any, ending: str) -> Path:
+        from ..tradeoffs.report.files import write_file
+
+        for warning in write_file(front, self.path(ending)):
+            tell(f"Warning: {warning}")
+        return self.path(ending)
 
 
 def exit_status(result: Result) -> int:

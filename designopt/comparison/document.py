@@ -1,13 +1,13 @@
 """A comparison in words and tables: on the terminal, as CSV files and as a PDF."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 from ..model.presentation import Cell, Column, Facts, Table
+from ..report.digits import significant
 from ..report.document import Document, Overview, Section
 from ..report.screen import Screen
-from ..report.text import counted
+from ..report.text import counted, with_unit
 from . import figures
 from .candidates import setting_text
 from .statistics import MOST_FOR_ALL_PAIRS, SIGNIFICANCE, ComparisonRecord, RankTest, Summary, swept_names
@@ -149,17 +149,11 @@ def summary_table(comparison: ComparisonRecord) -> Table:
 def effort_table(comparison: ComparisonRecord) -> Table:
     titles = ("Evaluations", "Generations", "Expected")
     columns = [METHOD, Column("Success", "%"), *map(Column, titles), Column("Time", "s")]
-    rows: list[list[Cell]] = [
-        [
-            summary.label,
-            _percentage(summary),
-            _known(summary.mean_evaluations, round),
-            _known(summary.mean_generations, round),
-            _known(summary.expected_evaluations, round),
-            _known(summary.mean_seconds, lambda seconds: float(f"{seconds:.2g}")),
-        ]
-        for summary in comparison.summaries
-    ]
+    rows: list[list[Cell]] = []
+    for summary in comparison.summaries:
+        means = (summary.mean_evaluations, summary.mean_generations, summary.expected_evaluations)
+        counts = [round(mean) if math.isfinite(mean) else None for mean in means]
+        rows.append([summary.label, _percentage(summary), *counts, _known(summary.mean_seconds, 2)])
     return Table("effort", "Success, and the mean effort to reach it", columns, rows)
 
 
@@ -170,40 +164,28 @@ def objective_table(comparison: ComparisonRecord) -> Table:
         [
             summary.label,
             summary.feasible,
-            *(_known(value, _rounded) for value in (summary.best, summary.median, summary.worst)),
-            _known(summary.spread, lambda spread: float(f"{spread:.2g}")),
+            *(_known(value, OBJECTIVE_DIGITS) for value in (summary.best, summary.median, summary.worst)),
+            _known(summary.spread, 2),
         ]
         for summary in comparison.summaries
     ]
-    unit = f" ({task.objective_unit})" if task.objective_unit else ""
-    caption = f"Final {task.objective_name}{unit} of the feasible runs"
+    caption = f"Final {with_unit(task.objective_name, task.objective_unit)} of the feasible runs"
     return Table("objective", caption, [METHOD, Column("Feasible"), *columns], rows)
 
 
 def tests_table(comparison: ComparisonRecord) -> Table:
     columns = [METHOD, Column("Against"), Column("Wins", "%"), Column("Corrected p"), Column("Difference")]
-    rows: list[list[Cell]] = [
-        [test.first, test.second, round(100 * test.chance), _p_value(test), _verdict(test)]
-        for test in comparison.tests
-    ]
+    rows: list[list[Cell]] = []
+    for test in comparison.tests:
+        verdict = "real" if test.significant else "not shown"
+        rows.append([test.first, test.second, round(100 * test.chance), _p_value(test), verdict])
     return Table("tests", f"Rank tests at the {SIGNIFICANCE * 100:g} % level", columns, rows)
 
 
 def runs_table(comparison: ComparisonRecord) -> Table:
-    titles = (
-        "Seed",
-        "Outcome",
-        "Evaluations",
-        "Generations",
-        "Evaluations to success",
-        "Generations to success",
-    )
-    columns = [
-        METHOD,
-        *map(Column, titles),
-        Column("Objective", comparison.task.objective_unit),
-        Column("Time", "s"),
-    ]
+    titles = ["Method", "Seed", "Outcome", "Evaluations", "Generations"]
+    columns = [Column(title) for title in (*titles, "Evaluations to success", "Generations to success")]
+    columns += [Column("Objective", comparison.task.objective_unit), Column("Time", "s")]
     rows = [
         _run_row(comparison, summary.label, trial)
         for summary in comparison.summaries
@@ -217,16 +199,8 @@ def _run_row(comparison: ComparisonRecord, label: str, trial: Trial) -> list[Cel
     otherwise = "lost" if trial.lost else "feasible" if trial.feasible else "not feasible"
     effort = (None, None) if end is None else (int(end[EVALUATIONS]), int(end[GENERATIONS]))
     outcome = otherwise if end is None else "success"
-    return [
-        label,
-        trial.seed,
-        outcome,
-        trial.evaluations,
-        trial.generations,
-        *effort,
-        _known(trial.objective),
-        trial.seconds,
-    ]
+    spent = (trial.evaluations, trial.generations)
+    return [label, trial.seed, outcome, *spent, *effort, _known(trial.objective), trial.seconds]
 
 
 def _percentage(summary: Summary) -> float:
@@ -236,20 +210,15 @@ def _percentage(summary: Summary) -> float:
 
 def _p_value(test: RankTest) -> float:
     """Two digits, unless they would carry it across the level."""
-    short = float(f"{test.corrected_p_value:.2g}")
+    short = significant(test.corrected_p_value, 2)
     return short if (short < SIGNIFICANCE) == test.significant else test.corrected_p_value
 
 
-def _verdict(test: RankTest) -> str:
-    return "real" if test.significant else "not shown"
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.{OBJECTIVE_DIGITS}g}")
-
-
-def _known(value: float, rounding: Callable[[float], float] = lambda value: value) -> Cell:
-    return rounding(value) if math.isfinite(value) else None
+def _known(value: float, digits: int | None = None) -> Cell:
+    """To so many significant digits, or else in full; a blank where there is no value."""
+    if not math.isfinite(value):
+        return None
+    return value if digits is None else significant(value, digits)
 
 
 def _cell(value: object) -> Cell:

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.presentation import Boxes, Curve, Field, Figure, Labels, Mark, Panel, Points
 from ..model.problem import Problem
-from ..report.text import capitalised
+from ..report.text import capitalised, with_unit
 from .candidates import setting_text
 from .landscape import backdrop, can_map, free_columns, map_panel
 from .statistics import ComparisonRecord, Summary, swept_names
@@ -94,9 +94,8 @@ def trajectories(comparison: ComparisonRecord) -> Figure | None:
 def _leading(comparison: ComparisonRecord, most: int) -> tuple[Sequence[Summary], str]:
     if len(comparison.summaries) <= most:
         return comparison.summaries, ""
-    return comparison.ranking[
-        :most
-    ], f" Only the {most} best ranked of {len(comparison.summaries)} are shown."
+    note = f" Only the {most} best ranked of {len(comparison.summaries)} are shown."
+    return comparison.ranking[:most], note
 
 
 def _least_gap(comparison: ComparisonRecord, traces: Sequence[Floats]) -> float | None:
@@ -116,7 +115,7 @@ def _floor_note(floor: float | None) -> str:
 def _gap_label(comparison: ComparisonRecord, floor: float | None) -> str:
     task = comparison.task
     name = task.objective_name if floor is None else f"gap to {comparison.goal.reference:.7g}"
-    return capitalised(f"{name} ({task.objective_unit})" if task.objective_unit else name)
+    return capitalised(with_unit(name, task.objective_unit))
 
 
 def _gaps(comparison: ComparisonRecord, objectives: Floats, floor: float | None) -> Floats:
@@ -168,14 +167,12 @@ def _words(summaries: Sequence[Summary], name: str) -> list[str]:
 
 
 def _legend(summaries: Sequence[Summary], names: Sequence[str]) -> str:
-    keys = {name: _words(summaries, name) for name in names}
-    lists = {
-        name: ", ".join(f"{at} is {word}" for at, word in enumerate(words, 1)) for name, words in keys.items()
-    }
-    return (
-        "".join(f" For {name}, {text}." for name, text in lists.items() if text)
-        + " A blank means that no run succeeded."
-    )
+    legend = ""
+    for name in names:
+        if words := _words(summaries, name):
+            key = ", ".join(f"{at} is {word}" for at, word in enumerate(words, 1))
+            legend += f" For {name}, {key}."
+    return f"{legend} A blank means that no run succeeded."
 
 
 def _sweep_line(summaries: Sequence[Summary], names: Sequence[str], measure: str) -> Panel:

@@ -14,6 +14,7 @@ from ..model.problem import Problem
 from ..model.space import Design
 from ..model.task import Optimum
 from ..model.variables import Variable
+from ..report.text import with_unit
 
 FINEST_GRID, COARSEST_GRID = 81, 15
 MOST_RULED_VALUES = 25
@@ -28,19 +29,17 @@ def can_map(problem: Problem) -> bool:
     return problem.reanalysable and len(free_columns(problem)) == 2
 
 
-def landscape(
-    problem: Problem, best: Design | None = None, optima: Sequence[Optimum] = (), marks: Sequence[Mark] = ()
-) -> Figure | None:
+def landscape(problem: Problem, best: Design | None = None, optima: Sequence[Optimum] = ()) -> Figure | None:
     """None unless just two variables can move, and the analysis may be repeated for a report."""
     if not can_map(problem):
         return None
-    panel = map_panel(problem, [*backdrop(problem), *marks, *_designs(problem, best, optima)])
+    panel = map_panel(problem, [*backdrop(problem), *_designs(problem, best, optima)])
     return Figure(f"The design space, with contours of the {problem.objective_name}.", [panel])
 
 
 def map_panel(problem: Problem, marks: Sequence[Mark], title: str = "") -> Panel:
     across, up = (problem.variables[column] for column in free_columns(problem))
-    return Panel(marks, title, _label(across.name, across.unit), _label(up.name, up.unit))
+    return Panel(marks, title, with_unit(across.name, across.unit), with_unit(up.name, up.unit))
 
 
 def backdrop(problem: Problem) -> list[Mark]:
@@ -60,7 +59,9 @@ def backdrop(problem: Problem) -> list[Mark]:
         legend = "within the inequalities" if scores.equalities.size else "feasible region"
         marks.append(Field(x, y, grid(scores.inequalities.max(axis=1)), "region", legend))
     objective = grid(-scores.cost if problem.maximize else scores.cost)
-    marks.append(Field(x, y, objective, "contours", _label(problem.objective_name, problem.objective_unit)))
+    marks.append(
+        Field(x, y, objective, "contours", with_unit(problem.objective_name, problem.objective_unit))
+    )
     if scores.equalities.size:
         crossings = np.concatenate([_zeros(x, y, grid(errors)) for errors in scores.equalities.T])
         marks.append(Points(crossings, tone="support", size=1.5, legend="an equality holds"))
@@ -121,7 +122,3 @@ def _designs(problem: Problem, best: Design | None, optima: Sequence[Optimum]) -
     if best:
         marks.append(Points([problem.space.values(best)[columns]], "star", "accent", 12, "this design"))
     return marks
-
-
-def _label(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name

@@ -52,10 +52,8 @@ class Contents:
             return "NOT FEASIBLE", "No analysis succeeded, so there is no design to use."
         count = f"fails {failing:,} of {counted(total, 'check')}" if failing else "does not meet the limits"
         nearest = "No design was found that meets every limit. The nearest"
-        return (
-            "NOT FEASIBLE",
-            f"{'The design' if result.method == 'check' else nearest} {count}. Do not use it.",
-        )
+        subject = "The design" if result.method == "check" else nearest
+        return "NOT FEASIBLE", f"{subject} {count}. Do not use it."
 
     def warnings(self) -> list[str]:
         """All that should give a reader pause."""
@@ -93,10 +91,8 @@ class Contents:
         effort = counted(result.evaluations, "evaluation")
         if result.gradients:
             effort += f" and {counted(result.gradients, 'gradient')}"
-        return (
-            "Search",
-            f"{result.method}, seed {result.seed}: {effort} in {digits.number(result.seconds, 2)} s",
-        )
+        time = digits.quantity(result.seconds, "s", 2)
+        return "Search", f"{result.method}, seed {result.seed}: {effort} in {time}"
 
     def design_values(self) -> dict[str, str]:
         """Each printed value with its unit."""

@@ -28,6 +28,11 @@ def exact(value: float) -> str:
     return mantissa.removesuffix(".0") + (f"e{int(exponent)}" if exponent else "")
 
 
+def significant(value: float, digits: int) -> float:
+    """Rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def quantity(value: float, unit: str, digits: int = DIGITS) -> str:
     return f"{number(value, digits)} {unit}".rstrip()
 
@@ -85,4 +90,4 @@ def _shown(size: float, is_rounded: bool, digits: int) -> float:
 def _rounded(value: float, digits: int) -> float:
     if 10**digits <= abs(value) < 1e7:
         return float(round(value))  # 206843 is no longer than 206840
-    return float(f"{value:.{digits}g}")
+    return significant(value, digits)

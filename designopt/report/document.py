@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..model.presentation import Block, Bullets, Facts, Figure, Heading, Table
-from .engineering.blocks import converted_block
-from .engineering.units import UNCONVERTED, EngineeringUnits
+from .engineering.units import UNCONVERTED, EngineeringUnits, converted_block
 
 LONGEST_FACT = 170  # characters, on a title page
 

@@ -8,7 +8,7 @@ from ..model.presentation import Figure, Panel, Table
 from ..results.record import ResultRecord
 from . import sections
 from .contents import contents_of
-from .engineering.blocks import converted_figure, converted_table
+from .engineering.units import converted_figure, converted_table
 from .tables.cells import abridged, heading, numeric_columns, text_rows
 from .text import printable
 

@@ -19,7 +19,7 @@ from .engineering.units import EngineeringUnits
 from .figures.drawing import WIDTH, svg
 from .sections import result_document
 from .tables.page_layout import breakable, fitted_to_page
-from .text import printable, shortened
+from .text import first_few, printable, shortened
 
 _TEMPLATE = Path(__file__).with_name("sheet.typ")
 _MOST_LETTERS_NAMED = 8
@@ -56,11 +56,8 @@ def typesetter(document: Document) -> tuple[typst.Compiler, set[str]]:
 
 
 def _missing_letters(letters: Sequence[str]) -> str:
-    named = ", ".join(f"{letter} (U+{ord(letter):04X})" for letter in letters[:_MOST_LETTERS_NAMED])
-    more = f" and {len(letters) - _MOST_LETTERS_NAMED} more" if len(letters) > _MOST_LETTERS_NAMED else ""
-    return (
-        f"No font here has {named}{more}, so the PDF shows a box for each. Install one that does, or rename."
-    )
+    named = first_few([f"{letter} (U+{ord(letter):04X})" for letter in letters], _MOST_LETTERS_NAMED)
+    return f"No font here has {named}, so the PDF shows a box for each. Install one that does, or rename."
 
 
 def _template_data(document: Document) -> dict[str, Any]:

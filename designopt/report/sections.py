@@ -38,10 +38,9 @@ from .contents import (
     worst_of_each_name,
 )
 from .document import LONGEST_FACT, Document, Section, TitlePage, record_section
-from .engineering.blocks import converted_figure
-from .engineering.units import case_units
+from .engineering.units import case_units, converted_figure
 from .tables.cells import without_blank_columns
-from .text import capitalised, printable, shortened
+from .text import capitalised, first_few, printable, shortened
 
 _NO_CLAIM = (
     "The limits are the user's own inputs. This report claims no compliance with any class rule, "
@@ -279,10 +278,10 @@ def checks_table(result: ResultRecord) -> Table:
 def _prices_table(result: ResultRecord) -> Table:
     word = "Gain" if result.maximize else "Saving"
     columns = [Column("Limit"), Column(word, result.objective_unit), Column(word, "%"), Column("Active at")]
-    rows: list[list[Cell]] = [
-        [price.limit, _estimate(price.saving), _percent(price.saving, result.objective), _some(price.places)]
-        for price in sorted(result.prices, key=lambda price: -price.saving)
-    ]
+    rows: list[list[Cell]] = []
+    for price in sorted(result.prices, key=lambda price: -price.saving):
+        saving, share = digits.significant(price.saving, 3), _percent(price.saving, result.objective)
+        rows.append([price.limit, saving, share, first_few(price.places, _MOST_PLACES)])
     caption = f"{word} from easing each active limit by 1 %"
     return without_blank_columns(Table("prices", caption, columns, rows))
 
@@ -364,17 +363,8 @@ def _allowed(variable: Variable) -> str:
     return f"{span}, {len(variable.values):,} values" if variable.values else span
 
 
-def _estimate(value: float) -> float:
-    return float(f"{value:.3g}")
-
-
 def _percent(part: float, whole: float) -> float | None:
-    return _estimate(100 * part / abs(whole)) if whole else None
-
-
-def _some(places: tuple[str, ...]) -> str:
-    more = f" and {len(places) - _MOST_PLACES:,} more" if len(places) > _MOST_PLACES else ""
-    return ", ".join(places[:_MOST_PLACES]) + more
+    return digits.significant(100 * part / abs(whole), 3) if whole else None
 
 
 def _differences(result: ResultRecord, other: dict[str, float | str]) -> str:

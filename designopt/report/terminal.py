@@ -6,8 +6,7 @@ from ..results.record import ResultRecord
 from . import digits, sections
 from .contents import Contents, contents_of, severity, worst_of_each_name
 from .document import Overview
-from .engineering.blocks import converted_table
-from .engineering.units import EngineeringUnits
+from .engineering.units import EngineeringUnits, converted_table
 from .screen import INDENT, Screen
 
 _MOST_VARIABLES, _MOST_CHECKS, _MOST_PRICES = 60, 6, 4

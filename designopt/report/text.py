@@ -1,7 +1,8 @@
-"""Users' text made safe to show."""
+"""Users' text made safe to show, and small pieces of wording."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _BREAKS = re.compile(r"\r\n|[\t\n\r\u2028\u2029]")
 # Control codes, overrides of the writing direction, lone surrogates, and what XML cannot hold.
@@ -33,6 +34,17 @@ def encodable(text: str, encoding: str) -> str:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def first_few(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    """At most this many names, and a count of the rest."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + more
+
+
+def with_unit(name: str, unit: str) -> str:
+    """The label of an axis or a heading, as in "span (mm)"."""
+    return f"{name} ({unit})" if unit else name
 
 
 def capitalised(text: str) -> str:

@@ -1,16 +1,14 @@
 """All the formulae of a case, with their names resolved: definitions, objective and constraints."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from designopt.errors import InputError, suggestion
-from designopt.inputs.formula.expression import Expression
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.formula.operations import CONSTANTS, FUNCTIONS, Values
-from designopt.inputs.formula.parser import parse, parse_relation
-from designopt.inputs.formula.tokens import is_name, tokenize
+from designopt.inputs.formula.parser import Expression, is_name, parse, parse_relation, tokenize
 from designopt.minimization.user_output import OBJECTIVE, says_equality
 from designopt.model.checks import Check
 from designopt.model.variables import Variable
@@ -29,7 +27,7 @@ class Formulae:
 
     def __init__(self, case: FunctionCase, variables: Sequence[Variable]) -> None:
         for variable in variables:
-            with _at(f"variables.{variable.name}"):
+            with errors_within(field=f"variables.{variable.name}"):
                 _require_name(variable.name, case)
         self._magnitudes = {variable.name: Magnitude.of_variable(variable) for variable in variables}
         self._declared = self._magnitudes.keys() | case.define.keys()
@@ -37,15 +35,15 @@ class Formulae:
         self.outputs: list[str] = []
         self.definitions: dict[str, Expression] = {}
         for name, text in case.define.items():
-            with _at(f"define.{name}"):
+            with errors_within(field=f"define.{name}"):
                 self._define(name, text)
         written = getattr(case, case.goal)
-        with _at(case.goal):
+        with errors_within(field=case.goal):
             texts = written if isinstance(written, list) else [OBJECTIVE if written is None else written]
             self.objectives = [self._resolved(parse(text, self._declared)) for text in texts]
         self.relations: list[Relation] = []
         for name, text in case.constraints.items():
-            with _at(f"constraints.{name}"):
+            with errors_within(field=f"constraints.{name}"):
                 self._constrain(name, text)
         sides = [side for relation in self.relations for side in (relation.left, relation.right)]
         self.used = self.needed([*self.objectives, *sides])
@@ -147,11 +145,3 @@ def _require_name(name: str, case: FunctionCase) -> None:
         raise InputError(f"{name!r} cannot be a name in a formula", remedy)
     if name == OBJECTIVE and (case.model or case.benchmark):
         raise InputError("the model or benchmark supplies this name", "Choose another.")
-
-
-@contextmanager
-def _at(field: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.within(field=field) from None

@@ -1,7 +1,6 @@
 """The kind "function": formulae over design variables, a built-in test function, or a Python model."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from designopt.errors import InputError
 from designopt.evaluation.scores import SEARCH_TOLERANCE
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.formula.operations import Values
 from designopt.inputs.kind import Kind
 from designopt.minimization.bounded_values import BoundedValues, limit_phrase
@@ -126,7 +126,7 @@ class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, O
     def sensitivities(self, design: Floats) -> Sensitivities | None:
         if not (self.model and self.has_jac):
             return None
-        with self._located_at_model():
+        with errors_within(file=self.source, field="model"):
             return chained_gradients(self.formulae, self.model, self.space, design)
 
     def analyse(self, design: Floats) -> Assessment:
@@ -191,7 +191,7 @@ class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, O
             self._file.load()
 
     def learn(self, learnt: dict[str, Layout]) -> None:
-        with self._located_at_model():
+        with errors_within(file=self.source, field="model"):
             super().learn(learnt)
 
     def present(self, result: "Result", printed: Design) -> Presentation:
@@ -265,7 +265,7 @@ class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, O
         if self.benchmark:
             analysis = ModelOutput({OBJECTIVE: self.benchmark.evaluate(designs).objective})
         elif self.model:
-            with self._located_at_model():
+            with errors_within(file=self.source, field="model"):
                 analysis = self.model.analyse(designs)
         values |= {name: analysis.outputs[name] for name in self.formulae.outputs}
         with np.errstate(all="ignore"):
@@ -278,13 +278,6 @@ class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, O
         for output in (*analysis.outputs.values(), *others):
             first[~np.isfinite(output)] = np.nan
         return {each.name: column for each, column in zip(self._objectives, (first, *others), strict=True)}
-
-    @contextmanager
-    def _located_at_model(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise error.within(file=self.source, field="model") from None
 
 
 def _columns(

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from designopt.errors import InputError, suggestion
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.files.text import read_text
 from designopt.inputs.reading import Reading
 from designopt.minimization.user_model import call_user
@@ -73,10 +74,8 @@ def read_model(named: str, kept_source: str | None, variables: Sequence[str], re
             "only a result holds a model's text", "Remove it, and keep the file.", "model_source"
         )
     path = reading.path(file)
-    try:
+    with errors_within(field="model"):
         source = read_text(path, reading.warn, MOST_BYTES)
-    except InputError as error:
-        raise error.within(field="model") from None
     _compiled(source, str(path))
     return ModelFile(function, source, os.path.abspath(path), tuple(variables))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from .refusals import errors_within
 from .text import Warn, read_typed
 
 MOST_LEVELS = 32
@@ -32,10 +33,8 @@ _MISTAKES = (
 
 
 def read_toml(path: Path, warn: Warn | None = None) -> dict[str, Any]:
-    try:
+    with errors_within(file=str(path)):
         return parse_toml(read_typed(path, warn))
-    except InputError as error:
-        raise error.within(file=str(path)) from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...errors import InputError, suggestion
+from .refusals import errors_within
 
 MOST_BYTES = 10_000_000
 
@@ -47,10 +48,8 @@ def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
 
 def read_text(path: Path, warn: Warn | None = None, most_bytes: int = MOST_BYTES) -> str:
     """The file's text with plain line ends. `warn` is told where the code page had to be inferred."""
-    try:
+    with errors_within(file=str(path)):
         text, code_page = _decoded(read_bytes(path, most_bytes))
-    except InputError as error:
-        raise error.within(file=str(path)) from None
     if warn and code_page:
         warn(f"{path.name} was read as {code_page}, not UTF-8. If names look wrong, save it as UTF-8.")
     return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff"))

@@ -7,17 +7,164 @@ atom    = number | name | name "(" arguments ")" | "(" sum ")"
 """
 
 import math
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...errors import InputError, suggestion
-from .expression import Apply, Expression, Step
-from .operations import COMPARISONS, CONDITIONALS, CONSTANTS, FUNCTIONS, NEGATE, OPERATIONS
-from .tokens import Token, located, tokenize
+from ..quantities import MOST_NAME_CHARACTERS
+from .operations import COMPARISONS, CONDITIONALS, CONSTANTS, FUNCTIONS, NEGATE, OPERATIONS, Values
+
+MOST_CHARACTERS = 20_000
+EXCERPT = 20
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_FROM_SUPERSCRIPTS = str.maketrans(f"{_SUPERSCRIPTS}⁻", "0123456789-")
+_NAME = rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*"
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_TOKEN = re.compile(
+    rf"(?P<number>(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][-+−]?[0-9]+)?)"
+    rf"|(?P<name>{_NAME})"
+    rf"|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)"
+    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>×·⋅÷−–≤≥≠])"
+    r"|(?P<stray>\S)"
+)
+_ASCII_SIGNS = {
+    "**": "^",
+    **dict.fromkeys("×·⋅", "*"),
+    **dict.fromkeys("−–", "-"),
+    "÷": "/",
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+}
+_REMEDIES = {
+    "=": "A constraint is written with <=, >= or ==. Name a sub-expression under [define].",
+    "%": "Write 0.05 for 5 %, and mod(a, b) for a remainder.",
+    ".": "Write a function by its name alone, as in sqrt(x).",
+    ";": "Separate arguments with commas, and write decimals with a point.",
+    **dict.fromkeys("[]{}", "Use round brackets, and give each variable a name of its own."),
+}
 
 MOST_NESTING = 60
 RELATIONS = ("<=", ">=", "==")
+
+
+class Token(NamedTuple):
+    kind: Literal["number", "name", "sign", "end"]
+    text: str
+    start: int
+    end: int
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(_NAME, text) is not None
+
+
+def tokenize(text: str) -> list[Token]:
+    """The numbers, names and signs of a formula, including the signs that word processors substitute."""
+    if len(text) > MOST_CHARACTERS:
+        remedy = f"Keep it to {MOST_CHARACTERS:,}; parts of it can go under [define]."
+        raise InputError(f"the formula has {len(text):,} characters", remedy)
+    tokens = [token for match in _TOKEN.finditer(text) for token in _tokens(match)]
+    return [*tokens, Token("end", "", len(text), len(text))]
+
+
+def located(text: str, start: int) -> str:
+    """Where a fault lies, in words."""
+    if start >= len(text):
+        return "at the end"
+    excerpt = text[start : start + EXCERPT] + "..." * (len(text) > start + EXCERPT)
+    return f"at character {start + 1} ({excerpt!r})"
+
+
+def _tokens(match: re.Match[str]) -> Iterator[Token]:
+    found, (start, end) = match.group(), match.span()
+    if match.lastgroup == "number":
+        yield Token("number", found.replace("−", "-"), start, end)
+    elif match.lastgroup == "name":
+        if len(found) > MOST_NAME_CHARACTERS:
+            remedy = f"Keep it to {MOST_NAME_CHARACTERS} characters."
+            raise InputError(f"a name is too long, {located(match.string, start)}", remedy)
+        yield Token("name", found, start, end)
+    elif match.lastgroup == "sign":
+        yield Token("sign", _ASCII_SIGNS.get(found, found), start, end)
+    elif match.lastgroup == "raised":
+        yield Token("sign", "^", start, start)
+        yield Token("number", found.translate(_FROM_SUPERSCRIPTS), start, end)
+    else:
+        remedy = _REMEDIES.get(found, "Use numbers, names, + - * / ^, brackets and mathematical functions.")
+        raise InputError(f"{found!r} cannot stand in a formula, {located(match.string, start)}", remedy)
+
+
+class Apply(NamedTuple):
+    """Replace the last `operands` values with the result of a whitelisted operation on them."""
+
+    operation: str
+    operands: int
+
+
+Step = float | str | Apply  # in postfix order: a number, a name to look up, or an operation
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A parsed formula: a flat list of steps, evaluated on a whole batch at once.
+
+    `uses` are the names in `text` that stand for values, placed from its first character.
+    """
+
+    text: str
+    steps: tuple[Step, ...]
+    uses: tuple[Token, ...]
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {token.text for token in self.uses}
+
+    def evaluate(self, values: Mapping[str, Values]) -> Values:
+        """Call under `np.errstate`: an impossible operation gives NaN or infinity, and fails its design."""
+        stack: list[Values] = []
+        for step in self.steps:
+            if isinstance(step, Apply):
+                stack[-step.operands :] = [OPERATIONS[step.operation].apply(*stack[-step.operands :])]
+            else:
+                stack.append(values[step] if isinstance(step, str) else step)
+        return stack[0]
+
+    def substituted(self, numbers: Mapping[str, float]) -> str:
+        """The text with each name's number in its place."""
+        parts, done = [], 0
+        for token in self.uses:
+            number = f"{numbers[token.text]:.7g}"
+            parts += [
+                self.text[done : token.start],
+                f"({number})" if "-" in number or "e" in number else number,
+            ]
+            done = token.end
+        # Spaces round each sum let a long line wrap between numbers, and not within one.
+        return re.sub(r"(?<=[0-9)])[-+]", r" \g<0> ", "".join(parts) + self.text[done:])
+
+    def worked(self, numbers: Mapping[str, float], value: float) -> str:
+        """The formula, then its numbers, then its value, leaving out any stage that says nothing new."""
+        stages = [self.text]
+        if len(self.steps) > 1 and self.uses:
+            stages.append(self.substituted(numbers))
+        if self.uses or not _is_number(self.text):
+            stages.append(f"{value:.10g}")
+        return " ".join(" = ".join(stages).split())
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
 
 
 def parse(text: str, declared: Collection[str]) -> Expression:

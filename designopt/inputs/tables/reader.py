@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ..files.refusals import errors_within
 from ..files.text import Warn
 from ..names import shown, squeeze
 from ..units.dimensions import Dimension, Units, unit_of
@@ -116,7 +117,7 @@ def read_table(path: Path, headings: Sequence[ColumnSpec], units: Units, warn: W
     def warn_here(text: str) -> None:
         warn(f"{path.name}: {text}")
 
-    try:
+    with errors_within(file=str(path)):
         sheet = read_spreadsheet(path, partial(_header_score, headings), warn)
         title, (header, *rows) = sheet.rows[: sheet.header], _from_header(sheet.rows, sheet.header, headings)
         columns, rows = _body(header, rows, headings, warn_here)
@@ -131,8 +132,6 @@ def read_table(path: Path, headings: Sequence[ColumnSpec], units: Units, warn: W
         ]
         numbers.require_clear_units(remarks, warn_here)
         return records
-    except InputError as error:
-        raise error.within(file=str(path)) from None
 
 
 def without_totals(rows: list[SheetRow], warn: Warn) -> list[SheetRow]:
@@ -173,10 +172,8 @@ def _body(
     header: SheetRow, rows: list[SheetRow], headings: Sequence[ColumnSpec], warn: Warn
 ) -> tuple[list[FoundColumn], list[SheetRow]]:
     """The columns with their units, and the rows of data. Whatever is passed over draws a warning."""
-    try:
+    with errors_within(field=f"line {header.line}"):
         columns, unused = find_columns(header.cells, headings)
-    except InputError as error:
-        raise error.within(field=f"line {header.line}") from None
     if unused:
         warn(f"these columns are not used: {', '.join(unused)}.")
     if rows and (completed := with_units_below(columns, rows[0].cells)):

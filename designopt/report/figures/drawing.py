@@ -19,8 +19,7 @@ from ..fonts import FAMILY, shortened_to_width
 from ..text import counted, printable
 from . import labels
 from .key import LINE_HEIGHT, key_artists, key_lines
-from .marks import artists, draw_boxes, draw_field
-from .palette import GRID, INK, RULE, colour
+from .marks import GRID, INK, RULE, artists, colour, draw_boxes, draw_field
 from .viewport import TEXT_SIZE, TITLE_HEIGHT, Viewport, has_axes, natural_height, pairs, viewport_of
 
 WIDTH = 490.0  # points
@@ -129,14 +128,8 @@ def _draw_panel(
     _draw_labels(axes, placed, viewport)
     if panel.title:
         x, y = (left + width / 2, bottom + height - TITLE_HEIGHT + 4) / size
-        sheet.text(
-            x,
-            y,
-            shortened_to_width(printable(panel.title), 7.5, width, True),
-            size=7.5,
-            weight="bold",
-            ha="center",
-        )
+        title = shortened_to_width(printable(panel.title), 7.5, width, bold=True)
+        sheet.text(x, y, title, size=7.5, weight="bold", ha="center")
     if (left_out := labels.label_count(panel.marks) - len(placed)) > 0 and not has_axes(panel):
         x, y = (left + width, bottom + 1.5) / size
         sheet.text(x, y, f"no room for {counted(left_out, 'label')}", size=5, color=RULE, ha="right")

@@ -8,12 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
 from matplotlib.text import Text
 
-from ...model.presentation import Arrows, Curve, Field, Mark, Panel, Points, Segments, Shapes
+from ...model.presentation import Arrows, Boxes, Curve, Field, Labels, Mark, Panel, Points, Segments, Shapes
 from .. import digits
 from ..fonts import shortened_to_width, text_width
 from ..text import printable
-from .marks import artists, failing, value_range
-from .palette import REGION, REGION_EDGE, scale_colours
+from .marks import REGION, REGION_EDGE, artists, failing, scale_colours, value_range
 from .viewport import TEXT_SIZE, Scale, Viewport
 
 LINE_HEIGHT = 13.0
@@ -75,8 +74,8 @@ def _entries(panel: Panel) -> Iterator[KeyEntry]:
         elif isinstance(mark, Field) and mark.style == "cells":
             low, high = (digits.number(value, 3) for value in value_range(mark))
             yield KeyEntry(mark.legend or panel.title, ends=(low, high))
-        elif legend := getattr(mark, "legend", ""):
-            yield KeyEntry(legend, mark)
+        elif not isinstance(mark, Labels | Boxes) and mark.legend:
+            yield KeyEntry(mark.legend, mark)
 
 
 def _sample(mark: Mark, x: float, y: float) -> list[Artist]:

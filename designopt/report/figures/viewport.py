@@ -140,11 +140,9 @@ def _depth_of_slanted(names: Sequence[str], across: float) -> float:
 def _ticked_at(scale: Scale, centres: ArrayLike, most: float) -> Scale:
     """A tick for each cell, where there is room for that."""
     values = np.ravel(centres).tolist()
-    return (
-        replace(scale, ticks=[(value, digits.number(value, 3)) for value in values])
-        if len(values) <= most
-        else scale
-    )
+    if len(values) > most:
+        return scale
+    return replace(scale, ticks=[(value, digits.number(value, 3)) for value in values])
 
 
 def _chart_scale(low: float, high: float, log: bool, margin: float, length: float) -> Scale:
@@ -156,6 +154,7 @@ def _chart_scale(low: float, high: float, log: bool, margin: float, length: floa
 
 def _ticks(low: float, high: float, log: bool, length: float) -> list[tuple[float, str]]:
     count = int(np.clip(length / 55, 2, 8))
+    least, most = Scale(low, high, log).limits
     if log and high - low > 1:
         stride = math.ceil((high - low) / (count + 1))
         powers = [power for power in range(math.floor(low), math.ceil(high) + 1) if power % stride == 0]
@@ -163,11 +162,8 @@ def _ticks(low: float, high: float, log: bool, length: float) -> list[tuple[floa
         values = [factor * 10.0**power for power in powers for factor in factors]
     else:
         # Counts, such as evaluations, have no halves; other values lose nothing by whole ticks.
-        even = MaxNLocator(count, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(
-            *Scale(low, high, log).limits
-        )
+        even = MaxNLocator(count, steps=[1, 2, 5, 10], integer=high - low >= 2).tick_values(least, most)
         values = [0.0 if abs(value) < 1e-9 * abs(even[1] - even[0]) else value for value in even]
-    least, most = Scale(low, high, log).limits
     return [(value, digits.number(value, 12)) for value in values if least <= value <= most]
 
 

@@ -19,7 +19,7 @@ from ...model.presentation import Cell, Table
 from ...results.record import ResultRecord
 from .. import digits
 from ..contents import Contents, contents_of
-from ..engineering.blocks import converted_table
+from ..engineering.units import converted_table
 from ..sections import result_tables
 from ..text import printable
 from .cells import column_decimals, equal_at_limit, heading, highest_utilisation

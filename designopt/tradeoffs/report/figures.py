@@ -5,12 +5,11 @@ from itertools import combinations
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.measures import Measure
 from ...model.presentation import Curve, Figure, Labels, Mark, Panel, Points, Tone
 from ...report.contents import worst_of_each_name
-from ...report.text import shortened
+from ...report.text import shortened, with_unit
 from ..record import FrontRecord
-from .findings import label
+from .findings import axis_label
 
 MOST_CHECKS, MOST_VARIABLES = 6, 15
 WIDE_RANGE = 30  # a ratio beyond which a structure's axis is logarithmic
@@ -57,16 +56,14 @@ def variables_figure(front: FrontRecord) -> Figure | None:
             at = np.column_stack([front.F[rows, 1], ranks[rows] + 1.0])
             own, unit = np.asarray(ranks + 1, float), ""
             texts = [Labels(at, [str(front.points[row].design[name]) for row in rows])]
-        y_label = "Rank in size" if texts else f"Value ({unit})" if unit else "Value"
+        y_label = "Rank in size" if texts else with_unit("Value", unit)
         panels.append(_panel(front, [_along(front, own, "accent"), *texts], y_label, name))
-    some = f" These are the {len(panels)} of {len(varying):,} that change most." * (
-        len(panels) < len(varying)
-    )
-    return (
-        Figure(f"The variables that change along the front.{some}", panels, 3 if len(panels) > 4 else 2)
-        if panels
-        else None
-    )
+    if not panels:
+        return None
+    caption = "The variables that change along the front."
+    if len(panels) < len(varying):
+        caption += f" These are the {len(panels)} of {len(varying):,} that change most."
+    return Figure(caption, panels, 3 if len(panels) > 4 else 2)
 
 
 def _pair(front: FrontRecord, across: int, up: int) -> Panel:
@@ -89,8 +86,8 @@ def _pair(front: FrontRecord, across: int, up: int) -> Panel:
         ]
     return Panel(
         marks,
-        x_label=_axis(first),
-        y_label=_axis(second),
+        x_label=axis_label(first),
+        y_label=axis_label(second),
         log_x=_is_wide(front, across),
         log_y=_is_wide(front, up),
     )
@@ -105,11 +102,7 @@ def _along(front: FrontRecord, values: Floats, tone: Tone, legend: str = "") -> 
 
 
 def _panel(front: FrontRecord, marks: list[Mark], y_label: str, title: str = "") -> Panel:
-    return Panel(marks, title, _axis(front.objectives[1]), y_label, log_x=_is_wide(front, 1))
-
-
-def _axis(measure: Measure) -> str:
-    return label(measure) + f" ({measure.unit})" * bool(measure.unit)
+    return Panel(marks, title, axis_label(front.objectives[1]), y_label, log_x=_is_wide(front, 1))
 
 
 def _is_wide(front: FrontRecord, column: int) -> bool:

@@ -1,6 +1,7 @@
-"""What a front shows, in words and tables that the terminal, the PDF and the page share."""
+"""What a front shows: words and tables for the PDF and the page, and its summary on the terminal."""
 
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
@@ -10,14 +11,18 @@ from ...model.presentation import Cell, Column, Table
 from ...report import digits
 from ...report.contents import worst_of_each_name
 from ...report.document import Overview
-from ...report.engineering.units import EngineeringUnits, case_units
-from ...report.text import capitalised, counted
+from ...report.engineering.units import EngineeringUnits, case_units, converted_table
+from ...report.screen import Screen
+from ...report.text import capitalised, counted, first_few, with_unit
+from ...running.shell import shell_command
 from ..geometry import coarse_to_fine
 from ..record import FrontPoint, FrontRecord
 
 GOVERNING = 0.99  # a check governs from this utilisation on
 ROUNDED = "Values are rounded for reading. Build only from the report of a picked design."
 MOST_PLACES = 3
+
+ROWS_ON_SCREEN = 9
 
 
 def shown_units(front: FrontRecord) -> EngineeringUnits:
@@ -34,23 +39,24 @@ def label(measure: Measure) -> str:
     return capitalised(measure.name.replace("_", " ") if measure.constraints else measure.name)
 
 
+def axis_label(measure: Measure) -> str:
+    return with_unit(label(measure), measure.unit)
+
+
 def front_verdict(front: FrontRecord) -> str:
     if not front.points:
         return "No feasible design was found, which does not prove that there is none."
-    each = " Each is checked with its own value in place of the case's limit." * any(
-        one.constraints for one in front.objectives
-    )
-    if len(front) == 1 and not front.message.startswith(("converged", "every design")):
-        return (
-            f"One feasible design is the best found in every objective. A longer search may find more.{each}"
+    if len(front) > 1:
+        verdict = (
+            f"{len(front):,} feasible designs were found, none of which beats another in every objective."
         )
-    if len(front) == 1:
-        return (
-            f"One feasible design is the best found in every objective, so there is nothing to trade.{each}"
-        )
-    return (
-        f"{len(front):,} feasible designs were found, none of which beats another in every objective.{each}"
-    )
+    elif front.message.startswith(("converged", "every design")):
+        verdict = "One feasible design is the best found in every objective, so there is nothing to trade."
+    else:
+        verdict = "One feasible design is the best found in every objective. A longer search may find more."
+    if any(each.constraints for each in front.objectives):
+        verdict += " Each is checked with its own value in place of the case's limit."
+    return verdict
 
 
 def front_warnings(front: FrontRecord) -> list[str]:
@@ -64,10 +70,8 @@ def front_warnings(front: FrontRecord) -> list[str]:
     if front.interrupted:
         found.append("The run was cut short, so the front may have gaps, and better designs may exist.")
     if front.failures:
-        found.append(
-            counted(front.failures, "analysis", "analyses")
-            + f" failed. The first cause: {front.first_failure}"
-        )
+        analyses = counted(front.failures, "analysis", "analyses")
+        found.append(f"{analyses} failed. The first cause: {front.first_failure}")
     return found
 
 
@@ -82,14 +86,8 @@ def _facts(front: FrontRecord) -> list[tuple[str, str]]:
     own = [f"{label(each).lower()} {_quantity(each, each.own)}" for each in front.objectives if each.own]
     if own and front.points:
         row = front.at_own_limits
-        found.append(
-            (
-                "The case's own limit",
-                f"{', '.join(own)}, which no design found meets"
-                if row is None
-                else f"{', '.join(own)}, met best by {_described(front, row)}",
-            )
-        )
+        met = "which no design found meets" if row is None else f"met best by {_described(front, row)}"
+        found.append(("The case's own limit", f"{', '.join(own)}, {met}"))
     effort = counted(front.evaluations, "evaluation")
     effort += f" in {digits.number(front.seconds, 2)} s, seed {front.seed}"
     return [*found, ("Search", effort), ("Stopped", front.message)]
@@ -97,6 +95,8 @@ def _facts(front: FrontRecord) -> list[tuple[str, str]]:
 
 def notes(front: FrontRecord) -> dict[int, str]:
     """The marked designs, by row."""
+    if not front.points:
+        return {}
     marked: dict[int, list[str]] = {}
     for each, row in zip(front.objectives, front.places.argmin(axis=0).tolist(), strict=True):
         marked.setdefault(row, []).append(f"{'most' if each.maximize else 'least'} {each.name}")
@@ -117,7 +117,8 @@ def designs_table(front: FrontRecord, most: int) -> Table:
     """An even selection, with every marked design."""
     marked = notes(front)
     rows = sorted({*coarse_to_fine(front.places)[:most].tolist(), *marked})
-    columns = [Column("Design"), *_objective_columns(front), Column("Most utilised"), Column("Note")]
+    objectives = [Column(label(each), each.unit) for each in front.objectives]
+    columns = [Column("Design"), *objectives, Column("Most utilised"), Column("Note")]
     cells: list[list[Cell]] = [
         [
             row,
@@ -140,7 +141,7 @@ def whole_table(front: FrontRecord) -> Table:
     ]
     checks, marked = (
         list(dict.fromkeys(name for own in used for name in own)),
-        notes(front) if front.points else {},
+        notes(front),
     )
     columns = [Column("Design"), *(Column(each.name, each.unit) for each in front.objectives)]
     columns += [Column(name, front.design_units.get(name, "")) for name in names]
@@ -167,10 +168,7 @@ def stretches_table(front: FrontRecord) -> Table:
     rows: list[list[Cell]] = []
     for name, found in sorted(where.items(), key=lambda entry: -len(entry[1])):
         places = [place for place, _ in Counter(place for _, place in found if place).most_common()]
-        named = "; ".join(places[:MOST_PLACES]) + f" and {len(places) - MOST_PLACES} more" * (
-            len(places) > MOST_PLACES
-        )
-        rows.append([name, len(found), min(found)[0], max(found)[0], named])
+        rows.append([name, len(found), min(found)[0], max(found)[0], first_few(places, MOST_PLACES, "; ")])
     along = front.objectives[1]
     columns = [
         Column("Check"),
@@ -199,10 +197,6 @@ def size_text(value: float | str) -> str:
     return value if isinstance(value, str) else digits.number(value)
 
 
-def _objective_columns(front: FrontRecord) -> list[Column]:
-    return [Column(label(each), each.unit) for each in front.objectives]
-
-
 def _quantity(measure: Measure, value: float | np.floating) -> str:
     return digits.quantity(float(value), measure.unit, 6)
 
@@ -210,3 +204,14 @@ def _quantity(measure: Measure, value: float | np.floating) -> str:
 def _described(front: FrontRecord, row: int) -> str:
     values = zip(front.objectives, front.points[row].objectives, strict=True)
     return f"design {row}: " + "; ".join(f"{each.name} = {_quantity(each, value)}" for each, value in values)
+
+
+def print_front(front: FrontRecord, file: Path) -> None:
+    screen, units = Screen(), shown_units(front)
+    screen.overview(overview(front))
+    if front.feasible:
+        screen.table(converted_table(designs_table(front, ROWS_ON_SCREEN), units))
+        screen.line()
+        screen.line(
+            f"For the report of one: {shell_command(['designopt', 'pick', str(file), str(front.knee)])}"
+        )

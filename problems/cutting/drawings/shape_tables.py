@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from designopt.errors import InputError
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.files.text import read_bytes
 from designopt.inputs.names import Names, fold, fold_keys, shown
 from designopt.inputs.quantities import Angle, Count, Name, NotNegative, Text, keyword
@@ -263,17 +264,13 @@ def read_drawing(
         gap=table.gap,
         is_region=table.is_stock,
     )
-    try:
+    with errors_within(file=str(path)):
         drawn = read_parts(content, request)
-    except InputError as error:
-        raise error.within(file=str(path)) from None
     for warning in drawn.warnings:
         reading.warn(f"{path.name}: {warning}")
     return drawn.parts, drawn.declared_unit
 
 
 def _metres(unit: str) -> float:
-    try:
+    with errors_within(field="drawing_unit"):
         return float(unit_of(unit, LENGTH).size)
-    except InputError as error:
-        raise error.within(field="drawing_unit") from None

@@ -10,6 +10,7 @@ import shapely
 from pydantic import Field
 
 from designopt.errors import InputError
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.names import shown
 from designopt.inputs.quantities import measure
 from designopt.inputs.reading import Reading, named_file
@@ -41,10 +42,8 @@ def read_outline(value: object, reading: Reading) -> TrueShape:
         return TrueShape(outline, tuple(holes))
     if name := file_named(value):
         rows = reading.table(name, COLUMNS)
-        try:
+        with errors_within(file=str(reading.path(name))):
             return TrueShape(_contour([[row["x"], row["y"]] for row in rows], reading))
-        except InputError as error:
-            raise error.within(file=str(reading.path(name))) from None
     return TrueShape(_contour(value, reading))
 
 
@@ -101,10 +100,8 @@ def _vertex(entry: object, reading: Reading, field: str) -> Vertex:
     if not isinstance(entry, list) or len(entry) != 2:
         remedy = "Write [x, y], or { x = 0, y = 0, bulge = 1 } for the start of an arc."
         raise InputError(f"{shown(entry)} is not a vertex", remedy, field)
-    try:
+    with errors_within(field=field):
         x, y = (measure(value, LENGTH, reading.units) for value in entry)
-    except InputError as error:
-        raise error.within(field=field) from None
     return Vertex.model_construct(x=x, y=y, bulge=0.0, controls=[])
 
 

@@ -15,6 +15,7 @@ import shapely
 from numpy.typing import NDArray
 
 from designopt.errors import InputError, suggestion
+from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.names import Names, fold, fold_keys, shown
 from designopt.inputs.quantities import measure
 from designopt.inputs.units.dimensions import ANGLE, LENGTH, Units
@@ -144,10 +145,8 @@ def _number(given: Mapping[str, Any], key: str, units: Units) -> float:
     if key not in given:
         raise InputError("this is missing", "Add it.", key)
     value = given[key].item() if isinstance(given[key], np.generic) else given[key]
-    try:
+    with errors_within(field=key):
         number = measure(value, PLACE[key], units)
-    except InputError as error:
-        raise error.within(field=key) from None
     if abs(number) > 4 * LARGEST_COORDINATE:  # the item and the region may each lie far from the origin
         raise InputError(f"{number:g} is too large", "Check it.", key)
     return number

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designopt.inputs.formula.expression import Apply, Expression
 from designopt.inputs.formula.operations import NEGATE, OPERATIONS
+from designopt.inputs.formula.parser import Apply, Expression
 from designopt.model.variables import Variable
 
 KEEP_POSITIVE = ("+", "*", "/", "sqrt", "cbrt", "abs", "hypot", "min", "max")

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from designopt.evaluation.scores import SEARCH_TOLERANCE
-from designopt.inputs.formula.expression import Expression
 from designopt.inputs.formula.operations import Values
+from designopt.inputs.formula.parser import Expression
 from designopt.minimization.bounded_values import equality_use, inequality_use
 from designopt.model.checks import UTILISATION_TOLERANCE, Check, equality_scale
 

@@ -167,8 +167,8 @@ def test_methods_lists_every_method_with_its_source():
 
 def test_help_and_version_import_nothing_heavy():
     script = (
-        "import sys; from designopt.cli import main, COMMANDS\n"
-        "for words in [['--help'], ['--version'], *([name, '--help'] for name in COMMANDS)]:\n"
+        "import sys; from designopt.cli import main\n"
+        "for words in [['--help'], ['--version'], *([name, '--help'] for name in main.commands)]:\n"
         "    main(words, standalone_mode=False)\n"
         "print({'numpy', 'scipy', 'pydantic', 'rich', 'matplotlib', 'loky'} & set(sys.modules))"
     )

@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 from support.commands import is_running, wait_until
 
-from designopt.cli import COMMANDS, main
+from designopt.cli import main
 from designopt.inputs.files import writing
 from designopt.running import shell
 
@@ -33,7 +33,7 @@ def test_no_command_minds_a_code_page_that_lacks_a_letter(code_page, tmp_path, m
     brief = ["--max-evaluations", "40", "--seed", "1", "--no-report"]
     for words in [
         ["--help"],
-        *([name, "--help"] for name in COMMANDS),
+        *([name, "--help"] for name in main.commands),
         ["methods"],
         ["new", "truss", "ферма.toml"],
         ["solve", "мост.toml", "--json", *brief],

@@ -10,8 +10,7 @@ from designopt.inputs.units import dimensions
 from designopt.inputs.units.dimensions import Units
 from designopt.model.presentation import Column, Curve, Figure, Labels, Panel, Table
 from designopt.report.digits import quantity
-from designopt.report.engineering.blocks import converted_figure, converted_table
-from designopt.report.engineering.units import EngineeringUnits
+from designopt.report.engineering.units import EngineeringUnits, converted_figure, converted_table
 from designopt.report.tables.cells import text_rows
 
 MM, METRES, INCHES = Units("mm", "N", "kg"), Units("m", "kN", "t"), Units("in", "kip", "lb")

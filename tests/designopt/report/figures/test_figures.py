@@ -12,7 +12,7 @@ from support.reporting import Ties, result_of
 from designopt.model import presentation as c
 from designopt.model.checks import Check
 from designopt.report.figures.drawing import draw, svg
-from designopt.report.figures.palette import scale_colours
+from designopt.report.figures.marks import scale_colours
 from designopt.report.notebook import html, plot
 
 
