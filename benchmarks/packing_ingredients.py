@@ -2,15 +2,22 @@
 
 import argparse
 import time
+from contextlib import nullcontext
+from unittest.mock import patch
 
 from packing_cases import bracket_plate, further_cases, reference_cases
 from papers_runs import print_table
 
 from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
+from designopt.problems.packing.model.scaled import no_items
+from designopt.problems.packing.search import growth
+from designopt.problems.packing.search.attempt import SwarmAttempt
 from designopt.problems.packing.search.growth import GrowthStage, warm_up
 from designopt.problems.packing.search.incumbent import PackingIncumbent
-from designopt.problems.packing.search.tuning import Ingredients
+from designopt.problems.packing.search.overlap import OverlapProblem
+from designopt.problems.packing.search.start_jobs import StartJobs
+from designopt.problems.packing.search.tuning import GROWTH
 from designopt.search.methods import resolve_method
 from designopt.search.portfolio import Portfolio
 
@@ -31,13 +38,39 @@ def new_run(seed, target=None):
     return Run(Settings(resolve_method(), seed, max_evaluations=10**9, target=target), maximize=True)
 
 
-def cell(task, best, ingredients, seconds, seeds):
+def without(ingredient):
+    """A context in which the search lacks this ingredient."""
+    if ingredient == "nothing":
+        return nullcontext()
+    if ingredient == "growth":  # each count begins from no layout at all
+        plan = growth.whole_plan
+        return patch.multiple(
+            growth,
+            fresh_seed=lambda *_: no_items(),
+            whole_plan=lambda area, best, seeds, rng: plan(area, best, [no_items()] * GROWTH.particles, rng),
+        )
+    if ingredient == "hopping":  # with no work allowed, the local step is one descent
+        do = OverlapProblem._do
+        return patch.object(OverlapProblem, "_do", lambda self, job, layout, work=0: do(self, job, layout))
+    if ingredient == "steering":  # each particle flies back to its own best layout
+        return patch.object(SwarmAttempt, "_steer", lambda _, particles: particles.best - particles.position)
+    kind = "lattice" if ingredient == "lattices" else ingredient
+
+    def filtered(jobs):
+        return lambda *arguments: [job for job in jobs(*arguments) if job[0] != kind]
+
+    return patch.multiple(
+        StartJobs, at_start=filtered(StartJobs.at_start), after_failure=filtered(StartJobs.after_failure)
+    )
+
+
+def cell(task, best, seconds, seeds):
     """Runs that reach the count, and the mean CPU seconds of all runs."""
     reached, began = 0, time.process_time()
     for seed in range(1, seeds + 1):
         end = time.process_time() + seconds
         incumbent = PackingIncumbent(task.geometry, new_run(seed, best))
-        search = Portfolio(incumbent, [GrowthStage(incumbent, ingredients)])
+        search = Portfolio(incumbent, [GrowthStage(incumbent, GROWTH.particles)])
         while time.process_time() < end and search.step() is None:
             pass
         reached += incumbent.count >= best
@@ -52,11 +85,12 @@ def main():
     warm_up(new_run(1))
     cases = reference_cases() | further_cases() | {"1000_brackets": (bracket_plate(12_000, 6_000), 1000)}
     for ingredients, names in GROUPS:
-        variants = {"nothing": Ingredients()} | {name: Ingredients(**{name: False}) for name in ingredients}
-        rows = [
-            [left_out, *(cell(*cases[name], ingredients, options.seconds, options.seeds) for name in names)]
-            for left_out, ingredients in variants.items()
-        ]
+        rows = []
+        for left_out in ("nothing", *ingredients):
+            with without(left_out):
+                rows.append(
+                    [left_out, *(cell(*cases[name], options.seconds, options.seeds) for name in names)]
+                )
         print_table(["left out", *names], rows)
 
 

@@ -36,6 +36,12 @@ def runs(task, options, **method):
     return counts, (time.process_time() - began) / options.runs
 
 
+def mean_and_error(counts):
+    """One run has no standard error."""
+    mean = f"{statistics.fmean(counts):.2f}"
+    return f"{mean} ± {statistics.stdev(counts) / len(counts) ** 0.5:.2f}" if len(counts) > 1 else mean
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--particles", type=int, default=30)
@@ -53,7 +59,7 @@ def main():
         rows = [
             [
                 method,
-                f"{statistics.fmean(counts):.2f} ± {statistics.stdev(counts) / len(counts) ** 0.5:.2f}",
+                mean_and_error(counts),
                 f"{100 * statistics.fmean(count >= goal for count in counts):.0f} %",
                 f"{seconds:.1f}",
             ]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ezdxf.document import Drawing
+    from ezdxf.layouts.layout import Modelspace
 
 # $INSUNITS: its name, and its length in metres.
 DXF_UNITS = {
@@ -62,12 +63,7 @@ class DxfSheet:
         self._space.add_lwpolyline(flat, format="xy", close=True, dxfattribs={"layer": layer})
 
     def text(self, text: str, centre: Iterable[float], height: float, layer: str, degrees: float = 0) -> None:
-        from ezdxf.enums import TextEntityAlignment
-
-        entity = self._space.add_text(
-            literal_text(text), height=height * self._scale, rotation=degrees, dxfattribs={"layer": layer}
-        )
-        entity.set_placement(self._point(centre), align=TextEntityAlignment.MIDDLE_CENTER)
+        add_text(self._space, text, self._point(centre), height * self._scale, layer, degrees)
 
     def as_bytes(self) -> bytes:
         """The file, which opens on a view of all that was drawn."""
@@ -99,7 +95,23 @@ def drawing_bytes(document: "Drawing", in_view: Sequence[tuple[float, ...]]) -> 
     return document.encode(stream.getvalue())
 
 
-def literal_text(text: str) -> str:
+def add_text(
+    space: "Modelspace",
+    text: str,
+    at: Sequence[float],
+    height: float,
+    layer: str,
+    degrees: float = 0,
+    alignment: str = "MIDDLE_CENTER",
+) -> None:
+    """`alignment` names the point of the text that stands `at` its place, as ezdxf does."""
+    from ezdxf.enums import TextEntityAlignment
+
+    entity = space.add_text(_literal(text), height=height, rotation=degrees, dxfattribs={"layer": layer})
+    entity.set_placement(at, align=TextEntityAlignment[alignment])
+
+
+def _literal(text: str) -> str:
     """On one line, and with none of the codes that CAD reads in text: %%c, %<field>%, ^J and \\U+0041."""
     printable = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
     escaped = re.sub(r"%(?=[%<])|(?<=%)%", "%%%", printable).replace("^", "^ ")

@@ -13,7 +13,7 @@ from designopt.plugin import Kind
 from designopt.running.result import Result
 
 from .drawings.shape_tables import marks_table
-from .geometry.shape import TrueShape
+from .geometry.shape import Part
 
 
 class CuttingKind(Kind[Tables], OwnSearch):
@@ -53,21 +53,22 @@ class CuttingKind(Kind[Tables], OwnSearch):
             raise InputError(f"a {self.kind} takes no starting design", remedy, "start")
 
     def _restate_case(
-        self, tables: Mapping[str, Any], parts: Mapping[str, TrueShape], files_read: Sequence[str]
+        self, tables: Mapping[str, Any], parts: Sequence[Part], other_files: Sequence[str]
     ) -> None:
         """Make the case stand alone. `tables` hold the shapes, in place of the files that gave them."""
         kept = {key: value for key, value in self.case.items() if key not in ("order", "marks")}
         self.case = {**kept, **tables, **marks_table(parts)}
-        self._files_read = files_read
+        self._files_read = [*other_files, *(source for part in parts for source in part.sources)]
 
 
 def _clear_of_inputs(files: dict[str, bytes], case_file: str, sources: Iterable[str]) -> dict[str, bytes]:
     """The files, with "-layout" before every ending if any would be named like one that was read."""
-    read = {PurePath(source.partition("#")[0]).stem.casefold() for source in sources}
+    # A "#" may be part of a file's name, or come before the name of a workbook's sheet.
+    names = {name for source in sources for name in (source, source.partition("#")[0])}
+    read = {PurePath(name).stem.casefold() for name in names}
     stem, prefix = PurePath(case_file).stem.casefold(), ""
     endings = {ending.rpartition(".")[0] for ending in files}
-    while stem and read & {
-        f"{stem}{check}{prefix}{ending}" for check in ("", "-check") for ending in endings
-    }:
+    stems = [stem, f"{stem}-check"] if stem else []
+    while any(f"{each}{prefix}{ending}" in read for each in stems for ending in endings):
         prefix += "-layout"
     return {prefix + ending: content for ending, content in files.items()}

@@ -171,20 +171,14 @@ class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, O
         order = [*formulae.inequalities, *[None] * more, *formulae.equalities]
         positions = {relation: position for position, relation in enumerate(formulae.relations)}
         inequalities, equalities = limits.unscaled()
-        return [
-            *(
-                UnscaledConstraint(
-                    column, positions[relation], 1.0 if relation.equality else relation.scale or 1.0
-                )
-                for column, relation in enumerate(order)
-                if relation and relation.guessed
-            ),
-            *(UnscaledConstraint(first + column, len(positions) + column) for column in inequalities),
-            *(
-                UnscaledConstraint(len(order) + column, len(positions) + more + column)
-                for column in equalities
-            ),
-        ]
+        found = []
+        for column, relation in enumerate(order):
+            if relation and relation.guessed:
+                scale = 1.0 if relation.equality else relation.scale or 1.0
+                found.append(UnscaledConstraint(column, positions[relation], scale))
+        found += [UnscaledConstraint(first + at, len(positions) + at) for at in inequalities]
+        found += [UnscaledConstraint(len(order) + at, len(positions) + more + at) for at in equalities]
+        return found
 
     def prepare(self) -> None:
         if self._file:

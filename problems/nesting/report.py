@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from designopt.inputs.units.dimensions import LENGTH, Units
+from designopt.model.presentation import Cell
 from designopt.plugin import Column, Presentation, Table
 from designopt.report.digits import quantity
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import CutReport, OrderLine
+from ..cutting.exports.cut_report import CutReport
 from ..cutting.exports.cut_sheet import CutSheet, SheetPart
 from ..cutting.exports.files import drawing_files, place_columns, remnant_file
 from ..cutting.geometry.curves import Affine, rectangle
 from ..cutting.geometry.flattening import is_exact
-from ..cutting.geometry.shape import TrueShape
+from ..cutting.geometry.shape import Part, TrueShape
 from .model.bounds import NestBound
 from .model.nest import UNPLACED, PlacedSheet, listed_counts, placed_sheets, read_nest
-from .model.orders import OrderedPart
 from .model.polygons import NestPolygons
 
 MIRROR = Affine(0j, -1, 1j)
@@ -27,26 +27,20 @@ MIRROR = Affine(0j, -1, 1j)
 class NestReport:
     """A nest that only lacks some parts can still be cut. One that fails any other check cannot."""
 
-    def __init__(
-        self, parts: Sequence[OrderedPart], polygons: NestPolygons, result: Result, units: Units
-    ) -> None:
+    def __init__(self, parts: Sequence[Part], polygons: NestPolygons, result: Result, units: Units) -> None:
         self.parts, self.polygons, self.result, self.units = parts, polygons, result, units
         self.nest = read_nest(polygons, result.extras)
-        self.missing = {name: count for name, count in self.nest.shortfall(polygons).items() if count > 0}
+        self.missing = self.nest.missing(polygons)
         self.can_be_cut = all(check.passed or check.name == UNPLACED for check in result.checks)
         self.sheets = [self._cut_sheet(*each) for each in enumerate(placed_sheets(polygons, self.nest))]
 
     def presentation(self, bound: NestBound) -> Presentation:
         polygons, result = self.polygons, self.result
-        order = [
-            OrderLine(SheetPart(p.name, p.shape), p.quantity, p.rotations, p.mirror, p.source)
-            for p in self.parts
-        ]
         shapes = [part.shape for part in self.parts] + [stock.shape for stock in polygons.stocks]
         exact = all(is_exact(contour) for shape in shapes for contour in shape.contours)
         tolerance = None if exact else polygons.tolerance
         report = CutReport(
-            self.sheets, order, self.units.length, polygons.margin, polygons.spacing, tolerance
+            self.sheets, self.parts, self.units.length, polygons.margin, polygons.spacing, tolerance
         )
         if polygons.is_strip:
             used = f"a strip {report.length(polygons.stocks[0].shape.sides[1])} wide"
@@ -72,18 +66,11 @@ class NestReport:
         unit, nest = self.units.length, self.nest
         columns = [Column("Sheet"), Column("Stock"), Column("No."), Column("Part")]
         columns += [*place_columns(unit), Column("Mirrored")]
-        rows = [
-            (
-                index + 1,
-                sheet.stock,
-                number,
-                self.parts[nest.parts[row]].name,
-                *nest.layout[row].tolist(),
-                "yes" if nest.mirrored[row] else "no",
-            )
-            for index, sheet in enumerate(self.sheets if self.can_be_cut else ())
-            for number, row in enumerate(nest.rows_on(index), 1)
-        ]
+        rows: list[tuple[Cell, ...]] = []
+        for index, sheet in enumerate(self.sheets if self.can_be_cut else ()):
+            for number, row in enumerate(nest.rows_on(index), 1):
+                name, mirrored = self.parts[nest.parts[row]].name, "yes" if nest.mirrored[row] else "no"
+                rows.append((index + 1, sheet.stock, number, name, *nest.layout[row].tolist(), mirrored))
         return Table("placements", "Placements", columns, rows)
 
     def _cut_sheet(self, index: int, placed: PlacedSheet) -> CutSheet:
@@ -101,10 +88,8 @@ class NestReport:
         if not self.can_be_cut:
             return sheet.with_faults(placed.geometry)
         if self.missing:
-            sheet = replace(
-                sheet,
-                notice=f"INCOMPLETE ORDER: {sum(self.missing.values()):,} of its parts are not placed",
-            )
+            notice = f"INCOMPLETE ORDER: {sum(self.missing.values()):,} of its parts are not placed"
+            sheet = replace(sheet, notice=notice)
         if polygons.is_strip or index + 1 < len(self.nest.stocks) or not len(placed.layout):
             return sheet
         return sheet.with_remnant(placed.geometry, [part.shape for part in self.parts])

@@ -11,15 +11,15 @@ from designopt.model.task import Search
 from designopt.plugin import Assessment, Presentation
 from designopt.running.result import Result
 
-from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
-from ..cutting.drawings.shape_tables import listed_angles, shape_of, source_of, stand_alone
+from ..cutting.drawings.plausibility import MeasuredStock, unit_hint, warn_on_scale
+from ..cutting.drawings.shape_tables import part_table, shape_of, source_of, stand_alone
 from ..cutting.geometry.curves import rectangle
 from ..cutting.geometry.layouts import check_stated
 from ..cutting.geometry.shape import TrueShape, true_area
 from ..cutting.task import CuttingKind
 from .model.bounds import NestBound, nest_bound
 from .model.nest import listed_counts, nest_checks, objective_of, placed_sheets, read_nest
-from .model.orders import OrderedPart, ordered_parts
+from .model.orders import ordered_parts
 from .model.polygons import STRIP, Stock, nest_polygons
 from .model.schema import NestingCase
 from .report import NestReport
@@ -68,8 +68,9 @@ class Nesting(CuttingKind[NestingCase]):
             self._parts, stocks, clearances.margin, clearances.spacing, bool(case.strip), case.curve_tolerance
         )
         named = {f"clearances.{name}": value for name, value in clearances}
-        warn_on_scale(self.reading, [*map(_measured, self._parts)], self._measured_stock, named)
-        tables: dict[str, Any] = {"parts": {part.name: _part_table(part) for part in self._parts}}
+        warn_on_scale(self.reading, self._parts, self._measured_stock, named)
+        parts = {part.name: part_table(part) | {"mirror": part.mirror} for part in self._parts}
+        tables: dict[str, Any] = {"parts": parts}
         if not case.strip:
             tables["sheets"] = {
                 stock.name: stand_alone(stock.shape, source_of(table))
@@ -77,20 +78,19 @@ class Nesting(CuttingKind[NestingCase]):
                 for stock, table in zip(stocks, case.sheets.values(), strict=True)
             }
         files_read = [case.order.file] if case.order else []
-        files_read += [name for part in self._parts for name in part.source.split(", ")]
         files_read += map(source_of, case.sheets.values())
-        self._restate_case(tables, {part.name: part.shape for part in self._parts}, files_read)
+        self._restate_case(tables, self._parts, files_read)
 
-    def _strip(self, case: NestingCase, width: float) -> tuple[list[Stock], list[Measured]]:
+    def _strip(self, case: NestingCase, width: float) -> tuple[list[Stock], list[MeasuredStock]]:
         self.objective_name, self.objective_unit = "length", self.units.length
         spacing, margin = case.clearances.spacing, case.clearances.margin
         length = 2 * margin + sum(
             part.quantity * (1.1 * math.hypot(*part.shape.sides) + 2 * spacing) for part in self._parts
         )
         strip = Stock(STRIP, TrueShape(rectangle(length, width)), length * width, 0.0, 1)
-        return [strip], [Measured("strip.width", (math.inf, width))]
+        return [strip], [MeasuredStock("strip.width", (math.inf, width))]
 
-    def _sheets(self, case: NestingCase) -> tuple[list[Stock], list[Measured]]:
+    def _sheets(self, case: NestingCase) -> tuple[list[Stock], list[MeasuredStock]]:
         stocks, measured = [], []
         for name, table in case.sheets.items():
             shape, unit = shape_of(table, self.reading, f"sheets.{name}")
@@ -98,7 +98,7 @@ class Nesting(CuttingKind[NestingCase]):
             stocks.append(
                 Stock(name, shape, area, area if table.cost is None else table.cost, table.quantity)
             )
-            measured.append(Measured(stocks[-1].field, shape.sides, unit))
+            measured.append(MeasuredStock(stocks[-1].field, shape.sides, unit))
             if table.file and table.quantity is None and "remnant" in f"{name} {table.file}".casefold():
                 self.reading.warn(f"sheets.{name} has no quantity, so any number may be used. Is it 1?")
         unpriced = [name for name, table in case.sheets.items() if table.cost is None]
@@ -129,7 +129,7 @@ class Nesting(CuttingKind[NestingCase]):
         sheets = placed_sheets(polygons, nest)
         objective = objective_of(polygons, nest, sheets)
         check_stated(design, self.objective_name, objective)
-        missing = {name: count for name, count in nest.shortfall(polygons).items() if count > 0}
+        missing = nest.missing(polygons)
         checks = nest_checks(polygons, nest, sheets, self.units.length)
         return Assessment(
             objective, checks, nest.records(polygons) | {"unplaced": missing}, self._why(missing)
@@ -141,18 +141,12 @@ class Nesting(CuttingKind[NestingCase]):
         reasons = [
             f"{part.field} {where}, inside the margin and at any angle that it may take." for part in misfits
         ]
-        reasons += [
-            hint
-            for part in misfits
-            if (hint := unit_hint(_measured(part), self._measured_stock)) not in ("", *self.warnings)
-        ]
+        hints = [unit_hint(part, self._measured_stock) for part in misfits]
+        reasons += [hint for hint in hints if hint and hint not in self.warnings]
         if others := {name: count for name, count in missing.items() if name not in self._proven.misfits}:
-            short = self._proven.value is None and not self._proven.misfits
-            why = (
-                f"There is too little stock: {self._proven.reason}"
-                if short
-                else "More stock, rotations or time may help"
-            )
+            why = "More stock, rotations or time may help"
+            if self._proven.value is None and not self._proven.misfits:
+                why = f"There is too little stock: {self._proven.reason}"
             reasons.append(f"No place was found for {listed_counts(others)}. {why}.")
         return tuple(reasons)
 
@@ -161,12 +155,3 @@ class Nesting(CuttingKind[NestingCase]):
 
     def _files(self, result: Result) -> dict[str, bytes]:
         return NestReport(self._parts, self._polygons, result, self.units).files()
-
-
-def _measured(part: OrderedPart) -> Measured:
-    return Measured(part.field, part.shape.sides, part.declared_unit)
-
-
-def _part_table(part: OrderedPart) -> dict[str, Any]:
-    own = {"quantity": part.quantity, "rotations": listed_angles(part.rotations), "mirror": part.mirror}
-    return stand_alone(part.shape, part.source) | own

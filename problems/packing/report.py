@@ -6,7 +6,7 @@ from typing import Any
 from designopt.plugin import Column, Presentation, Table
 from designopt.running.result import Result
 
-from ..cutting.exports.cut_report import CutReport, MaterialUse, OrderLine
+from ..cutting.exports.cut_report import CutReport, MaterialUse
 from ..cutting.exports.cut_sheet import CutSheet
 from ..cutting.exports.files import place_columns
 from ..cutting.geometry.layouts import to_placements
@@ -19,11 +19,9 @@ CARGO = "For cargo: weight, stability, deck strength, lashing and access."
 def present_packing(
     model: PackingModel, sheet: CutSheet, result: Result, unit: str, bound: str, why_none: str
 ) -> Presentation:
-    (part,), count = model.parts, len(sheet.layout)
-    source = result.case["items"][part.name].get("source", "")
-    order = [OrderLine(sheet.parts[0], part.quantity, part.rotations, False, source)]
+    part, count = model.part, len(sheet.layout)
     tolerance = None if model.exact else model.tolerance
-    report = CutReport([sheet], order, unit, model.margin, model.spacing, tolerance)
+    report = CutReport([sheet], [part], unit, model.margin, model.spacing, tolerance)
     highlights = report.highlights([sheet]) if count else [("Why none is placed", why_none)]
     if count and part.quantity:
         short = f": {part.quantity - count:,} SHORT" if count < part.quantity else ""
@@ -47,11 +45,14 @@ def placements_table(placements: list[dict[str, Any]], unit: str) -> Table:
 def _shapes_table(model: PackingModel, result: Result, unit: str, area_unit: str) -> Table:
     columns = [Column("Shape"), Column("From"), Column("Width", unit), Column("Height", unit)]
     columns += [Column("Holes"), Column("Net area", area_unit)]
-    shapes = [("region", result.case["region"], model.region, model.true_region.area)]
-    shapes += [(p.name, result.case["items"][p.name], p.shape, p.shape.net_area) for p in model.parts]
+    part, region = model.part, model.region
+    shapes = [
+        ("region", result.case["region"].get("source"), region, model.true_region.area),
+        (part.name, part.source, part.shape, part.shape.net_area),
+    ]
     rows = [
-        (name, table.get("source", "the case"), *shape.sides, len(shape.holes), area)
-        for name, table, shape, area in shapes
+        (name, source or "the case", *shape.sides, len(shape.holes), area)
+        for name, source, shape, area in shapes
     ]
     return Table("shapes", "The region and the item, as they were read", columns, rows, in_pdf=False)
 

@@ -17,21 +17,16 @@ from designopt.plugin import Assessment, Presentation
 from designopt.report.tables.csv_files import csv_bytes
 from designopt.running.result import Result
 
-from ..cutting.drawings.plausibility import Measured, unit_hint, warn_on_scale
-from ..cutting.drawings.shape_tables import (
-    listed_angles,
-    marks_by_part,
-    shape_of,
-    source_of,
-    stand_alone,
-)
+from ..cutting.drawings.plausibility import MeasuredStock, unit_hint, warn_on_scale
+from ..cutting.drawings.shape_tables import marks_by_part, part_table, shape_of, source_of, stand_alone
 from ..cutting.exports.cut_sheet import CutSheet, SheetPart
 from ..cutting.exports.files import drawing_files, remnant_file
 from ..cutting.geometry.layouts import check_stated, from_placements, to_placements
+from ..cutting.geometry.shape import Part
 from ..cutting.geometry.validity import LayoutChecks, nothing_placed
 from ..cutting.task import CuttingKind
 from .model.bounds import CountBound, upper_bound
-from .model.model import PackingCase, PackingModel, Part
+from .model.model import PackingCase, PackingModel
 from .report import placements_table, present_packing
 
 ENDINGS = (".dxf", ".svg", ".csv")
@@ -77,32 +72,26 @@ class Packing(CuttingKind[PackingCase]):
         table = case.region
         ((name, item),) = case.items.items()
         region, region_unit = shape_of(table, self.reading, "region")
-        shape, unit = shape_of(
-            item, self.reading, f"items.{name}", marks_by_part(case.marks, [name]).get(name, ())
-        )
-        part = Part(name, shape, None if item.rotations is None else tuple(item.rotations), item.quantity)
-        self.model = PackingModel(region, (part,), table.margin, table.spacing, table.curve_tolerance)
+        marks = marks_by_part(case.marks, [name]).get(name, ())
+        shape, unit = shape_of(item, self.reading, f"items.{name}", marks)
+        rotations = None if item.rotations is None else tuple(item.rotations)
+        part = Part(name, shape, item.quantity or 0, rotations, False, (source_of(item),), unit, "items")
+        self.model = PackingModel(region, part, table.margin, table.spacing, table.curve_tolerance)
         self.geometry = self.model.safe
-        self._measured = (
-            Measured(part.field, shape.sides, unit),
-            [Measured("region", region.sides, region_unit)],
-        )
+        self._measured_stock = [MeasuredStock("region", region.sides, region_unit)]
         clearances = {"region.spacing": table.spacing, "region.margin": table.margin}
-        warn_on_scale(self.reading, [self._measured[0]], self._measured[1], clearances)
+        warn_on_scale(self.reading, [part], self._measured_stock, clearances)
         kept = table.model_dump(include={"margin", "spacing", "curve_tolerance"} & table.model_fields_set)
-        own = {"rotations": listed_angles(part.rotations)} | (
-            {"quantity": part.quantity} if part.quantity else {}
-        )
         tables = {
             "region": stand_alone(region, source_of(table)) | kept,
-            "items": {name: stand_alone(shape, source_of(item)) | own},
+            "items": {name: part_table(part)},
         }
-        self._restate_case(tables, {name: shape}, [source_of(table), source_of(item)])
+        self._restate_case(tables, [part], [source_of(table)])
 
     @cached_property
     def _proven(self) -> CountBound:
         bound = upper_bound(self.model.lenient)
-        hint = "" if bound.count else unit_hint(*self._measured)
+        hint = "" if bound.count else unit_hint(self.model.part, self._measured_stock)
         return CountBound(bound.count, f"{bound.reason}. {hint}".rstrip(". "))
 
     def bound(self) -> float:
@@ -144,18 +133,11 @@ class Packing(CuttingKind[PackingCase]):
         return drawing_files(sheet, result.title) | {".csv": csv_bytes(placements)} | remnant_file(sheet)
 
     def _sheet(self, result: Result) -> CutSheet:
-        model, geometry, (part,) = self.model, self.geometry, self.model.parts
+        model, geometry, part = self.model, self.geometry, self.model.part
         layout, kinds = from_placements(geometry, result.extras.get("placements", []))
         unit = self.units.in_si(LENGTH) if self.units.length else None
-        sheet = CutSheet(
-            "region",
-            model.region,
-            model.true_region.area,
-            (SheetPart(part.name, part.shape),),
-            layout,
-            kinds,
-            unit,
-        )
+        parts = (SheetPart(part.name, part.shape),)
+        sheet = CutSheet("region", model.region, model.true_region.area, parts, layout, kinds, unit)
         if not result.feasible:
             return sheet.with_faults(geometry)
         return sheet.with_remnant(geometry, [part.shape]) if part.quantity else sheet

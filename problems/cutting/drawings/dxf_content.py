@@ -44,8 +44,7 @@ class _Placed:
 
 def dxf_content(file: bytes, unit_is_known: bool, warnings: list[str]) -> DrawingContent:
     """What model space holds, or else the first layout of paper space that has any curve."""
-    opened = open_dxf(file)
-    document, code = opened.document, opened.unit_code
+    document, code = _opened(file)
     if code and code not in DXF_UNITS and not unit_is_known:
         raise InputError(f"has an unusable unit ($INSUNITS is {code})", 'State it: drawing_unit = "mm".')
     everything = _drawn_space(document, warnings)
@@ -165,14 +164,11 @@ def _least_edges(entity: Entity) -> int:
     return len(entity) if entity.dxftype().endswith("POLYLINE") else 1
 
 
-@dataclass(frozen=True)
-class DxfFile:
-    document: Drawing
-    unit_code: int  # $INSUNITS, or 0 where the file names no unit
+def _opened(content: bytes) -> tuple[Drawing, int]:
+    """The drawing and its $INSUNITS, which is 0 where the file names no unit.
 
-
-def open_dxf(content: bytes) -> DxfFile:
-    """Nothing is salvaged from a damaged file, since a hole that went missing would go unnoticed."""
+    Nothing is salvaged from a damaged file, since a hole that went missing would go unnoticed.
+    """
     if re.match(rb"AC10\d\d", content):
         raise InputError("is a DWG file, not DXF", SAVE_AS_DXF)
     if content.startswith(BINARY_MARK):
@@ -183,7 +179,7 @@ def open_dxf(content: bytes) -> DxfFile:
             raise InputError("is not a DXF or SVG file", SAVE_AS_DXF)
         document, declared = Drawing.read(io.StringIO(_mended(text))), "$INSUNITS" in text
     # ezdxf supplies a header in metres for a file that has none.
-    return DxfFile(document, int(document.header.get("$INSUNITS", 0)) if declared else 0)
+    return document, int(document.header.get("$INSUNITS", 0)) if declared else 0
 
 
 def _decoded(content: bytes) -> str:

@@ -37,7 +37,7 @@ def lettering_of(entity: Entity, matrix: Matrix44, layer: str) -> list[Lettering
     """Each line of a text, and none for any other entity. Its font and formatting are dropped."""
     kind, attributes = entity.dxftype(), entity.dxf
     if kind == "MTEXT":
-        lines, plane = entity.plain_text(split=True), _text_plane(matrix, (1, 0, 0), (0, 1, 0), (0, 0, 0))
+        lines, plane = entity.plain_text(split=True), _in_plan(matrix, (0, 0, 0), (1, 0, 0), (0, 1, 0))
         at, along = (
             _point(attributes.insert),
             _point(entity.get_text_direction().normalize(attributes.char_height)),
@@ -47,7 +47,7 @@ def lettering_of(entity: Entity, matrix: Matrix44, layer: str) -> list[Lettering
         alignment, level = ALIGNMENTS[column], "top"
     elif kind == "TEXT" or (kind == "ATTRIB" and not entity.is_invisible):
         lines, system = [entity.plain_text()], entity.ocs()
-        plane = _text_plane(matrix, system.ux, system.uy, system.to_wcs((0, 0, 0)))
+        plane = _in_plan(matrix, system.to_wcs((0, 0, 0)), system.ux, system.uy)
         at, along = (
             _point(entity.get_placement()[1]),
             cmath.rect(attributes.height, math.radians(attributes.rotation)),
@@ -65,11 +65,9 @@ def lettering_of(entity: Entity, matrix: Matrix44, layer: str) -> list[Lettering
     ]
 
 
-def _text_plane(matrix: Matrix44, x_axis: Any, y_axis: Any, origin: Any) -> Affine:
-    return Affine(
-        _point(matrix.transform(origin)),
-        *(_point(matrix.transform_direction(axis)) for axis in (x_axis, y_axis)),
-    )
+def _in_plan(matrix: Matrix44, origin: Any, x_axis: Any, y_axis: Any) -> Affine:
+    axes = [matrix.transform_direction(axis) for axis in (x_axis, y_axis)]
+    return Affine(_point(matrix.transform(origin)), *map(_point, axes))
 
 
 def _point(vector: Any) -> complex:
@@ -83,7 +81,7 @@ def _plane(matrix: Matrix44, origin: Any, x_axis: Any, y_axis: Any) -> Affine:
             f"a curve near {format_point(_point(matrix.transform(origin)))} is tilted out of the x-y plane",
             "Export the part flat, as seen from above.",
         )
-    return Affine(_point(matrix.transform(origin)), *map(_point, axes))
+    return _in_plan(matrix, origin, x_axis, y_axis)
 
 
 def _own_plane(entity: Entity, matrix: Matrix44, elevation: float) -> Affine:

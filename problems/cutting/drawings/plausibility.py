@@ -8,33 +8,36 @@ from designopt.inputs.reading import Reading
 from designopt.inputs.units.dimensions import LENGTH
 
 from ...cad.dxf import DXF_UNITS, unit_code
+from ..geometry.shape import Part
 
 LIKELY_UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254}  # of a drawing that says it is in a larger one
-LONGEST_STOCK, LONGEST_DRAWN_STOCK = (
-    500.0,
-    30.0,
-)  # metres: the largest deck, and a plate longer than any rolled
+LONGEST_STOCK = 500.0  # metres: the largest deck
+LONGEST_DRAWN_STOCK = 30.0  # metres: a plate longer than any rolled
 LEAST_CLEARANCE = 2e-5  # metres: finer than any kerf
 SPECK = 1e-3  # of the stock's width
 OVERSIZE = 5
 
 
 @dataclass(frozen=True)
-class Measured:
-    """A part's or a stock's width and height, and the unit in metres that its drawing declared."""
+class MeasuredStock:
+    """A stock's width and height, and the unit in metres that its drawing declared."""
 
     field: str
     sides: tuple[float, float]
     declared_unit: float | None = None
 
 
-def unit_hint(part: Measured, stock: Sequence[Measured]) -> str:
+def unit_hint(part: Part, stock: Sequence[MeasuredStock]) -> str:
     """For a part that fits no stock, the slip of unit that would explain it, as a sentence; or nothing."""
-    for suspect in (part, *stock):
+    suspects: list[Part | MeasuredStock] = [part, *stock]
+    for suspect in suspects:
         declared = suspect.declared_unit or 0.0
         for name, unit in LIKELY_UNITS.items() if declared else ():
             ratio = unit / declared if suspect is part else declared / unit
-            if ratio < 0.99 and _oversize(part, stock if suspect is part else [suspect]) * ratio <= 1:
+            if (
+                ratio < 0.99
+                and _oversize(part, stock if isinstance(suspect, Part) else [suspect]) * ratio <= 1
+            ):
                 return (
                     f"The drawing of {suspect.field} says that it is in {_name(declared)}, and the part "
                     f'would fit if that were {name}. If it is, state drawing_unit = "{name}".'
@@ -45,7 +48,7 @@ def unit_hint(part: Measured, stock: Sequence[Measured]) -> str:
 
 
 def warn_on_scale(
-    reading: Reading, parts: Sequence[Measured], stock: Sequence[Measured], clearances: Mapping[str, float]
+    reading: Reading, parts: Sequence[Part], stock: Sequence[MeasuredStock], clearances: Mapping[str, float]
 ) -> None:
     """`clearances` are the spacing and the margin, by their fields."""
     label = reading.units.length
@@ -55,7 +58,7 @@ def warn_on_scale(
     def length(value: float) -> str:
         return f"{value:.5g} {label}".rstrip()
 
-    longest, narrowest = max(max(part.sides) for part in parts), min(min(one.sides) for one in stock)
+    longest, narrowest = max(max(part.shape.sides) for part in parts), min(min(one.sides) for one in stock)
     for one in stock:
         longer = max(side for side in one.sides if math.isfinite(side))
         foreign = one.declared_unit and not math.isclose(one.declared_unit, metres)
@@ -67,9 +70,9 @@ def warn_on_scale(
         elif longer * metres > LONGEST_STOCK:
             reading.warn(f"{one.field} measures {length(longer)}, more than any plate or deck. {check}")
     for part in parts:
-        if max(part.sides) < SPECK * narrowest:
+        if max(part.shape.sides) < SPECK * narrowest:
             reading.warn(
-                f"{part.field} is only {length(max(part.sides))} long, on stock {length(narrowest)} "
+                f"{part.field} is only {length(max(part.shape.sides))} long, on stock {length(narrowest)} "
                 f"wide. {check}"
             )
         elif _oversize(part, stock, diagonal=True) > 1 and (hint := unit_hint(part, stock)):
@@ -83,9 +86,9 @@ def warn_on_scale(
             reading.warn(f"{field} = {length(value)} is finer than any cut. {check}")
 
 
-def _oversize(part: Measured, stock: Sequence[Measured], diagonal: bool = False) -> float:
+def _oversize(part: Part, stock: Sequence[MeasuredStock], diagonal: bool = False) -> float:
     """How many times too large a part's box is for the best stock's, or for its diagonal."""
-    shorter, longer = sorted(part.sides)
+    shorter, longer = sorted(part.shape.sides)
     if diagonal:
         return min(max(longer / math.hypot(*one.sides), shorter / min(one.sides) / 2) for one in stock)
     return min(max(shorter / min(one.sides), longer / max(one.sides)) for one in stock)

@@ -19,6 +19,7 @@ from designopt.inputs.schema import as_list
 from designopt.inputs.tables.reader import is_table_file
 from designopt.inputs.units.dimensions import LENGTH, unit_of
 from designopt.plugin import Length, Positive, Schema
+from designopt.report.digits import significant
 
 from ..geometry.curves import circle, rectangle
 from ..geometry.shape import (
@@ -27,6 +28,7 @@ from ..geometry.shape import (
     MOST_CONTOURS,
     MOST_EDGES,
     Lettering,
+    Part,
     PartMark,
     Stroke,
     TrueShape,
@@ -63,11 +65,9 @@ class MarkTable(Schema):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if (
-            any([self.text, self.at, self.height])
-            if self.path
-            else not (self.text and self.at and self.height)
-        ):
+        lettering = [self.text, self.at, self.height]
+        is_one_form = not any(lettering) if self.path else all(lettering)
+        if not is_one_form:
             raise InputError(
                 "this is neither a path nor a text", "Give `path`, or else `text`, `at` and `height`."
             )
@@ -88,9 +88,9 @@ def marks_by_part(marks: Mapping[str, list[MarkTable]], parts: Iterable[str]) ->
     return {names[index]: tables for index, tables in names.indexed(marks, "marks").items()}
 
 
-def marks_table(shapes: Mapping[str, TrueShape]) -> dict[str, Any]:
-    """The case's `marks`, where any of these shapes has some."""
-    marks = {name: [*map(_as_table, shape.marks)] for name, shape in shapes.items() if shape.marks}
+def marks_table(parts: Iterable[Part]) -> dict[str, Any]:
+    """The case's `marks`, where any of these parts has some."""
+    marks = {part.name: [*map(_as_table, part.shape.marks)] for part in parts if part.shape.marks}
     return {"marks": marks} if marks else {}
 
 
@@ -98,9 +98,8 @@ def _as_table(mark: PartMark) -> dict[str, Any]:
     if isinstance(mark, Stroke):
         end = mark.edges[-1].end
         return {"layer": mark.layer, "path": [*as_vertices(mark.edges), [end.real + 0.0, end.imag + 0.0]]}
-    height, angle = (
-        float(f"{value:.12g}") for value in (abs(mark.along), math.degrees(cmath.phase(mark.along)))
-    )
+    height = significant(abs(mark.along), 12)
+    angle = significant(math.degrees(cmath.phase(mark.along)), 12)
     place = {"at": [mark.at.real + 0.0, mark.at.imag + 0.0], "height": height, "angle": angle + 0.0}
     return {
         "layer": mark.layer,
@@ -222,8 +221,12 @@ def stand_alone(shape: TrueShape, source: str) -> dict[str, Any]:
     return keys | ({"source": source} if source else {})
 
 
-def listed_angles(rotations: Sequence[float] | None) -> str | list[float]:
-    return FREE if rotations is None else list(rotations)
+def part_table(part: Part) -> dict[str, Any]:
+    """The keys that give this part, its angles and its quantity with no other file."""
+    keys = stand_alone(part.shape, part.source)
+    if part.quantity:
+        keys["quantity"] = part.quantity
+    return keys | {"rotations": FREE if part.rotations is None else list(part.rotations)}
 
 
 def _base(table: ShapeTable, reading: Reading) -> tuple[TrueShape, float | None]:
@@ -234,9 +237,7 @@ def _base(table: ShapeTable, reading: Reading) -> tuple[TrueShape, float | None]
     if table.file is not None and not is_table_file(table.file):
         (shape,), unit = read_drawing(table, reading.path(table.file), reading, table.pick or LARGEST)
         return shape, unit
-    if unused := [
-        key for key in DrawingTable.model_fields.keys() | {"pick"} if key in table.model_fields_set
-    ]:
+    if unused := table.model_fields_set & {*DrawingTable.model_fields, "pick"}:
         raise InputError("this applies only to a drawing", "Remove it.", min(unused))
     shape = table.outline or _named(table, reading)
     sound_polygon(shape.outline)

@@ -12,12 +12,13 @@ from designopt.model.arrays import Floats
 from designopt.model.presentation import Block, Cell, Facts, Mark, Points
 from designopt.plugin import Column, Figure, Labels, Panel, Presentation, Segments, Shapes, Table
 from designopt.report.digits import number, percentage, quantity
+from designopt.report.text import first_few, with_unit
 
 from ..geometry.flattening import as_xy, trace
 from ..geometry.layouts import turn
-from ..geometry.shape import Stroke, TrueShape, extent, true_polygon
+from ..geometry.shape import Part, Stroke, TrueShape, extent, true_polygon
 from ..geometry.validity import OVERLAP_TOLERANCE
-from .cut_sheet import CutSheet, SheetPart
+from .cut_sheet import CutSheet
 
 MOST_ANGLES_LISTED = 8
 LONG_UNITS = {"mm": ("m", 1000), "cm": ("m", 100), "in": ("ft", 12)}  # for areas of stock, and lengths of cut
@@ -33,15 +34,6 @@ NOT_CHECKED = (
 VISIBLE = 2e-4  # of a picture's extent: the least detail worth drawing
 MOST_NUMBERED = 600
 MOST_IN_OVERVIEW, MOST_PARTS_DRAWN = 12, 20
-
-
-@dataclass(frozen=True)
-class OrderLine:
-    part: SheetPart
-    wanted: int | None
-    rotations: Sequence[float] | None
-    mirror: bool
-    source: str
 
 
 @dataclass(frozen=True)
@@ -77,7 +69,7 @@ class CutReport:
     def __init__(
         self,
         sheets: Sequence[CutSheet],
-        order: Sequence[OrderLine],
+        order: Sequence[Part],
         unit: str,
         margin: float,
         spacing: float,
@@ -107,17 +99,11 @@ class CutReport:
         use = MaterialUse.of(sheets)
         if not use.pierces or any(sheet.failing for sheet in sheets):
             return []
+        taken = f"{percentage(use.parts / use.stock)} of {self._area(use.stock)}"
+        length = quantity(use.cut_length / self._per_long_unit, self._long_unit, 4)
         facts = [
-            (
-                "Yield",
-                f"{percentage(use.parts / use.stock)} of {self._area(use.stock)}; "
-                f"scrap {percentage(use.scrap / use.stock)}",
-            ),
-            (
-                "Cutting",
-                f"cut length {quantity(use.cut_length / self._per_long_unit, self._long_unit, 4)}, "
-                f"{use.pierces:,} pierces",
-            ),
+            ("Yield", f"{taken}; scrap {percentage(use.scrap / use.stock)}"),
+            ("Cutting", f"cut length {length}, {use.pierces:,} pierces"),
         ]
         for remnant in [sheet.remnant for sheet in sheets if sheet.remnant]:
             share = f"{percentage(remnant.net_area / use.stock)} of the stock"
@@ -126,7 +112,7 @@ class CutReport:
 
     def _pages(self, bound: str, further: Sequence[Block]) -> list[tuple[str, list[Block]]]:
         """A summary with the parts list, and then a page for each sheet."""
-        parts = _part_pictures([line.part for line in self.order], self.unit)
+        parts = _part_pictures(self.order, self.unit)
         summary: list[Block] = [self._sheets_table(), bound, self._parts_table(), parts, *further]
         pages = [("Sheets and parts", summary)]
         for index, sheet in enumerate(self.sheets, 1):
@@ -182,17 +168,8 @@ class CutReport:
         for name, stock, sheets in groups + [("All", "", list(self.sheets))] * (len(groups) > 1):
             use = MaterialUse.of(sheets)
             shares = [round(100 * area / use.stock, 1) for area in (use.parts, use.remnant, use.scrap)]
-            rows.append(
-                [
-                    name,
-                    stock,
-                    sum(len(sheet.layout) for sheet in sheets),
-                    use.stock / per**2,
-                    *shares,
-                    use.cut_length / per,
-                    use.pierces,
-                ]
-            )
+            count = sum(len(sheet.layout) for sheet in sheets)
+            rows.append([name, stock, count, use.stock / per**2, *shares, use.cut_length / per, use.pierces])
         return Table("sheets", "Sheets", columns, rows)
 
     def _parts_table(self) -> Table:
@@ -204,12 +181,11 @@ class CutReport:
         ]
         columns += [Column("Holes"), Column("Marks"), Column("Angles", "°")]
         rows = []
-        for line in self.order:
-            name, shape = line.part.name, line.part.shape
+        for part in self.order:
+            name, shape = part.name, part.shape
+            counts = [part.quantity or None, self.placed[name]]
             figures = [*shape.sides, shape.net_area, len(shape.holes), len(shape.marks)]
-            rows.append(
-                [name, line.source or "the case", line.wanted, self.placed[name], *figures, _angles(line)]
-            )
+            rows.append([name, part.source or "the case", *counts, *figures, _angles(part)])
         return Table("parts", "Parts list", columns, rows)
 
     def _sheet_table(self, index: int, sheet: CutSheet) -> Table:
@@ -220,12 +196,8 @@ class CutReport:
             (_ranges(own), sheet.parts[kind].name + " (mirrored)" * sheet.parts[kind].mirrored, len(own))
             for kind, own in numbers.items()
         ]
-        return Table(
-            f"sheet-{index}",
-            f"Parts on sheet {index}",
-            [Column("No."), Column("Part"), Column("Count")],
-            rows,
-        )
+        columns = [Column("No."), Column("Part"), Column("Count")]
+        return Table(f"sheet-{index}", f"Parts on sheet {index}", columns, rows)
 
 
 def _ranges(numbers: list[int]) -> str:
@@ -235,32 +207,25 @@ def _ranges(numbers: list[int]) -> str:
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _angles(line: OrderLine) -> str:
-    angles = "any"
-    if line.rotations is not None:
-        angles = ", ".join(number(angle, 8) for angle in line.rotations[:MOST_ANGLES_LISTED])
-        if (more := len(line.rotations) - MOST_ANGLES_LISTED) > 0:
-            angles += f" and {more} more"
-    return angles + "; may be mirrored" * line.mirror
+def _angles(part: Part) -> str:
+    angles = ["any"] if part.rotations is None else [number(angle, 8) for angle in part.rotations]
+    return first_few(angles, MOST_ANGLES_LISTED) + "; may be mirrored" * part.mirror
 
 
-def _sheet_picture(sheet: CutSheet, unit: str) -> Figure:
+def _sheet_picture(sheet: CutSheet, unit: str, numbered: bool = True) -> Figure:
     marks, count = _sheet_marks(sheet), len(sheet.layout)
     caption = "The layout" if count else "The stock, with nothing placed"
-    if 0 < count <= MOST_NUMBERED:
+    if numbered and 0 < count <= MOST_NUMBERED:
         marks.append(Labels(sheet.labels()[0], [str(row + 1) for row in range(count)], centred=True))
         caption += ", numbered as in its list of parts"
-    elif count:
+    elif numbered and count:
         caption += ". The parts are too many to number here; the DXF and SVG files number them"
     return Figure(caption, [_drawing(marks, unit)])
 
 
 def _overview_picture(sheets: Sequence[CutSheet], unit: str) -> Figure:
     if len(sheets) == 1:
-        return Figure(
-            "The layout" if len(sheets[0].layout) else "The stock, with nothing placed",
-            [_drawing(_sheet_marks(sheets[0]), unit)],
-        )
+        return _sheet_picture(sheets[0], unit, numbered=False)
     shown = list(enumerate(sheets, 1))
     shown = shown if len(shown) <= MOST_IN_OVERVIEW else [*shown[: MOST_IN_OVERVIEW - 1], shown[-1]]
     panels = [Panel(_sheet_marks(sheet), f"{number}: {sheet.stock}", drawing=True) for number, sheet in shown]
@@ -268,7 +233,7 @@ def _overview_picture(sheets: Sequence[CutSheet], unit: str) -> Figure:
     return Figure(f"{which}, each to its own scale", panels, columns=2 + (len(shown) > 4) + (len(shown) > 9))
 
 
-def _part_pictures(parts: Sequence[SheetPart], unit: str) -> Figure:
+def _part_pictures(parts: Sequence[Part], unit: str) -> Figure:
     panels = []
     for part in parts[:MOST_PARTS_DRAWN]:
         size = extent(part.shape.outline)
@@ -320,5 +285,4 @@ def _engraving(parts: list[list[Floats]]) -> list[Mark]:
 
 
 def _drawing(marks: list[Mark], unit: str, title: str = "") -> Panel:
-    x_label, y_label = (f"{axis} ({unit})" if unit else axis for axis in "xy")
-    return Panel(marks, title, x_label, y_label, drawing=True)
+    return Panel(marks, title, with_unit("x", unit), with_unit("y", unit), drawing=True)

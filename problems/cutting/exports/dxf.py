@@ -5,10 +5,9 @@ import math
 import re
 from itertools import groupby
 
-from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.layout import Modelspace
 
-from ...cad.dxf import drawing_bytes, literal_text, new_drawing, written_unit
+from ...cad.dxf import add_text, drawing_bytes, new_drawing, written_unit
 from ..geometry.curves import Affine, Arc, Bezier, Contour, Edge, Line, is_circle
 from ..geometry.shape import PartMark, Stroke, TrueShape
 from .cut_sheet import CutSheet
@@ -40,23 +39,18 @@ def dxf_bytes(sheet: CutSheet) -> bytes:
         document.layers.add("REMNANT", color=REMNANT_COLOUR)
         _add_shape(space, sheet.remnant.mapped(to_file), "REMNANT", "REMNANT")
     for number, ((x, y), height) in enumerate(zip(*sheet.labels(), strict=True), 1):
-        _add_text(space, str(number), complex(x, y) * scale, height * scale)
+        add_text(space, str(number), (x * scale, y * scale), height * scale, "NUMBERS")
     left, bottom, right, top = region.bounds
     centre = complex(left + right, bottom + top) / 2
     if sheet.notice:
         height = (right - left) / len(sheet.notice)
         above = (top - bottom) / 2 + height if items else 0.0
-        _add_text(space, sheet.notice, centre + 1j * above, height)
+        add_text(space, sheet.notice, _xy(centre + 1j * above), height, "NUMBERS")
     return drawing_bytes(document, [(left, bottom, 0), (right, top, 0)])
 
 
 def _xy(point: complex) -> tuple[float, float]:
     return point.real, point.imag
-
-
-def _add_text(space: Modelspace, text: str, at: complex, height: float) -> None:
-    entity = space.add_text(text, height=height, dxfattribs={"layer": "NUMBERS"})
-    entity.set_placement(_xy(at), align=TextEntityAlignment.MIDDLE_CENTER)
 
 
 def _mark_layer(name: str) -> str:
@@ -70,11 +64,8 @@ def _add_mark(space: Modelspace, mark: PartMark, layer: str) -> None:
         _add_contour(space, mark.edges, layer)
         return
     turned = math.degrees(cmath.phase(mark.along))
-    entity = space.add_text(
-        literal_text(mark.text), height=abs(mark.along), rotation=turned, dxfattribs={"layer": layer}
-    )
     alignment = f"{mark.level}_{mark.alignment}".removeprefix("baseline_")
-    entity.set_placement(_xy(mark.at), align=TextEntityAlignment[alignment.upper()])
+    add_text(space, mark.text, _xy(mark.at), abs(mark.along), layer, turned, alignment.upper())
 
 
 def _add_shape(space: Modelspace, shape: TrueShape, layer: str, hole_layer: str) -> None:

@@ -37,11 +37,10 @@ def svg_bytes(sheet: CutSheet, title: str) -> bytes:
         '<g id="items" fill="#b9d3ea">',
         *(_path(item.mapped(to_page)) for item in items),
         "</g>",
-        *(
-            [f'<g id="remnant" fill="#cfe6d4">{_path(sheet.remnant.mapped(to_page))}</g>']
-            if sheet.remnant
-            else []
-        ),
+    ]
+    if sheet.remnant:
+        lines.append(f'<g id="remnant" fill="#cfe6d4">{_path(sheet.remnant.mapped(to_page))}</g>')
+    lines += [
         *_mark_layers([mark for item in items for mark in item.marks], to_page),
         "</g>",
         '<g id="numbers" font-family="sans-serif" text-anchor="middle">',
@@ -61,13 +60,8 @@ def _mark_layers(marks: list[PartMark], to_page: Affine) -> Iterator[str]:
             drop = {"middle": 3.5, "top": 7, "bottom": -2}.get(mark.level, 0)
             anchor = {"left": "start", "center": "middle", "right": "end"}[mark.alignment]
             style = f'y="{drop}" text-anchor="{anchor}" stroke="none" fill="#b3230a" font-family="sans-serif"'
-            yield _text(
-                mark.text,
-                to_page(mark.at),
-                abs(mark.along) / 0.7,
-                -math.degrees(cmath.phase(mark.along)),
-                style,
-            )
+            turned = -math.degrees(cmath.phase(mark.along))
+            yield _text(mark.text, to_page(mark.at), abs(mark.along) / 0.7, turned, style)
         yield "</g>"
 
 

@@ -103,6 +103,32 @@ class TrueShape:
         return TrueShape(by.edges(self.outline), tuple(map(by.edges, self.holes)), marks)
 
 
+@dataclass(frozen=True)
+class Part:
+    """A shape that is wanted. `table` is the case's table of such parts."""
+
+    name: str
+    shape: TrueShape
+    quantity: int  # 0 for as many as will fit
+    rotations: tuple[float, ...] | None  # degrees; None allows any angle
+    mirror: bool = False
+    sources: tuple[str, ...] = ()  # the names of the files that it was read from
+    declared_unit: float | None = None  # of its drawing, in metres
+    table: str = "parts"
+
+    @property
+    def field(self) -> str:
+        return f"{self.table}.{self.name}"
+
+    @property
+    def size(self) -> float:
+        return float(self.shape.gross_area**0.5)
+
+    @property
+    def source(self) -> str:
+        return ", ".join(self.sources)
+
+
 def format_point(point: complex) -> str:
     """A place, as a message gives it."""
     return f"({round(point.real, 9) + 0.0:.9g}, {round(point.imag, 9) + 0.0:.9g})"

@@ -1,101 +1,88 @@
 """The sets of test functions that the papers use, each with its paper's box, size and tolerance."""
 
-from typing import NamedTuple
+from functools import partial
 
 from designopt.errors import InputError, suggestion
 
-from .benchmark import USUAL_TOLERANCE, Benchmark
-from .catalogue import Range
+from .benchmark import Benchmark
 
-
-class SuiteMember(NamedTuple):
-    """`shift` and `rotation` are seeds, in place of vectors and matrices that the paper does not print."""
-
-    name: str
-    dimensions: int | None = None
-    bounds: Range | None = None
-    tolerance: float = USUAL_TOLERANCE
-    offset: float = 0.0
-    shift: int | None = None
-    rotation: int | None = None
-
-
+# A `shift` or a `rotation` is a seed, in place of a vector or a matrix that the paper does not print.
 KUO = {  # Kuo, Chang and Liu (2006), table 2 and appendix
-    "ES": SuiteMember("easom"),
-    "B2": SuiteMember("b2"),
-    "SH": SuiteMember("shubert"),
-    "GP": SuiteMember("goldstein-price"),
-    "MZ": SuiteMember("michalewicz"),
-    "Z2": SuiteMember("zakharov", 2),
-    "R2": SuiteMember("rosenbrock", 2),
-    "RC": SuiteMember("branin"),
-    "MH": SuiteMember("modified-himmelblau"),
-    "Schaffer": SuiteMember("schaffer-f6"),
-    "DJ": SuiteMember("sphere", 3, (-5.12, 5.12)),
-    "S4,7": SuiteMember("shekel-7"),
-    "S4,10": SuiteMember("shekel-10"),
-    "Z5": SuiteMember("zakharov", 5),
-    "Z10": SuiteMember("zakharov", 10),
-    "R5": SuiteMember("rosenbrock", 5),
-    "R10": SuiteMember("rosenbrock", 10),
+    "ES": partial(Benchmark, "easom"),
+    "B2": partial(Benchmark, "b2"),
+    "SH": partial(Benchmark, "shubert"),
+    "GP": partial(Benchmark, "goldstein-price"),
+    "MZ": partial(Benchmark, "michalewicz"),
+    "Z2": partial(Benchmark, "zakharov", 2),
+    "R2": partial(Benchmark, "rosenbrock", 2),
+    "RC": partial(Benchmark, "branin"),
+    "MH": partial(Benchmark, "modified-himmelblau"),
+    "Schaffer": partial(Benchmark, "schaffer-f6"),
+    "DJ": partial(Benchmark, "sphere", 3, bounds=(-5.12, 5.12)),
+    "S4,7": partial(Benchmark, "shekel-7"),
+    "S4,10": partial(Benchmark, "shekel-10"),
+    "Z5": partial(Benchmark, "zakharov", 5),
+    "Z10": partial(Benchmark, "zakharov", 10),
+    "R5": partial(Benchmark, "rosenbrock", 5),
+    "R10": partial(Benchmark, "rosenbrock", 10),
 }
 
 SCHUTTE = {  # Schutte and Groenwold (2005), table 1, which gives no boxes: these are the usual ones
-    "G1": SuiteMember("griewank-200", tolerance=1e-3),
-    "G2": SuiteMember("griewank", 10, tolerance=0.1),
-    "GP": SuiteMember("goldstein-price", tolerance=1e-3),
-    "C6": SuiteMember("six-hump-camel", tolerance=1e-3),
-    "SH": SuiteMember("shubert", tolerance=1e-3),
-    "RA": SuiteMember("rastrigin-18", tolerance=1e-3),
-    "BR": SuiteMember("branin", tolerance=1e-3),
-    "H3": SuiteMember("hartman-3", tolerance=1e-3),
-    "H6": SuiteMember("hartman-6", tolerance=1e-3),
-    "S5": SuiteMember("shekel-5", tolerance=1e-3),
-    "S7": SuiteMember("shekel-7", tolerance=1e-3),
-    "S10": SuiteMember("shekel-10", tolerance=1e-3),
+    "G1": partial(Benchmark, "griewank-200", tolerance=1e-3),
+    "G2": partial(Benchmark, "griewank", 10, tolerance=0.1),
+    "GP": partial(Benchmark, "goldstein-price", tolerance=1e-3),
+    "C6": partial(Benchmark, "six-hump-camel", tolerance=1e-3),
+    "SH": partial(Benchmark, "shubert", tolerance=1e-3),
+    "RA": partial(Benchmark, "rastrigin-18", tolerance=1e-3),
+    "BR": partial(Benchmark, "branin", tolerance=1e-3),
+    "H3": partial(Benchmark, "hartman-3", tolerance=1e-3),
+    "H6": partial(Benchmark, "hartman-6", tolerance=1e-3),
+    "S5": partial(Benchmark, "shekel-5", tolerance=1e-3),
+    "S7": partial(Benchmark, "shekel-7", tolerance=1e-3),
+    "S10": partial(Benchmark, "shekel-10", tolerance=1e-3),
 }
 
 SHIN_5 = {  # Shin's thesis, table 3.1
-    "Sphere": SuiteMember("sphere", 30, tolerance=0.01),
-    "Rosenbrock": SuiteMember("rosenbrock", 30, (-30, 30), tolerance=100),
-    "Rastrigin": SuiteMember("rastrigin", 30, tolerance=100),
-    "Griewank": SuiteMember("griewank", 30, tolerance=0.1),
-    "Schaffer": SuiteMember("schaffer-f6", tolerance=1e-5),
+    "Sphere": partial(Benchmark, "sphere", 30, tolerance=0.01),
+    "Rosenbrock": partial(Benchmark, "rosenbrock", 30, bounds=(-30, 30), tolerance=100),
+    "Rastrigin": partial(Benchmark, "rastrigin", 30, tolerance=100),
+    "Griewank": partial(Benchmark, "griewank", 30, tolerance=0.1),
+    "Schaffer": partial(Benchmark, "schaffer-f6", tolerance=1e-5),
 }
 
 SHIN_11 = {  # Shin's thesis, table 4.1; it reports errors, and sets no tolerance
-    "f1": SuiteMember("sphere", 30),
-    "f2": SuiteMember("rosenbrock", 30, (-2.048, 2.048)),
-    "f3": SuiteMember("schwefel", 30),
-    "f4": SuiteMember("rastrigin", 30),
-    "f5": SuiteMember("weierstrass", 30),
-    "f6": SuiteMember("sphere", 30, offset=-450, shift=6),
-    "f7": SuiteMember("schwefel-1.2", 30, offset=-450, shift=7),
-    "f8": SuiteMember("rosenbrock", 30, (-100, 100), offset=390, shift=8),
-    "f9": SuiteMember("rastrigin", 30, (-5, 5), offset=-330, shift=9),
-    "f10": SuiteMember("rastrigin", 30, (-5, 5), offset=-330, shift=10, rotation=10),
-    "f11": SuiteMember("weierstrass", 30, offset=90, shift=11, rotation=11),
+    "f1": partial(Benchmark, "sphere", 30),
+    "f2": partial(Benchmark, "rosenbrock", 30, bounds=(-2.048, 2.048)),
+    "f3": partial(Benchmark, "schwefel", 30),
+    "f4": partial(Benchmark, "rastrigin", 30),
+    "f5": partial(Benchmark, "weierstrass", 30),
+    "f6": partial(Benchmark, "sphere", 30, offset=-450, shift=6),
+    "f7": partial(Benchmark, "schwefel-1.2", 30, offset=-450, shift=7),
+    "f8": partial(Benchmark, "rosenbrock", 30, bounds=(-100, 100), offset=390, shift=8),
+    "f9": partial(Benchmark, "rastrigin", 30, bounds=(-5, 5), offset=-330, shift=9),
+    "f10": partial(Benchmark, "rastrigin", 30, bounds=(-5, 5), offset=-330, shift=10, rotation=10),
+    "f11": partial(Benchmark, "weierstrass", 30, offset=90, shift=11, rotation=11),
 }
 
 # Wang and Qiu, table 1. They print neither boxes nor tolerances. The boxes are the usual ones, and the
 # tolerances are the round numbers at which the mean results of their table 2 stop.
 WANG = {
-    "Rastrigin2": SuiteMember("rastrigin", 2, tolerance=1e-8),
-    "Levy3": SuiteMember("levy-3", tolerance=1e-8),
-    "Schaffer2": SuiteMember("schaffer-f6", tolerance=1e-8),
-    "Rosenbrock2": SuiteMember("rosenbrock", 2, (-30, 30), tolerance=1e-8),
-    "Griewank2": SuiteMember("griewank", 2, tolerance=1e-8),
-    "Levy8": SuiteMember("levy-8", 3, tolerance=1e-8),
-    "Freudenstein2": SuiteMember("freudenstein-roth", tolerance=1e-8),
-    "Goldstein2": SuiteMember("goldstein-price", tolerance=1e-8),
-    "Sphere10": SuiteMember("sphere", 10, tolerance=1e-8),
-    "Rosenbrock10": SuiteMember("rosenbrock", 10, (-30, 30), tolerance=10),
-    "Rastrigin10": SuiteMember("rastrigin", 10, tolerance=10),
-    "Griewank10": SuiteMember("griewank", 10, tolerance=0.1),
-    "Sphere30": SuiteMember("sphere", 30, tolerance=1e-4),
-    "Rosenbrock30": SuiteMember("rosenbrock", 30, (-30, 30), tolerance=100),
-    "Rastrigin30": SuiteMember("rastrigin", 30, tolerance=100),
-    "Griewank30": SuiteMember("griewank", 30, tolerance=0.1),
+    "Rastrigin2": partial(Benchmark, "rastrigin", 2, tolerance=1e-8),
+    "Levy3": partial(Benchmark, "levy-3", tolerance=1e-8),
+    "Schaffer2": partial(Benchmark, "schaffer-f6", tolerance=1e-8),
+    "Rosenbrock2": partial(Benchmark, "rosenbrock", 2, bounds=(-30, 30), tolerance=1e-8),
+    "Griewank2": partial(Benchmark, "griewank", 2, tolerance=1e-8),
+    "Levy8": partial(Benchmark, "levy-8", 3, tolerance=1e-8),
+    "Freudenstein2": partial(Benchmark, "freudenstein-roth", tolerance=1e-8),
+    "Goldstein2": partial(Benchmark, "goldstein-price", tolerance=1e-8),
+    "Sphere10": partial(Benchmark, "sphere", 10, tolerance=1e-8),
+    "Rosenbrock10": partial(Benchmark, "rosenbrock", 10, bounds=(-30, 30), tolerance=10),
+    "Rastrigin10": partial(Benchmark, "rastrigin", 10, tolerance=10),
+    "Griewank10": partial(Benchmark, "griewank", 10, tolerance=0.1),
+    "Sphere30": partial(Benchmark, "sphere", 30, tolerance=1e-4),
+    "Rosenbrock30": partial(Benchmark, "rosenbrock", 30, bounds=(-30, 30), tolerance=100),
+    "Rastrigin30": partial(Benchmark, "rastrigin", 30, tolerance=100),
+    "Griewank30": partial(Benchmark, "griewank", 30, tolerance=0.1),
 }
 
 SUITES = {
@@ -106,9 +93,9 @@ SUITES = {
     "shin-11": SHIN_11,
     "wang": WANG,
     "selva-kumar": {
-        "Parabola": SuiteMember("parabola"),
-        "GP": SuiteMember("goldstein-price"),
-        "DJ": SuiteMember("de-jong"),
+        "Parabola": partial(Benchmark, "parabola"),
+        "GP": partial(Benchmark, "goldstein-price"),
+        "DJ": partial(Benchmark, "de-jong"),
     },
 }
 
@@ -134,15 +121,5 @@ def suite(name: str, *, shift: int | None = None, rotation: int | None = None) -
     """
     if name not in SUITES:
         raise InputError(f"there is no suite '{name}'", suggestion(name, SUITES), "suite")
-    return {
-        label: Benchmark(
-            member.name,
-            member.dimensions,
-            shift=member.shift if shift is None else shift,
-            rotation=member.rotation if rotation is None else rotation,
-            bounds=member.bounds,
-            offset=member.offset,
-            tolerance=member.tolerance,
-        )
-        for label, member in SUITES[name].items()
-    }
+    seeds = {key: seed for key, seed in (("shift", shift), ("rotation", rotation)) if seed is not None}
+    return {label: member(**seeds) for label, member in SUITES[name].items()}

@@ -45,13 +45,10 @@ def magnitude_of(expression: Expression, known: Mapping[str, Magnitude]) -> Magn
 
 
 def _combined(operation: str, operands: list[Magnitude]) -> Magnitude:
+    offsets = [operand.offset for operand in operands]
     if all(operand.constant for operand in operands):
-        return Magnitude.of_number(_applied(operation, [operand.offset for operand in operands]))
-    offset = (
-        _applied(operation, [operand.offset for operand in operands])
-        if operation in ("+", "-", NEGATE)
-        else 0.0
-    )
+        return Magnitude.of_number(_applied(operation, offsets))
+    offset = _applied(operation, offsets) if operation in ("+", "-", NEGATE) else 0.0
     typical = _typical(operation, operands)
     return Magnitude(typical if 0 < typical < math.inf else 1.0, _positive(operation, operands), offset)
 

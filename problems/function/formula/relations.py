@@ -33,11 +33,10 @@ class Relation:
         self.name, self.left, self.sign, self.right = name, left, sign, right
         self.text = " ".join(f"{left.text} {sign} {right.text}".split())
         self._right_magnitude = magnitude_of(right, magnitudes)
-        self.scale = _fixed_scale(magnitude_of(left, magnitudes), self._right_magnitude)
+        sides = magnitude_of(left, magnitudes), self._right_magnitude
+        self.scale = _fixed_scale(*sides)
         # With no side to set it, the scale is a guess from the bounds.
-        self.guessed = self.scale is not None and not any(
-            side.constant and side.offset for side in (magnitude_of(left, magnitudes), self._right_magnitude)
-        )
+        self.guessed = self.scale is not None and not any(side.constant and side.offset for side in sides)
 
     @property
     def equality(self) -> bool:

@@ -14,7 +14,7 @@ from ...cutting.geometry.convex import greatest_length, least_width
 from ...cutting.geometry.flattening import inner_polygon, outer_polygon
 from ...cutting.geometry.layouts import turn
 from ...cutting.geometry.safe_polygons import OFFSET_DOUBT, flattened, offset
-from .orders import OrderedPart
+from ...cutting.geometry.shape import Part
 from .polygons import NestPolygons, Stock
 
 FINE = 5e-4  # of a shape's size: how closely its curves are followed
@@ -31,7 +31,7 @@ class NestBound:
     misfits: tuple[str, ...] = ()  # the parts that are proven to fit no stock
 
 
-def nest_bound(parts: Sequence[OrderedPart], polygons: NestPolygons) -> NestBound:
+def nest_bound(parts: Sequence[Part], polygons: NestPolygons) -> NestBound:
     cores = [flattened(part.shape, inner_polygon, outer_polygon, FINE * part.size) for part in parts]
     stocks = [stock for stock in polygons.stocks if stock.quantity != 0]
     margin, half = polygons.margin, polygons.spacing / 2
@@ -77,7 +77,7 @@ def nest_bound(parts: Sequence[OrderedPart], polygons: NestPolygons) -> NestBoun
     )
 
 
-def _least_length(part: OrderedPart, core: shapely.Geometry, room: np.ndarray) -> float:
+def _least_length(part: Part, core: shapely.Geometry, room: np.ndarray) -> float:
     """The least extent along x of a part that keeps within a box, or infinity where none does."""
     if core.is_empty:
         return 0.0

@@ -13,6 +13,7 @@ from designopt.inputs.names import Names, fold_keys, shown
 from designopt.inputs.units.dimensions import Units
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.plugin import Check
+from designopt.report.text import first_few
 
 from ...cutting.geometry.layouts import (
     PLACE,
@@ -54,11 +55,10 @@ class Nest:
     def shortfall(self, polygons: NestPolygons) -> dict[str, int]:
         """How many of each part are missing, or too many where that is negative."""
         placed = np.bincount(self.parts, minlength=len(polygons.parts)).tolist()
-        return {
-            part.name: part.quantity - n
-            for part, n in zip(polygons.parts, placed, strict=True)
-            if n != part.quantity
-        }
+        return {part.name: part.quantity - n for part, n in zip(polygons.parts, placed, strict=True)}
+
+    def missing(self, polygons: NestPolygons) -> dict[str, int]:
+        return {name: count for name, count in self.shortfall(polygons).items() if count > 0}
 
     def records(self, polygons: NestPolygons) -> dict[str, Any]:
         columns = (
@@ -151,11 +151,9 @@ def nest_checks(
     """That all is placed as it may be, and then each check of the geometry on the sheet where it is worst."""
     worst: dict[str, Check] = {}
     for number, sheet in enumerate(sheets, 1):
-        for check in (
-            LayoutChecks(sheet.geometry, sheet.layout, sheet.kinds, unit, "part").checks()
-            if len(sheet.layout)
-            else ()
-        ):
+        if not len(sheet.layout):
+            continue
+        for check in LayoutChecks(sheet.geometry, sheet.layout, sheet.kinds, unit, "part").checks():
             if check.name not in worst or check.utilisation > worst[check.name].utilisation:
                 where = f"sheet {number}, " * (len(sheets) > 1 and check.place != "every part")
                 worst[check.name] = replace(check, place=where + check.place)
@@ -177,10 +175,7 @@ def nest_checks(
 
 
 def listed_counts(counts: dict[str, int]) -> str:
-    named = [f"{count:,} of {name}" for name, count in counts.items()]
-    return ", ".join(named[:MOST_NAMED]) + (
-        f" and {len(named) - MOST_NAMED} more" if len(named) > MOST_NAMED else ""
-    )
+    return first_few([f"{count:,} of {name}" for name, count in counts.items()], MOST_NAMED)
 
 
 def _none_of(name: str, counts: dict[str, int]) -> Check:
@@ -193,9 +188,7 @@ def _none_of(name: str, counts: dict[str, int]) -> Check:
 
 def _item(polygons: NestPolygons, index: int, mirrored: bool) -> Item:
     part = polygons.parts[index]
-    outline = (
-        shapely.reverse(shapely.transform(part.outline, lambda points: points * (-1, 1)))
-        if mirrored
-        else part.outline
-    )
+    outline = part.outline
+    if mirrored:
+        outline = shapely.reverse(shapely.transform(outline, lambda points: points * (-1, 1)))
     return Item(part.name, outline, part.rotations)

@@ -1,7 +1,7 @@
 """The parts wanted: from the case's tables, a table of drawings, a folder of them, or one drawing."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ...cutting.drawings.equal_parts import equal_groups
 from ...cutting.drawings.reading import EVERY
 from ...cutting.drawings.shape_tables import marks_by_part, placed_in, read_drawing, shape_of, source_of
 from ...cutting.geometry.curves import Affine
-from ...cutting.geometry.shape import TrueShape
+from ...cutting.geometry.shape import Part
 from .schema import NestingCase, OrderTable
 
 MOST_PARTS = 5000
@@ -34,34 +34,12 @@ ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
 )
 
 
-@dataclass(frozen=True)
-class OrderedPart:
-    name: str
-    shape: TrueShape
-    quantity: int
-    rotations: tuple[float, ...] | None
-    mirror: bool
-    source: str = ""
-    declared_unit: float | None = None  # of its drawing, in metres
-
-    @property
-    def field(self) -> str:
-        return f"parts.{self.name}"
-
-    @property
-    def size(self) -> float:
-        return float(self.shape.gross_area**0.5)
-
-
-def ordered_parts(case: NestingCase, reading: Reading) -> list[OrderedPart]:
+def ordered_parts(case: NestingCase, reading: Reading) -> list[Part]:
     parts, marks = [], marks_by_part(case.marks, case.parts)
     for name, table in case.parts.items():
         shape, unit = shape_of(table, reading, f"parts.{name}", marks.get(name, ()))
-        parts.append(
-            OrderedPart(
-                name, shape, table.quantity, _angles(table.rotations), table.mirror, source_of(table), unit
-            )
-        )
+        rotations, sources = _angles(table.rotations), (source_of(table),)
+        parts.append(Part(name, shape, table.quantity, rotations, table.mirror, sources, unit))
     if case.order:
         with placed_in("order"):
             drawn = _read_order(case.order, reading)
@@ -79,7 +57,7 @@ def _angles(rotations: list[float] | None) -> tuple[float, ...] | None:
     return None if rotations is None else tuple(rotations)
 
 
-def _read_order(order: OrderTable, reading: Reading) -> list[OrderedPart]:
+def _read_order(order: OrderTable, reading: Reading) -> list[Part]:
     path = reading.path(order.file)
     if is_table_file(order.file):
         return _listed(order, path, reading)
@@ -96,7 +74,7 @@ def _read_order(order: OrderTable, reading: Reading) -> list[OrderedPart]:
     return _counted([part for file in files for part in _drawn(order, file, file.stem, reading)])
 
 
-def _listed(order: OrderTable, path: Path, reading: Reading) -> list[OrderedPart]:
+def _listed(order: OrderTable, path: Path, reading: Reading) -> list[Part]:
     """The drawings lie beside the table. Rows that ask for the same are added up."""
     wanted: dict[tuple[Any, ...], tuple[OrderTable, int]] = {}
     rows = reading.table(order.file, COLUMNS)
@@ -159,29 +137,27 @@ def _drawing_named(folder: Path, name: str) -> Path:
     )
 
 
-def _drawn(order: OrderTable, path: Path, name: str, reading: Reading) -> list[OrderedPart]:
+def _drawn(order: OrderTable, path: Path, name: str, reading: Reading) -> list[Part]:
     """A drawing's parts, each from the lower left corner of its own box."""
     shapes, unit = read_drawing(order, path, reading, EVERY)
     moved = [shape.mapped(Affine(-complex(*shape.bounds[:2]))) for shape in shapes]
+    rotations, sources = _angles(order.rotations), (path.name,)
     parts = _counted(
-        [
-            OrderedPart(name, shape, order.sets, _angles(order.rotations), order.mirror, path.name, unit)
-            for shape in moved
-        ]
+        [Part(name, shape, order.sets, rotations, order.mirror, sources, unit) for shape in moved]
     )
-    return (
-        parts if len(parts) == 1 else [replace(part, name=f"{name}-{n}") for n, part in enumerate(parts, 1)]
-    )
+    if len(parts) == 1:
+        return parts
+    return [replace(part, name=f"{name}-{n}") for n, part in enumerate(parts, 1)]
 
 
-def _counted(parts: list[OrderedPart]) -> list[OrderedPart]:
+def _counted(parts: list[Part]) -> list[Part]:
     """Equal parts as one, under the name of the first. All have the same rotations."""
     groups = equal_groups([part.shape for part in parts], parts[0].rotations, parts[0].mirror)
     return [
         replace(
             parts[group[0]],
             quantity=sum(parts[index].quantity for index in group),
-            source=", ".join(dict.fromkeys(parts[index].source for index in group)),
+            sources=tuple(dict.fromkeys(name for index in group for name in parts[index].sources)),
         )
         for group in groups
     ]

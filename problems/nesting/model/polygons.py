@@ -11,8 +11,7 @@ from designopt.errors import InputError
 from ...cutting.geometry import safe_polygons as safe
 from ...cutting.geometry.flattening import inner_polygon, is_exact, outer_polygon
 from ...cutting.geometry.layouts import LARGEST_COORDINATE
-from ...cutting.geometry.shape import TrueShape
-from .orders import OrderedPart
+from ...cutting.geometry.shape import Part, TrueShape
 
 STRIP = "strip"
 WIDEST_RANGE = 1e4  # of the sizes of parts and stock: beyond it, single precision loses the smallest
@@ -60,7 +59,7 @@ class NestPolygons:
 
 
 def nest_polygons(
-    parts: Sequence[OrderedPart],
+    parts: Sequence[Part],
     stocks: Sequence[Stock],
     margin: float,
     spacing: float,
@@ -84,7 +83,7 @@ def nest_polygons(
     )
 
 
-def _part_polygon(part: OrderedPart, tolerance: float, least_area: float) -> PartPolygon:
+def _part_polygon(part: Part, tolerance: float, least_area: float) -> PartPolygon:
     safe.check_holes(part.shape, part.field, may_cross=False)
     outline = outer_polygon(part.shape.outline, tolerance)
     for hole in [hole for hole in part.shape.holes if TrueShape(hole).gross_area >= least_area * (1 - 1e-9)]:
@@ -93,19 +92,14 @@ def _part_polygon(part: OrderedPart, tolerance: float, least_area: float) -> Par
         )
         outline = holed if holed.is_valid else outline
     safe.check_vertices(outline, safe.MOST_PART_VERTICES, part.field)
-    return PartPolygon(
-        part.name,
-        shapely.orient_polygons(outline),
-        safe.distinct_rotations(part.rotations),
-        part.quantity,
-        part.mirror,
-    )
+    rotations = safe.distinct_rotations(part.rotations)
+    return PartPolygon(part.name, shapely.orient_polygons(outline), rotations, part.quantity, part.mirror)
 
 
 def _check_scale(
-    parts: Sequence[OrderedPart],
+    parts: Sequence[Part],
     stocks: Sequence[Stock],
-    smallest: OrderedPart,
+    smallest: Part,
     clearances: dict[str, float],
     is_strip: bool,
 ) -> None:

@@ -131,10 +131,10 @@ class PoseTable:
         reaches: Floats = layout[:, axis] + self.arrays.poses[layout[:, at.POSE].astype(int), 2 * far + axis]
         return reaches
 
-    def used_length(self, draft: Draft, sheet: int = -1) -> float:
-        """How far the parts on a sheet reach, along the axis on which they are gathered."""
-        rows = draft.on(sheet % len(draft.stocks))
-        return float(self.ends(draft.layout[rows], self.stocks[draft.stocks[sheet]].axis).max(initial=0.0))
+    def used_length(self, draft: Draft) -> float:
+        """How far the parts on the last sheet reach, along the axis on which they are gathered."""
+        rows = draft.on(len(draft.stocks) - 1)
+        return float(self.ends(draft.layout[rows], self.stocks[draft.stocks[-1]].axis).max(initial=0.0))
 
     def to_user(self, draft: Draft) -> Nest:
         rows = np.flatnonzero(draft.layout[:, at.SHEET] >= 0)

@@ -18,7 +18,7 @@ from ...cutting.geometry.curves import Contour
 from ...cutting.geometry.flattening import inner_polygon, is_exact, outer_polygon
 from ...cutting.geometry.layouts import LARGEST_COORDINATE, MOST_ITEMS, Geometry, Item
 from ...cutting.geometry.safe_polygons import MOST_PART_VERTICES, check_holes, check_reach, check_vertices
-from ...cutting.geometry.shape import TrueShape, true_polygon
+from ...cutting.geometry.shape import Part, TrueShape, true_polygon
 
 BOUND_SHARE = 0.1  # of the tolerance, for the polygons that prove the bound
 
@@ -58,25 +58,9 @@ class PackingCase(Case):
 
 
 @dataclass(frozen=True)
-class Part:
-    name: str
-    shape: TrueShape
-    rotations: tuple[float, ...] | None
-    quantity: int | None
-
-    @property
-    def size(self) -> float:
-        return math.sqrt(self.shape.gross_area)
-
-    @property
-    def field(self) -> str:
-        return f"items.{self.name}"
-
-
-@dataclass(frozen=True)
 class PackingModel:
     region: TrueShape
-    parts: tuple[Part, ...]
+    part: Part
     margin: float
     spacing: float
     given_tolerance: float | None = None
@@ -84,13 +68,13 @@ class PackingModel:
     @cached_property
     def tolerance(self) -> float:
         """How far a polygon may stand from the curve that it replaces."""
-        size = min(math.sqrt(self.region.gross_area), *(part.size for part in self.parts))
+        size = math.sqrt(min(self.region.gross_area, self.part.shape.gross_area))
         return safe_polygons.curve_tolerance(self.given_tolerance, size, "region.curve_tolerance")
 
     @cached_property
     def exact(self) -> bool:
         """Whether the polygons are the true shapes."""
-        return all(map(is_exact, (*self.region.contours, *(part.shape.outline for part in self.parts))))
+        return all(map(is_exact, (*self.region.contours, self.part.shape.outline)))
 
     @cached_property
     def true_region(self) -> shapely.Geometry:
@@ -100,12 +84,10 @@ class PackingModel:
     def safe(self) -> Geometry:
         """Items no smaller than they are, in a region no larger: a layout valid here is truly valid."""
         self._check()
-        items = tuple(_item(part, outer_polygon(part.shape.outline, self.tolerance)) for part in self.parts)
-        least_area = min(item.outline.area for item in items)
-        region = safe_polygons.safe_region(self.region, self.tolerance, least_area, "region")
-        for part, item in zip(self.parts, items, strict=True):
-            check_vertices(item.outline, MOST_PART_VERTICES, part.field)
-        return Geometry(region, items, self.margin, self.spacing)
+        outline = outer_polygon(self.part.shape.outline, self.tolerance)
+        region = safe_polygons.safe_region(self.region, self.tolerance, outline.area, "region")
+        check_vertices(outline, MOST_PART_VERTICES, self.part.field)
+        return Geometry(region, (_item(self.part, outline),), self.margin, self.spacing)
 
     @cached_property
     def lenient(self) -> Geometry:
@@ -116,23 +98,22 @@ class PackingModel:
         region = safe_polygons.flattened(self.region, outer_polygon, inner_polygon, tolerance)
         if not isinstance(region, shapely.Polygon):
             region = outer_polygon(self.region.outline, tolerance)
-        items = tuple(_item(part, _core(part.shape.outline, tolerance)) for part in self.parts)
-        return replace(self.safe, region=shapely.orient_polygons(region), items=items)
+        item = _item(self.part, _core(self.part.shape.outline, tolerance))
+        return replace(self.safe, region=shapely.orient_polygons(region), items=(item,))
 
     def _check(self) -> None:
         for name in ("margin", "spacing"):
             if getattr(self, name) > LARGEST_COORDINATE:
                 raise InputError("this is too large", "Check its unit.", f"region.{name}")
         check_holes(self.region, "region", may_cross=True)
-        for part in self.parts:
-            check_holes(part.shape, part.field, may_cross=False)
-            _check_room(part, self.true_region.area)
-            for field, shape in (("region", self.region), (part.field, part.shape)):
-                check_reach(shape, part.size, field)
+        check_holes(self.part.shape, self.part.field, may_cross=False)
+        _check_room(self.part, self.true_region.area)
+        check_reach(self.region, self.part.size, "region")
+        check_reach(self.part.shape, self.part.size, self.part.field)
 
 
 def _item(part: Part, outline: shapely.Polygon) -> Item:
-    return Item(part.name, outline, safe_polygons.distinct_rotations(part.rotations), part.quantity)
+    return Item(part.name, outline, safe_polygons.distinct_rotations(part.rotations), part.quantity or None)
 
 
 def _core(contour: Contour, tolerance: float) -> shapely.Polygon:

@@ -17,7 +17,7 @@ from ...cutting.geometry.convex import polygons
 from ..kernels.arrays import SWEEPS
 from ..model.scaled import NoFit, ScaledPacking, no_items
 from .overlap import OverlapProblem
-from .tuning import GROWTH, Ingredients
+from .tuning import GROWTH
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ class SwarmAttempt(Resumable):
     _designs: Checkpointed[list[Floats]]
     _violations: Checkpointed[list[float]]
 
-    def __init__(self, scaled: ScaledPacking, plan: Plan, ingredients: Ingredients, run: Run) -> None:
-        self.plan, self._ingredients, self._run = plan, ingredients, run
-        problem = self._problem = OverlapProblem(scaled, plan.count, plan.spots, plan.kept, ingredients)
+    def __init__(self, scaled: ScaledPacking, plan: Plan, run: Run) -> None:
+        self.plan, self._run = plan, run
+        problem = self._problem = OverlapProblem(scaled, plan.count, plan.spots, plan.kept)
         self._evaluator = Evaluator(problem, run, records=False)
         self._swarm = Swarm(
             problem.space, "local-constriction", seed=run.rng, particles=len(plan.seeds), velocity=self._steer
@@ -141,7 +141,7 @@ class SwarmAttempt(Resumable):
         space, rng = self._problem.space, particles.rng
         bests, goals = space.decode(particles.best), particles.best.copy()
         for row, guide in enumerate(space.decode(particles.guide)):
-            if self._ingredients.steering and rng.random() < GROWTH.spliced_share:
+            if rng.random() < GROWTH.spliced_share:
                 mates = [guide, *np.delete(bests, row, axis=0)]
                 goals[row] = space.encode(self._best_splice(bests[row], mates, rng)).clip(0, 1)
         return goals - particles.position

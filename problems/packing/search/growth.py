@@ -23,7 +23,7 @@ from .attempt import Plan, SwarmAttempt, fresh_seed, open_area, whole_plan, wind
 from .incumbent import PackingIncumbent
 from .overlap import OverlapProblem, step_work
 from .start_jobs import Job, StartJobs
-from .tuning import GATHERING, GROWTH, Ingredients
+from .tuning import GATHERING, GROWTH
 
 
 class GrowthStage(Stage):
@@ -36,10 +36,10 @@ class GrowthStage(Stage):
     _carried: Checkpointed[list[Floats]]  # seeds that earlier swarms have left for the next
     _attempt: Checkpointed[SwarmAttempt | None] = None
 
-    def __init__(self, incumbent: PackingIncumbent, ingredients: Ingredients) -> None:
-        self._incumbent, self._ingredients = incumbent, ingredients
+    def __init__(self, incumbent: PackingIncumbent, particles: int) -> None:
+        self._incumbent, self._particles = incumbent, particles
         self._run, self._scaled = incumbent.run, incumbent.scaled
-        self._starts = StartJobs(incumbent, ingredients, self._check_time)
+        self._starts = StartJobs(incumbent, self._check_time)
         self._is_warm = False
         self._queue = self._starts.at_start()
         self._reserve, self._carried = [], []
@@ -96,9 +96,7 @@ class GrowthStage(Stage):
         if incumbent.count and run.evaluations_left <= 0:
             run.check_limits()
         incumbent.offer(layout, run.evaluations + 1)
-        problem = OverlapProblem(
-            self._scaled, len(layout), layout[:, :2].copy(), no_items(), self._ingredients
-        )
+        problem = OverlapProblem(self._scaled, len(layout), layout[:, :2].copy(), no_items())
         if incumbent.count < len(layout):
             layout = problem.relaxed(layout)
             incumbent.offer(layout, run.evaluations + 1)
@@ -120,7 +118,7 @@ class GrowthStage(Stage):
         self._run.end_iteration()
 
     def _begin_attempt(self, plan: Plan) -> SwarmAttempt:
-        return SwarmAttempt(self._scaled, plan, self._ingredients, self._run)
+        return SwarmAttempt(self._scaled, plan, self._run)
 
     def _after_failure(self, attempt: SwarmAttempt) -> None:
         if len(attempt.plan.kept):
@@ -131,14 +129,12 @@ class GrowthStage(Stage):
         self._queue = self._starts.after_failure(self._failures)
 
     def _next_plan(self) -> Plan:
-        best, rng, ingredients = self._incumbent.best.layout, self._run.rng, self._ingredients
+        best, rng = self._incumbent.best.layout, self._run.rng
         due = self._windows_due > 0 and len(best) >= GROWTH.fewest_for_windows
         if due or len(best) >= GROWTH.most_for_whole:
             return window_plan(self._area, best, rng)
-        if not ingredients.growth:
-            return whole_plan(self._area, best, [no_items()] * ingredients.particles, rng)
         seeds = [best, *self._carried] if self._carried or not self._failures else []
-        seeds += [fresh_seed(best, self._reserve, rng) for _ in range(ingredients.particles - len(seeds))]
+        seeds += [fresh_seed(best, self._reserve, rng) for _ in range(self._particles - len(seeds))]
         return whole_plan(self._area, best, seeds, rng)
 
 
@@ -151,8 +147,8 @@ class GatheringStage(Stage):
     _too_short: Checkpointed[float]
     _trials: Checkpointed[int] = 0
 
-    def __init__(self, incumbent: PackingIncumbent, ingredients: Ingredients) -> None:
-        self._incumbent, self._ingredients = incumbent, ingredients
+    def __init__(self, incumbent: PackingIncumbent, particles: int) -> None:
+        self._incumbent, self._particles = incumbent, particles
         bounds = incumbent.geometry.region.bounds
         self._axis = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
         self._start = self._too_short = float(bounds[self._axis])
@@ -185,7 +181,7 @@ class GatheringStage(Stage):
         shorter = PackingIncumbent(replace(incumbent.geometry, region=shapely.orient_polygons(region)), run)
         if shorter.most < incumbent.count:
             return False
-        growth, began = GrowthStage(shorter, self._ingredients), run.iterations
+        growth, began = GrowthStage(shorter, self._particles), run.iterations
         too_few = math.floor(0.9 * incumbent.count) - 1  # the swarm adds only a few to the starting layouts
         while not shorter.is_full:
             if run.iterations - began >= (GATHERING.iterations if shorter.count > too_few else 1):
@@ -199,9 +195,7 @@ def warm_up(run: Run) -> None:
     scaled = ScaledPacking(Geometry(shapely.box(0, 0, 2, 2), (Item("square", shapely.box(0, 0, 1, 1)),)))
     indices, table = np.zeros(2, dtype=np.uint32), np.zeros((4, 1), dtype=np.intp)
     calls = [
-        lambda: OverlapProblem(scaled, 1, np.ones((1, 2)), no_items(), Ingredients()).evaluate(
-            np.ones((1, 3))
-        ),
+        lambda: OverlapProblem(scaled, 1, np.ones((1, 2)), no_items()).evaluate(np.ones((1, 3))),
         lambda: select(indices, indices, table, table.ravel(), 0, 0, False),
         lambda: fill_row(np.zeros((1, 1, 6), dtype=np.intp), table, table[:1], table[:1], table, 0, 0),
     ]

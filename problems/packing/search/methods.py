@@ -8,7 +8,7 @@ from ...cutting.geometry.layouts import Geometry
 from ..model.bounds import CountBound
 from .incumbent import PackingIncumbent
 from .thesis import ThesisStage
-from .tuning import Ingredients
+from .tuning import GROWTH
 
 
 def start_search(geometry: Geometry, run: Run, proven: CountBound | None = None) -> Portfolio:
@@ -21,5 +21,5 @@ def start_search(geometry: Geometry, run: Run, proven: CountBound | None = None)
         return Portfolio(incumbent, [ThesisStage(incumbent, method.recipe)])
     from .growth import GatheringStage, GrowthStage
 
-    ingredients = Ingredients(particles=method.parameters.get("particles", Ingredients.particles))
-    return Portfolio(incumbent, [GrowthStage(incumbent, ingredients), GatheringStage(incumbent, ingredients)])
+    particles = method.parameters.get("particles", GROWTH.particles)
+    return Portfolio(incumbent, [GrowthStage(incumbent, particles), GatheringStage(incumbent, particles)])

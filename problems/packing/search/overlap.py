@@ -15,7 +15,7 @@ from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels.arrays import NEVER_LISTED, WORK, make_arrays
 from ..kernels.basin_hopping import HOP, INSERT, MEASURE, SOLVED, improve
 from ..model.scaled import ScaledPacking
-from .tuning import GROWTH, Ingredients
+from .tuning import GROWTH
 
 
 def step_work(scaled: ScaledPacking, count: int) -> int:
@@ -31,10 +31,8 @@ class OverlapProblem(Problem):
 
     reanalysable = True
 
-    def __init__(
-        self, scaled: ScaledPacking, count: int, spots: Floats, kept: Floats, ingredients: Ingredients
-    ) -> None:
-        self._scaled, self._count, self._spots, self._hops = scaled, count, spots, ingredients.hopping
+    def __init__(self, scaled: ScaledPacking, count: int, spots: Floats, kept: Floats) -> None:
+        self._scaled, self._count, self._spots = scaled, count, spots
         reach = 3 * scaled.radius + scaled.margin + scaled.spacing
         low, high = spots.min(axis=0) - reach, spots.max(axis=0) + reach
         area = shapely.box(*low, *high)
@@ -101,4 +99,4 @@ class OverlapProblem(Problem):
         arrays = arrays._replace(boxes=arrays.boxes[:pieces], shares=arrays.shares[: len(layout)])
         arrays.listed_at.fill(NEVER_LISTED)
         rows = scratch.reshape(SCRATCH_ROWS, -1)
-        return improve(arrays, layout, rows, scratch, self._angles, self._spots, job, work * self._hops)
+        return improve(arrays, layout, rows, scratch, self._angles, self._spots, job, work)

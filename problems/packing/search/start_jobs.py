@@ -15,7 +15,7 @@ from ..starts.candidates import Candidates, find_candidates
 from ..starts.frames import ROUNDING, frames, is_square_cornered
 from ..starts.lattices import Lattice, dense_lattices, orientations, plain_grid, tile
 from .incumbent import PackingIncumbent
-from .tuning import GROWTH, Ingredients
+from .tuning import GROWTH
 
 Job = tuple[str, int]  # a kind of start, and the number of its frame or lattice
 
@@ -25,10 +25,8 @@ class StartJobs:
 
     FIRST: Job = ("grid", 0)
 
-    def __init__(
-        self, incumbent: PackingIncumbent, ingredients: Ingredients, check_time: Callable[[], None]
-    ) -> None:
-        self._incumbent, self._ingredients, self._check_time = incumbent, ingredients, check_time
+    def __init__(self, incumbent: PackingIncumbent, check_time: Callable[[], None]) -> None:
+        self._incumbent, self._check_time = incumbent, check_time
         self._scaled = incumbent.scaled
         self.nofit = NoFit(self._scaled)
         self._lenient = NoFit(self._scaled, slack=3 * ROUNDING)
@@ -36,23 +34,22 @@ class StartJobs:
         self._found: dict[int, Candidates | None] = {}
 
     def at_start(self) -> list[Job]:
-        ingredients = self._ingredients
         return [
             self.FIRST,
             ("greedy", 0),
-            *self._in_each_frame("blocks", ingredients.blocks),
-            *self._in_each_frame("tabu", ingredients.tabu) * GROWTH.tabu_searches,
-            *self._in_each_frame("exact", ingredients.exact and self._is_grid_like),
-            *(("lattice", rank) for rank in range(GROWTH.lattices) if ingredients.lattices),
+            *self._in_each_frame("blocks"),
+            *self._in_each_frame("tabu") * GROWTH.tabu_searches,
+            *self._in_each_frame("exact", self._is_grid_like),
+            *(("lattice", rank) for rank in range(GROWTH.lattices)),
         ]
 
     def after_failure(self, failures: int) -> list[Job]:
         """More of the discrete searches, as far as they stand a chance against the swarm."""
-        incumbent, ingredients = self._incumbent, self._ingredients
+        incumbent = self._incumbent
         promising = not self._scaled.turns_freely or incumbent.bound.count - incumbent.count <= 2
         searches = 4 * GROWTH.tabu_searches if self._is_grid_like else int(promising)
-        exact = ingredients.exact and failures == 2 and promising and not self._is_grid_like
-        return self._in_each_frame("tabu", ingredients.tabu) * searches + self._in_each_frame("exact", exact)
+        exact = failures == 2 and promising and not self._is_grid_like
+        return self._in_each_frame("tabu") * searches + self._in_each_frame("exact", exact)
 
     def layout(self, kind: str, number: int) -> Floats:
         incumbent = self._incumbent
@@ -71,7 +68,7 @@ class StartJobs:
             return candidates.by_tabu_search(incumbent.most, incumbent.run.rng)
         return candidates.exactly(incumbent.count + 1, incumbent.most, incumbent.run.seconds_left)
 
-    def _in_each_frame(self, kind: str, wanted: bool) -> list[Job]:
+    def _in_each_frame(self, kind: str, wanted: bool = True) -> list[Job]:
         return [(kind, number) for number in range(len(self._frames)) if wanted]
 
     @cached_property

@@ -7,20 +7,6 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Ingredients:
-    """The parts of the search, so that a benchmark can leave each one out."""
-
-    particles: int = 12
-    lattices: bool = True
-    blocks: bool = True
-    tabu: bool = True
-    exact: bool = True
-    growth: bool = True  # begin a count from the layouts of the count before, and not from nothing
-    hopping: bool = True  # else the local step is one descent
-    steering: bool = True  # the swarm splices each particle's best layout with another's
-
-
-@dataclass(frozen=True)
 class GrowthTuning:
     """The search for one more item."""
 
@@ -40,6 +26,7 @@ class GrowthTuning:
     empty_seed_share: float = 0.7  # of the fresh particles, which begin from no layout at all
 
     # The swarm of one attempt.
+    particles: int = 12  # unless the case sets them
     whole_patience: int = 3  # iterations without progress that end it
     window_patience: int = 3
     progress: float = 0.98  # a violation must fall below this share of the least so far

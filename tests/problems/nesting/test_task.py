@@ -60,6 +60,18 @@ def test_a_remnant_that_the_case_reads_is_not_replaced(tmp_path):
     assert (tmp_path / "job-layout-remnant.dxf").exists()
 
 
+@pytest.mark.parametrize("name", ["hull, aft", "hull #2"])
+def test_a_drawing_that_the_case_reads_is_not_replaced_whatever_its_name(tmp_path, name):
+    path = tmp_path / f"{name}-sheet-1.dxf"
+    drawing, space = new_drawing()
+    space.add_circle((0, 0), 100)
+    drawing.saveas(path)
+    before = path.read_bytes()
+    solve_in(tmp_path, name, parts={"disc": {"file": path.name}}, sheets={"plate": PLATE})
+    assert path.read_bytes() == before
+    assert len(outlines(tmp_path / f"{name}-layout-sheet-1.dxf")) == 1
+
+
 def test_misfits_and_too_little_stock_are_named_and_the_rest_is_written(tmp_path):
     parts = {"beam": {"rectangle": [1200, 50]}, "ring": RING | {"quantity": 3}}
     outcome, result = solve_in(tmp_path, parts=parts, sheets={"plate": PLATE | {"quantity": 1}})

@@ -12,13 +12,12 @@ from designopt.problems.packing.kernels.arrays import PAIRS
 from designopt.problems.packing.kernels.penalty import penalty
 from designopt.problems.packing.model.scaled import ScaledPacking, no_items
 from designopt.problems.packing.search.overlap import OverlapProblem
-from designopt.problems.packing.search.tuning import Ingredients
 
 REGION = shapely.Polygon([(0, 0), (7, 0), (7, 7), (4, 5), (0, 7)], [[(3, 2), (4, 2), (3.5, 3)]])
 
 
 def crowding(scaled, count):
-    return OverlapProblem(scaled, count, np.reshape(scaled.region.bounds, (2, 2)), no_items(), Ingredients())
+    return OverlapProblem(scaled, count, np.reshape(scaled.region.bounds, (2, 2)), no_items())
 
 
 @settings(max_examples=20, derandomize=True, deadline=None)

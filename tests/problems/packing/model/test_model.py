@@ -62,7 +62,7 @@ def test_the_case_stands_alone_with_its_true_curves(tmp_path):
     again = task_from_case(json.loads(json.dumps(task.case)))
     assert (again.case, again.model) == (task.case, task.model)
     assert task.case["items"]["tile"]["source"] == "lug.dxf"
-    assert again.model.parts[0].shape.net_area == pytest.approx(3600 + 200 * math.pi - 0.4 * 500 * math.pi)
+    assert again.model.part.shape.net_area == pytest.approx(3600 + 200 * math.pi - 0.4 * 500 * math.pi)
 
 
 def test_a_drawing_s_warnings_and_faults_name_its_file(tmp_path):
@@ -139,7 +139,7 @@ def test_several_kinds_an_unnamed_item_and_a_start_are_refused():
 
 
 def test_the_example_drawing_matches_its_closed_form():
-    (part,) = designopt.load(CASES / "pack_pad_eyes.toml").model.parts
+    part = designopt.load(CASES / "pack_pad_eyes.toml").model.part
     tangent = math.sqrt(130**2 + 110**2 - 70**2)
     head = math.tau - 2 * math.atan(130 / 110) - 2 * math.atan(tangent / 70)
     gross = 260 * 20 + 130 * 110 + 70 * tangent + 70**2 * head / 2 - math.pi * 20**2 / 2

@@ -16,7 +16,7 @@ from designopt.evaluation.settings import Settings
 from designopt.problems.packing.search.growth import GrowthStage
 from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.methods import start_search
-from designopt.problems.packing.search.tuning import Ingredients
+from designopt.problems.packing.search.start_jobs import StartJobs
 from designopt.search.methods import resolve_method
 
 SLACK = 1.003
@@ -69,10 +69,11 @@ def test_spacing_is_a_true_distance():
     assert is_sound(result)
 
 
-def test_a_large_layout_grows_in_windows():
+def test_a_large_layout_grows_in_windows(monkeypatch):
+    monkeypatch.setattr(StartJobs, "at_start", lambda _: [StartJobs.FIRST, ("greedy", 0)])
     run = Run(Settings(resolve_method(), seed=1), maximize=True)
     incumbent = PackingIncumbent(geometry(box(32, 32), ELL, (0, 180)), run)
-    growth = GrowthStage(incumbent, Ingredients(lattices=False, tabu=False, exact=False))
+    growth = GrowthStage(incumbent, particles=12)
     for _ in range(20):
         growth.turn()
     counts = [count for _, count in run.history]

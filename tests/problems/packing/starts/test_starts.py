@@ -12,7 +12,6 @@ from designopt.evaluation.settings import Settings
 from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
 from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.start_jobs import StartJobs
-from designopt.problems.packing.search.tuning import Ingredients
 from designopt.problems.packing.starts.candidates import Candidates
 from designopt.problems.packing.starts.lattices import dense_lattices
 from designopt.search.methods import resolve_method
@@ -42,7 +41,7 @@ def incumbent_of(case):
 )
 def test_a_start_reaches_the_best_count(kind, case, count):
     incumbent = incumbent_of(case)
-    layout = StartJobs(incumbent, Ingredients(), lambda: None).layout(kind, 0)
+    layout = StartJobs(incumbent, lambda: None).layout(kind, 0)
     assert len(layout) == count
     assert incumbent.inspector.is_valid(incumbent.scaled.to_user(layout))
 
