@@ -91,10 +91,8 @@ def _rounded(
 ) -> Floats:
     """`moved` at these digits, within the bounds. Discrete values stay as in `values`."""
     space = problem.space
-    lower, upper = (
-        _at_digits(space.lower, digits, ROUND_CEILING),
-        _at_digits(space.upper, digits, ROUND_FLOOR),
-    )
+    lower = _at_digits(space.lower, digits, ROUND_CEILING)
+    upper = _at_digits(space.upper, digits, ROUND_FLOOR)
     rounded = np.clip(_at_digits(moved, digits, rounding), lower, upper)
     for bound, inner in ((space.lower, lower), (space.upper, upper)):  # a value at a bound stays there
         rounded = np.where(np.abs(values - bound) <= 10.0 ** -(digits + 2) * np.abs(bound), inner, rounded)

@@ -7,6 +7,7 @@ import numpy as np
 
 from designopt.model.arrays import Floats
 from designopt.plugin import Column, Table
+from designopt.report.digits import significant
 from designopt.report.tables.cells import without_blank_columns
 
 NOISE = 1e-10  # of the greatest value of its kind
@@ -52,7 +53,7 @@ def without_noise(values: Floats, scale: Floats | float | None = None) -> Floats
 
 def magnification(displacement: float, drawn: float, digits: int) -> float:
     """A factor of few digits that draws this displacement about as long as `drawn`."""
-    return float(f"{drawn / abs(displacement):.{digits}g}") if displacement else 1.0
+    return significant(drawn / abs(displacement), digits) if displacement else 1.0
 
 
 def _cell(value: Any) -> Any:

@@ -139,10 +139,8 @@ def whole_table(front: FrontRecord) -> Table:
         {check.name: check.utilisation for check in worst_of_each_name(point.checks)}
         for point in front.points
     ]
-    checks, marked = (
-        list(dict.fromkeys(name for own in used for name in own)),
-        notes(front),
-    )
+    checks = list(dict.fromkeys(name for own in used for name in own))
+    marked = notes(front)
     columns = [Column("Design"), *(Column(each.name, each.unit) for each in front.objectives)]
     columns += [Column(name, front.design_units.get(name, "")) for name in names]
     columns += [*(Column(f"utilisation: {name}") for name in checks), Column("Note")]

@@ -38,20 +38,16 @@ def lettering_of(entity: Entity, matrix: Matrix44, layer: str) -> list[Lettering
     kind, attributes = entity.dxftype(), entity.dxf
     if kind == "MTEXT":
         lines, plane = entity.plain_text(split=True), _in_plan(matrix, (0, 0, 0), (1, 0, 0), (0, 1, 0))
-        at, along = (
-            _point(attributes.insert),
-            _point(entity.get_text_direction().normalize(attributes.char_height)),
-        )
+        at = _point(attributes.insert)
+        along = _point(entity.get_text_direction().normalize(attributes.char_height))
         row, column = divmod(attributes.attachment_point - 1, 3)
         at += 1j * along * (LINE_PITCH * (len(lines) - 1) + 1) * row / 2
         alignment, level = ALIGNMENTS[column], "top"
     elif kind == "TEXT" or (kind == "ATTRIB" and not entity.is_invisible):
         lines, system = [entity.plain_text()], entity.ocs()
         plane = _in_plan(matrix, system.to_wcs((0, 0, 0)), system.ux, system.uy)
-        at, along = (
-            _point(entity.get_placement()[1]),
-            cmath.rect(attributes.height, math.radians(attributes.rotation)),
-        )
+        at = _point(entity.get_placement()[1])
+        along = cmath.rect(attributes.height, math.radians(attributes.rotation))
         alignment = ALIGNMENTS[{1: 1, 2: 2, 4: 1}.get(attributes.halign, 0)]
         level = "middle" if attributes.halign == 4 else LEVELS[attributes.valign % 4]
     else:

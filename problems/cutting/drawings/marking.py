@@ -78,9 +78,8 @@ def marks_on(
         owners = tree.query(shapely.points(as_xy(points)), "intersects")[1]
         if len(owners):
             votes = np.bincount(owners)
-            found[
-                min(np.flatnonzero(votes == votes.max()).tolist(), key=lambda part: parts[part].area)
-            ].append(mark)
+            holders = np.flatnonzero(votes == votes.max()).tolist()
+            found[min(holders, key=lambda part: parts[part].area)].append(mark)
         elif isinstance(mark, Stroke):
             astray.append(mark.layer)
     if astray:

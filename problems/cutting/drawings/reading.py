@@ -85,11 +85,8 @@ def read_parts(file: bytes, request: DrawingRequest) -> DrawnParts:
             f"Lines on the layer '{marked[0]}' are taken for marks, and parts may be placed over them."
         )
     declared = None if request.drawing_unit else content.unit
-    return DrawnParts(
-        [shape.mapped(Affine(0j, scale, scale * 1j)) for shape in shapes],
-        declared,
-        list(dict.fromkeys(warnings)),
-    )
+    to_case = Affine(0j, scale, scale * 1j)
+    return DrawnParts([shape.mapped(to_case) for shape in shapes], declared, list(dict.fromkeys(warnings)))
 
 
 def _content(file: bytes, request: DrawingRequest, warnings: list[str]) -> DrawingContent:

@@ -15,7 +15,7 @@ from ...structural.reporting import (
 from ..limits.findings import CURVES, GrillageFindings, governing
 from ..model.geometry import rings_of
 from ..model.structure import GrillageModel
-from .input_tables import supports
+from .tables import range_text, supports
 
 MOST_LOAD_PLANS = 6
 MOST_NAMED_BEAMS = 60
@@ -71,16 +71,15 @@ def load_plans(findings: GrillageFindings) -> Figure:
 
 def utilisation_map(findings: GrillageFindings, labelled: bool) -> Figure:
     model, pieces = findings.model, findings.pieces
-    ratios, areas = (
-        findings.piece_ratios.max(axis=0),
-        findings.properties.area[model.beam_section[pieces.beam]],
-    )
+    ratios = findings.piece_ratios.max(axis=0)
+    areas = findings.properties.area[model.beam_section[pieces.beam]]
     ends = _along_pieces(findings, np.array([0.0, 1.0]))
     widest = 5.0 if len(model.layout.beams) <= 20 else 2.8
     marks: list[Mark] = [
         Segments(ends, widest * np.sqrt(areas / areas.max()).clip(0.4), ratios),
         *_supports(model),
     ]
+    caption = "Utilisation of the beams, the greatest over all load cases. Wider beams are heavier."
     if not labelled and len(model.layout.beams) <= MOST_LABELLED_BEAMS:
         marks.append(_names(model))
     if labelled:
@@ -90,20 +89,16 @@ def utilisation_map(findings: GrillageFindings, labelled: bool) -> Figure:
         )
         worst = worst[:MOST_LABELLED_BEAMS]
         marks.append(Labels(ends[worst].mean(axis=1), [utilisation(ratios[piece]) for piece in worst]))
-    caption = "Utilisation of the beams, the greatest over all load cases. Wider beams are heavier."
-    return Figure(
-        caption + " The most utilised beams show their highest value." * labelled,
-        [Panel(marks, drawing=True)],
-    )
+        caption += " The most utilised beams show their highest value."
+    return Figure(caption, [Panel(marks, drawing=True)])
 
 
 def field_map(findings: GrillageFindings) -> Figure:
     model, fields = findings.model, findings.plated.fields
     ratios = np.zeros(len(fields.polygons))
     np.maximum.at(ratios, fields.row_field, findings.greatest("fields").max(axis=0))
-    labelled = np.argsort(-ratios, kind="stable")[
-        : MOST_LABELLED_FIELDS if len(ratios) <= MOST_LABELLED_FIELDS else 1
-    ]
+    ranked = np.argsort(-ratios, kind="stable")
+    labelled = ranked if len(ranked) <= MOST_LABELLED_FIELDS else ranked[:1]
     marks: list[Mark] = [
         Shapes([rings for field in fields.polygons for rings in rings_of(field)], utilisations=ratios),
         Segments(model.layout.tips, 0.6),
@@ -120,15 +115,11 @@ def deflected_shape(findings: GrillageFindings) -> Figure:
     scale = magnification(peak.deflection, 0.1 * model.layout.extent, 2)
     sunk = _along_pieces(findings, shares) @ _OBLIQUE
     sunk[..., 1] -= scale * findings.along(peak, np.arange(count), shares).deflection.reshape(count, -1)
+    deflected = np.stack([sunk[:, :-1], sunk[:, 1:]], axis=2).reshape(-1, 2, 2)
     lowest = model.layout.point(peak.beam, peak.station) @ _OBLIQUE - [0, scale * peak.deflection]
     marks: list[Mark] = [
         Segments(model.layout.tips @ _OBLIQUE, 0.6, tone="faint", legend="unloaded"),
-        Segments(
-            np.stack([sunk[:, :-1], sunk[:, 1:]], axis=2).reshape(-1, 2, 2),
-            0.9,
-            tone="accent",
-            legend="deflected",
-        ),
+        Segments(deflected, 0.9, tone="accent", legend="deflected"),
         *_supports(model, _OBLIQUE),
         Points([lowest], "star", "ink", 8, "greatest deflection"),
         Labels([lowest], [quantity(peak.deflection, model.units.label(LENGTH), 4)]),
@@ -192,8 +183,7 @@ def _load_plan(findings: GrillageFindings, index: int) -> Panel:
     marks += _vehicle(findings, index)
     notes = [case.name, *["with self weight"] * bool(case.self_weight)]
     if len(table.pressures) == 1:
-        unit = model.units.label(STRESS)
-        notes.append(" to ".join(quantity(each, unit) for each in dict.fromkeys(table.pressures[0].pressure)))
+        notes.append(range_text(table.pressures[0].pressure, model.units.label(STRESS)))
     return Panel(marks, ", ".join(notes), drawing=True)
 
 
@@ -275,12 +265,9 @@ def section_drawings(findings: GrillageFindings) -> list[Figure]:
         for index, section in enumerate(findings.model.sections)
         if (profile := findings.profile(int(findings.typical[index])))
     ][:MOST_SECTIONS_DRAWN]
-    caption = (
-        "Sections at their gross sizes, each to its own scale; wide plating is cut short. "
-        "A bulb flat is drawn as its equivalent angle."
-    )
-    if all(section.shape not in ("bulb-flat", "table") for section in findings.model.sections):
-        caption = caption.partition(". ")[0] + "."
+    caption = "Sections at their gross sizes, each to its own scale; wide plating is cut short."
+    if any(section.shape in ("bulb-flat", "table") for section in findings.model.sections):
+        caption += " A bulb flat is drawn as its equivalent angle."
     groups = [
         panels[first : first + SECTIONS_TO_A_FIGURE] for first in range(0, len(panels), SECTIONS_TO_A_FIGURE)
     ]

@@ -14,7 +14,7 @@ from ...structural.combinations import CHECKED_ALIKE
 from ..limits.findings import GrillageFindings
 from ..limits.given import LIMIT_KINDS
 from ..model.structure import GrillageModel
-from . import figures, input_tables, result_tables
+from . import figures, tables
 
 MOST_HIGHLIGHTED = 4  # sections on the first page
 _SIGNS = (
@@ -54,32 +54,32 @@ def present(
     model = findings.model
     given = Presentation(
         conventions=[_SIGNS],
-        model=[Bullets(_assumptions(findings)), figures.plan(model), input_tables.beams_table(model)],
+        model=[Bullets(_assumptions(findings)), figures.plan(model), tables.beams_table(model)],
         materials=[facts.facts(model.units) for facts in (model.material, model.tables.cost) if facts],
-        supports=[_SUPPORTS, input_tables.supports_table(model)],
-        loads=[figures.load_plans(findings), input_tables.loads_table(model), model.combinations.table()],
+        supports=[_SUPPORTS, tables.supports_table(model)],
+        loads=[figures.load_plans(findings), tables.loads_table(model), model.combinations.table()],
         not_checked=[*gaps, *_unset(findings), *(_PLATED if model.fields else _NOT_PLATED), *_NEVER_CHECKED],
     )
     if not findings.sound:
         return given
-    design: list[Block] = [*figures.section_drawings(printed), result_tables.properties_table(findings)]
-    utilisations: list[Block] = [result_tables.modulus_table(findings)]
+    design: list[Block] = [*figures.section_drawings(printed), tables.properties_table(findings)]
+    utilisations: list[Block] = [tables.modulus_table(findings)]
     if model.fields:
-        design.append(result_tables.attached_table(findings))
-        utilisations += [figures.field_map(findings), result_tables.fields_table(findings)]
+        design.append(tables.attached_table(findings))
+        utilisations += [figures.field_map(findings), tables.fields_table(findings)]
     if model.tables.cost:
-        design.append(result_tables.cost_table(printed, model.tables.cost))
+        design.append(tables.cost_table(printed, model.tables.cost))
     return replace(
         given,
-        bill=result_tables.bill(printed),
+        bill=tables.bill(printed),
         picture=figures.utilisation_map(findings, labelled=False),
         highlights=[*_profiles(printed), *_highlights(findings), *_exceptions(gaps)],
-        loads=[*given.loads, result_tables.balance_table(findings), *result_tables.reaction_tables(findings)],
-        design=[*design, result_tables.steel_list(printed), *([space] if space else [])],
+        loads=[*given.loads, tables.balance_table(findings), *tables.reaction_tables(findings)],
+        design=[*design, tables.steel_list(printed), *([space] if space else [])],
         utilisations=[
             *utilisations,
             figures.utilisation_map(findings, labelled=True),
-            result_tables.peaks_table(findings),
+            tables.peaks_table(findings),
             figures.force_diagrams(findings),
             figures.deflected_shape(findings),
         ],
@@ -139,11 +139,7 @@ def _plating_notes(model: GrillageModel) -> list[str]:
     assert model.scantlings.zones is not None
     zones = model.scantlings.zones
     corrosion = quantity(zones.corrosion, model.units.label(LENGTH))
-    slots = (
-        "Slots are collared."
-        if zones.collared
-        else "Where a shallower beam passes through a web, its slot comes off the shear area."
-    )
+    slots = "Where a shallower beam passes through a web, its slot comes off the shear area."
     return [
         "The plating is part of the structure: it is weighed, and acts with each beam over an effective "
         "breadth. Strength and stiffness use net thickness, and mass is gross. The plating's corrosion "
@@ -152,14 +148,14 @@ def _plating_notes(model: GrillageModel) -> list[str]:
         "carries its greatest pressure, the greatest stresses that the beams along its sides put into it, "
         "and any stress in the plane of the deck, all at once. A wheel counts as the uniform pressure that "
         "bends it as much.",
-        slots,
+        "Slots are collared." if zones.collared else slots,
     ]
 
 
 def _profiles(printed: GrillageFindings) -> list[tuple[str, str]]:
     sections = printed.model.sections
     lines = [
-        (section.name, result_tables.profile_text(printed, index))
+        (section.name, tables.profile_text(printed, index))
         for index, section in enumerate(sections)
         if len(sections) <= MOST_HIGHLIGHTED and section.shape not in ("properties", "power-law")
     ]
@@ -213,11 +209,7 @@ def _unset(findings: GrillageFindings) -> list[str]:
     if not any(case.self_weight for case in model.cases):
         unset.append("The structure's own weight: no load case includes it.")
     sized = len(model.sized_pillars)
-    pillars = (
-        ""
-        if sized == len(model.layout.pillars)
-        else " and of pillars in no group"
-        if sized
-        else " and pillars"
-    )
+    pillars = ""
+    if sized != len(model.layout.pillars):
+        pillars = " and of pillars in no group" if sized else " and pillars"
     return [*unset, f"The strength of supports{pillars}, and their hold against uplift."]

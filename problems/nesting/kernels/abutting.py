@@ -64,11 +64,9 @@ def _shared_edge(poses: PoseArrays, edges: Floats, count: int, pose: int, x: flo
     for piece in range(poses.spans[pose, 0], poses.spans[pose, 1]):
         first, end = poses.pieces[piece, 0], poses.pieces[piece, 1]
         for k in range(first, end):
-            after, normal_x, normal_y = (
-                k + 1 if k + 1 < end else first,
-                corners[k, NORMAL_X],
-                corners[k, NORMAL_Y],
-            )
+            after = k + 1 if k + 1 < end else first
+            normal_x = corners[k, NORMAL_X]
+            normal_y = corners[k, NORMAL_Y]
             length = normal_x * (corners[after, Y] - corners[k, Y]) - normal_y * (
                 corners[after, X] - corners[k, X]
             )

@@ -32,12 +32,10 @@ def _list_contacts(poses: PoseArrays, state: LayoutArrays, descent: DescentArray
         rows[LISTED, k] = rows[row, k]
         drift = max(drift, abs(rows[row, k] - layout[k // 2, k % 2]))
     for part in range(parts):
-        pose, x, y, pad = (
-            int(layout[part, POSE]),
-            rows[row, 2 * part],
-            rows[row, 2 * part + 1],
-            tuning.NEIGHBOUR_SKIN + drift,
-        )
+        pose = int(layout[part, POSE])
+        x = rows[row, 2 * part]
+        y = rows[row, 2 * part + 1]
+        pad = tuning.NEIGHBOUR_SKIN + drift
         own = table[pose, at.REACH :]
         reach = x + own[0] - pad, y + own[1] - pad, x + own[2] + pad, y + own[3] + pad
         for first in range(part + 1, len(layout) if layout[part, SHEET] >= 0 else 0, LANES):
@@ -84,13 +82,11 @@ def _energy(
     poses: PoseArrays, zones: ZoneArrays, state: LayoutArrays, descent: DescentArrays, row: int, slope: int
 ) -> float:
     """The summed squares of all depths for the places in one row, with its gradient into another."""
-    layout, rows, planes, contacts, tally = (
-        state.layout,
-        descent.rows,
-        descent.planes,
-        descent.contacts,
-        zones.tally,
-    )
+    layout = state.layout
+    rows = descent.rows
+    planes = descent.planes
+    contacts = descent.contacts
+    tally = zones.tally
     parts, moved, total = len(poses.shapes), 0.0, 0.0
     for k in range(0, 2 * parts, 2):
         moved = max(

@@ -140,14 +140,10 @@ def gather(
                     complete = False
                     continue
                 x, y = layout[body, X] - left, layout[body, Y] - bottom
-                near[0, count], near[1, count] = (
-                    x + table[other, at.REACH] - own[2],
-                    y + table[other, at.REACH + 1] - own[3],
-                )
-                near[2, count], near[3, count] = (
-                    x + table[other, at.REACH + 2] - own[0],
-                    y + table[other, at.REACH + 3] - own[1],
-                )
+                near[0, count] = x + table[other, at.REACH] - own[2]
+                near[1, count] = y + table[other, at.REACH + 1] - own[3]
+                near[2, count] = x + table[other, at.REACH + 2] - own[0]
+                near[3, count] = y + table[other, at.REACH + 3] - own[1]
                 near[at.NEAR_X, count], near[at.NEAR_Y, count] = x, y
                 weight = 1 + state.weights[max(part, body), min(part, body)]
                 near[at.WEIGHT, count] = weight * pair_scale(table, pose, other)

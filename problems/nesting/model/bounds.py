@@ -101,10 +101,8 @@ def _cheapest(costs: np.ndarray, shares: np.ndarray, most: np.ndarray) -> float:
         return float(costs[0] * math.ceil(1 / shares.max()))
     from scipy.optimize import LinearConstraint, milp
 
-    cover, limits = (
-        LinearConstraint(np.minimum(shares, 1), lb=1),
-        {"node_limit": MOST_NODES, "mip_rel_gap": 0},
-    )
+    cover = LinearConstraint(np.minimum(shares, 1), lb=1)
+    limits = {"node_limit": MOST_NODES, "mip_rel_gap": 0}
     found = milp(
         costs / costs.max(),
         integrality=np.ones(len(costs)),

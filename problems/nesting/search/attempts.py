@@ -25,17 +25,11 @@ def next_attempt(
         return _with_part(table, best, _a_small_one(table, missing, rng), rng)
     if not best.stocks:
         return None
-    if (
-        not table.polygons.is_strip
-        and rng.random() < ATTEMPTS.restock_share
-        and (attempt := _restocked(table, best, rng))
-    ):
+    restock = not table.polygons.is_strip and rng.random() < ATTEMPTS.restock_share
+    if restock and (attempt := _restocked(table, best, rng)):
         return attempt
-    if (
-        len(best.stocks) > 1
-        and rng.random() < ATTEMPTS.transfer_share
-        and (attempt := _transferred(table, best, rng))
-    ):
+    transfer = len(best.stocks) > 1 and rng.random() < ATTEMPTS.transfer_share
+    if transfer and (attempt := _transferred(table, best, rng)):
         return attempt
     if is_long_row(best):
         return _shortened_within(table, best, step_factor, section, rng)
@@ -51,25 +45,18 @@ def _a_small_one(table: PoseTable, parts: Ints, rng: np.random.Generator) -> int
 
 
 def _step(length: float, step_factor: float, rng: np.random.Generator) -> float:
-    return float(
-        step_factor
-        * min(
-            ATTEMPTS.least_step * (ATTEMPTS.most_step / ATTEMPTS.least_step) ** rng.random() * length,
-            ATTEMPTS.longest_step,
-        )
-    )
+    share = ATTEMPTS.least_step * (ATTEMPTS.most_step / ATTEMPTS.least_step) ** rng.random()
+    return float(step_factor * min(share * length, ATTEMPTS.longest_step))
 
 
 def _further_sheets(table: PoseTable, best: Draft, chosen: list[int], rng: np.random.Generator) -> list[int]:
     """A few further sheets to trade parts with, the roomier the likelier."""
     spare = (1 - fills(table, best)).clip(1e-6) ** 2
     counts = np.bincount(best.sheets + 1, minlength=len(best.stocks) + 1)[1:]
-    others = [
-        int(sheet) for sheet in np.argsort(rng.exponential(size=len(spare)) / spare) if sheet not in chosen
-    ]
-    return others[
-        : 1 + int(np.searchsorted(counts[others].cumsum(), ATTEMPTS.most_further_parts * rng.random()))
-    ]
+    drawn = np.argsort(rng.exponential(size=len(spare)) / spare).tolist()
+    others = [sheet for sheet in drawn if sheet not in chosen]
+    most_parts = ATTEMPTS.most_further_parts * rng.random()
+    return others[: 1 + int(np.searchsorted(counts[others].cumsum(), most_parts))]
 
 
 def _shortened(table: PoseTable, best: Draft, step_factor: float, rng: np.random.Generator) -> NestAttempt:
@@ -146,16 +133,11 @@ def _with_part(table: PoseTable, best: Draft, part: int, rng: np.random.Generato
 def _restocked(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestAttempt | None:
     """Give up one or two sheets for at most two cheaper ones, the roomiest such change the likeliest."""
     costs, areas = np.array([(stock.cost, stock.area) for stock in table.stocks]).T
-    emptiest = [
-        int(sheet) for sheet in np.argsort(fills(table, best) * rng.uniform(0.8, 1, len(best.stocks)))
-    ]
-    given_up = list(dict.fromkeys([emptiest[0], len(best.stocks) - 1, *rng.permutation(emptiest).tolist()]))[
-        :4
-    ]
-    left, spare = (
-        stock_left(table, best.stocks),
-        areas[list(best.stocks)].sum() - table.spaced_areas[best.sheets >= 0].sum(),
-    )
+    emptiest = np.argsort(fills(table, best) * rng.uniform(0.8, 1, len(best.stocks))).tolist()
+    preferred = [emptiest[0], len(best.stocks) - 1, *rng.permutation(emptiest).tolist()]
+    given_up = list(dict.fromkeys(preferred))[:4]
+    left = stock_left(table, best.stocks)
+    spare = areas[list(best.stocks)].sum() - table.spaced_areas[best.sheets >= 0].sum()
     kinds = rng.permutation(np.flatnonzero(left > 0))[: ATTEMPTS.most_stocks_tried].tolist()
     additions = [
         new
@@ -165,18 +147,14 @@ def _restocked(table: PoseTable, best: Draft, rng: np.random.Generator) -> NestA
     ]
     changes = []
     for old in {tuple(sorted(set(pair))) for pair in combinations_with_replacement(given_up, 2)}:
-        stocks, shapes = (
-            [best.stocks[sheet] for sheet in old],
-            np.unique(table.shapes[np.isin(best.sheets, old)]),
-        )
+        stocks = [best.stocks[sheet] for sheet in old]
+        shapes = np.unique(table.shapes[np.isin(best.sheets, old)])
         for new in additions:
             room = spare + areas[list(new)].sum() - areas[stocks].sum()
             if room > -1e-6 and costs[list(new)].sum() < costs[stocks].sum() * (1 - 1e-9):
-                changes += (
-                    [(-room, old, new)]
-                    if table.fits[shapes][:, [*new, *best.without(old).stocks]].any(axis=1).all()
-                    else []
-                )
+                fitting = table.fits[shapes][:, [*new, *best.without(old).stocks]]
+                if fitting.any(axis=1).all():
+                    changes.append((-room, old, new))
     if not changes:
         return None
     _, old, new = sorted(changes)[min(int(rng.geometric(0.4)), len(changes)) - 1]

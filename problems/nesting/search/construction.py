@@ -72,10 +72,8 @@ def _filled(
     """One sheet with what it will take. Exact fits are kept only if relaxing the sheet makes them good."""
     table = bench.table
     bench.load(Draft((stock,), table.unplaced().layout), waiting)
-    room, starts = (
-        table.stocks[stock].area * (1 + 1e-6),
-        dict.fromkeys(np.flatnonzero(table.fits[:, stock]).tolist(), 0.0),
-    )
+    room = table.stocks[stock].area * (1 + 1e-6)
+    starts = dict.fromkeys(np.flatnonzero(table.fits[:, stock]).tolist(), 0.0)
     front = 0.0
     for row, part in enumerate(waiting.tolist()):
         shape = int(table.shapes[part])

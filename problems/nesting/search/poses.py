@@ -56,12 +56,8 @@ class PoseTable:
         pieces = [
             fewest_pieces(_coarse_part(outline), max(1, POSES.splits // len(parts))) for outline in outlines
         ]
-        steps = 4 * int(
-            np.clip(
-                POSES.free_corners / sum(len(piece) for each in pieces for piece in each), *POSES.free_angles
-            )
-            / 4
-        )
+        corners = sum(len(piece) for each in pieces for piece in each)
+        steps = 4 * int(np.clip(POSES.free_corners / corners, *POSES.free_angles) / 4)
         self.hull_areas = shapely.area(shapely.convex_hull(outlines))[self.shapes]
         self.spaced_areas = shapely.area(
             shapely.buffer(outlines, self.spacing / 2) if self.spacing else outlines

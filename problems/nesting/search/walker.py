@@ -79,11 +79,8 @@ class Walker(Resumable):
         """How the largest parts lie is settled early, and may be wrong for good."""
         limit = WALKER.first_restarts_after if self._is_first else WALKER.other_restarts_after
         if self._is_alone:
-            limit = (
-                WALKER.close_restarts_after
-                if self.rank[2] < WALKER.close * lead[2]
-                else WALKER.far_restarts_after
-            )
+            is_close = self.rank[2] < WALKER.close * lead[2]
+            limit = WALKER.close_restarts_after if is_close else WALKER.far_restarts_after
         table = self.table
         if self._failures < limit or len(table.shapes) > ATTEMPTS.most_moving:
             return

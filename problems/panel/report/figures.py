@@ -89,13 +89,10 @@ def stress_diagram(findings: PanelFindings, lines: SectionLines) -> list[Figure]
     ends = np.column_stack([stresses.ravel(), np.tile(heights, len(shown))])
     marks.append(Labels(ends, [quantity(stress, unit, 4) for stress in stresses.ravel()]))
     axes = Panel(marks, x_label=f"σx, compression positive ({unit})", y_label=f"z ({model.units.length})")
-    return [
-        Figure(
-            "Bending stress of the hull girder"
-            + ", under the greatest moments" * bool(len(shown) < np.count_nonzero(moments)),
-            [axes],
-        )
-    ]
+    caption = "Bending stress of the hull girder"
+    if len(shown) < np.count_nonzero(moments):
+        caption += ", under the greatest moments"
+    return [Figure(caption, [axes])]
 
 
 def details(printed: PanelFindings, most: int = MOST_DETAILS) -> Figure:

@@ -9,7 +9,7 @@ from designopt.model.space import Design
 
 from ...cad.dxf import DO_NOT_BUILD, DxfSheet
 from ..limits.findings import TrussFindings
-from .result_tables import section_names
+from .tables import section_names
 
 TEXT_LAYERS = {"NODES": 3, "MEMBERS": 2, "SECTIONS": 4, "NOTES": 1}
 COLOURS = (7, 5, 6, 30, 140, 90, 210)
@@ -24,10 +24,8 @@ def dxf_drawing(findings: TrussFindings, design: Design, units: Units, *, feasib
         for group in np.unique(frame.group_of[members]).tolist()
     }
     colours = {name: COLOURS[group % len(COLOURS)] for group, name in layers.items()}
-    sheet, sections = (
-        DxfSheet(units.in_si(LENGTH), colours | TEXT_LAYERS),
-        section_names(findings, design, units),
-    )
+    sheet = DxfSheet(units.in_si(LENGTH), colours | TEXT_LAYERS)
+    sections = section_names(findings, design, units)
     height = min(findings.size / 60, float(np.median(findings.lengths)) / 25)
     up = height * np.eye(frame.dimensions)[-1]
     for member in members:

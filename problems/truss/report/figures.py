@@ -120,10 +120,8 @@ class TrussFigures:
     def __init__(self, findings: TrussFindings, start: Floats, units: Units) -> None:
         self.findings, self.units, self.loading = findings, units, findings.loading
         self.frame = frame = findings.frame
-        axes, whole = (
-            clearest_axes(findings.coordinates),
-            (np.arange(len(frame.members)), np.arange(len(start))),
-        )
+        axes = clearest_axes(findings.coordinates)
+        whole = (np.arange(len(frame.members)), np.arange(len(start)))
         self.view = Projection(frame, findings.coordinates, axes, (findings.members, findings.nodes))
         self.start = Projection(frame, start, axes, whole)
         self._forces = (
@@ -183,11 +181,8 @@ class TrussFigures:
             for case in shown
         ]
         which = "each load case" if shown == self._loaded else f"the first {len(shown)} load cases"
-        return [
-            Figure(
-                f"The forces of {which} at the nodes, without self weight.", panels, view.columns(len(panels))
-            )
-        ]
+        caption = f"The forces of {which} at the nodes, without self weight."
+        return [Figure(caption, panels, view.columns(len(panels)))]
 
     def deflection(self) -> list[Figure]:
         """The deflected shape under the load case that comes nearest to the displacement limit."""
@@ -248,11 +243,8 @@ class TrussFigures:
 
     def _masses(self) -> list[Mark]:
         carrying = self.loading.added_masses > 0
-        return (
-            [Points(self.start.points[carrying], "square", "load", 7.0, "added mass")]
-            if carrying.any()
-            else []
-        )
+        masses = Points(self.start.points[carrying], "square", "load", 7.0, "added mass")
+        return [masses] if carrying.any() else []
 
     def _arrows(self, case: int, view: Projection) -> list[Mark]:
         """Each force starts at its node. Where there are many, the first of each size carries the label."""

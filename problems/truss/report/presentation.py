@@ -7,12 +7,13 @@ from designopt.model.arrays import Floats
 from designopt.model.presentation import Block
 from designopt.model.space import Design
 from designopt.plugin import Presentation
+from designopt.report.text import counted
 
 from ...structural.columns import CURVES
 from ...structural.combinations import CHECKED_ALIKE
 from ...structural.keys import MOST_NAMED, listing
 from ..limits.findings import TrussFindings
-from . import input_tables, result_tables
+from . import tables
 from .figures import TrussFigures
 
 BOUND_BASIS = (
@@ -35,7 +36,7 @@ EULER_OVERRATES = "Euler's formula alone, which overrates stocky and middling st
 def present(findings: TrussFindings, start: Floats, units: Units, printed: Design) -> Presentation:
     """`start` holds the coordinates of the starting shape."""
     model, frame, figures = findings.model, findings.frame, TrussFigures(findings, start, units)
-    geometry = [input_tables.nodes_table(model, units), input_tables.shape_table(model)]
+    geometry = [tables.nodes_table(model, units), tables.shape_table(model)]
     return Presentation(
         picture=figures.picture(),
         highlights=_highlights(findings, printed),
@@ -44,21 +45,21 @@ def present(findings: TrussFindings, start: Floats, units: Units, printed: Desig
             *_assumptions(findings),
             *figures.model(),
             *geometry,
-            input_tables.members_table(model, units),
+            tables.members_table(model, units),
         ],
         materials=[
-            *input_tables.material_facts(model, units),
-            input_tables.limits_table(findings.limits, units),
+            *tables.material_facts(model, units),
+            tables.limits_table(findings.limits, units),
         ],
-        supports=[input_tables.supports_table(frame, units)],
+        supports=[tables.supports_table(frame, units)],
         loads=[*_loads(findings, units, figures), *_reactions(findings, units)],
         design=[
-            result_tables.groups_table(findings, units, printed),
+            tables.groups_table(findings, units, printed),
             *figures.design(),
-            *result_tables.workshop_tables(findings, start, units, printed),
+            *tables.workshop_tables(findings, start, units, printed),
         ],
         utilisations=_utilisations(findings, units, figures),
-        bill=result_tables.bill(findings, units, printed),
+        bill=tables.bill(findings, units, printed),
         bound_basis=BOUND_BASIS,
         not_checked=_not_checked(findings),
     )
@@ -69,7 +70,7 @@ def _highlights(findings: TrussFindings, printed: Design) -> list[tuple[str, str
     counts = {"node": len(frame.nodes), "member": len(frame.members), "group": len(frame.groups)}
     counts |= {"shape variable": len(findings.model.shape.names), "load case": len(loading.basic)}
     counts |= {"combination": len(loading.cases) - len(loading.basic)}
-    parts = [f"{count:,} {noun}{'s' if count > 1 else ''}" for noun, count in counts.items() if count]
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
     lines = [("Model", f"{'Plane' if frame.dimensions == 2 else 'Space'} truss: {', '.join(parts)}")]
     chosen = [f"{name}: {entry}" for name, entry in printed.items() if isinstance(entry, str)]
     if 0 < len(chosen) <= MOST_NAMED:
@@ -150,7 +151,7 @@ def _loads(findings: TrussFindings, units: Units, figures: TrussFigures) -> list
     return [
         *([" ".join(notes)] if notes else []),
         *figures.loads(),
-        *input_tables.load_tables(loading, units),
+        *tables.load_tables(loading, units),
     ]
 
 
@@ -158,10 +159,10 @@ def _reactions(findings: TrussFindings, units: Units) -> list[Block]:
     if not findings.sound or not findings.loading.cases:
         return []
     return [
-        result_tables.reactions_table(findings, units),
+        tables.reactions_table(findings, units),
         "The reactions are found from the member forces. The imbalance is the largest resultant force or "
         "moment of the loads and reactions together, as a fraction of their own sizes.",
-        result_tables.totals_table(findings, units),
+        tables.totals_table(findings, units),
     ]
 
 
@@ -172,8 +173,8 @@ def _utilisations(findings: TrussFindings, units: Units, figures: TrussFigures) 
     blocks: list[Block] = []
     if findings.loading.cases:
         blocks += [
-            *result_tables.utilisation_tables(findings, units),
-            result_tables.member_forces_table(findings, units),
+            *tables.utilisation_tables(findings, units),
+            tables.member_forces_table(findings, units),
         ]
-        blocks += [*figures.deflection(), result_tables.displacements_table(findings, units)]
-    return [*blocks, result_tables.frequencies_table(findings), *figures.modes()]
+        blocks += [*figures.deflection(), tables.displacements_table(findings, units)]
+    return [*blocks, tables.frequencies_table(findings), *figures.modes()]

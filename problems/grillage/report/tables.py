@@ -1,11 +1,22 @@
-"""The report's tables of what the analysis finds: in the beams, at the supports and in a plated deck."""
+"""The tables of a grillage's report: what the case gives, and what the analysis finds."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from designopt.inputs.units.dimensions import AREA, FORCE, INERTIA, LENGTH, MASS, MOMENT, VOLUME
+from designopt.inputs.units.dimensions import (
+    AREA,
+    FORCE,
+    FORCE_PER_LENGTH,
+    INERTIA,
+    LENGTH,
+    MASS,
+    MOMENT,
+    ROTATIONAL_STIFFNESS,
+    STRESS,
+    VOLUME,
+)
 from designopt.model.arrays import Floats
 from designopt.model.presentation import Cell
 from designopt.plugin import BillItem, Column, Table
@@ -22,9 +33,125 @@ from ...structural.reporting import (
     without_noise,
 )
 from ..limits.findings import GrillageFindings
-from .input_tables import SUPPORT, Row, Support, supports
+from ..model.geometry import point_text
+from ..model.loads.schema import LoadTable, PressureTable, WheelTable
+from ..model.structure import GrillageModel
+
+Row = list[Cell]
+SUPPORT = Column("Support", style="key")
 
 MOST_FIELDS_PRINTED = 80
+
+
+@dataclass(frozen=True)
+class Support:
+    """`stiffness` is that of a rotational spring or of an elastic pillar, or names a pillar's group."""
+
+    name: str
+    kind: str
+    joint: int
+    field: str
+    stiffness: float | str | None = None
+
+
+def supports(model: GrillageModel) -> list[Support]:
+    """Every held end and pillar. Several may share a joint."""
+    layout, mesh = model.layout, model.mesh
+    found = []
+    for beam, joints in zip(layout.beams, mesh.end_joints.tolist(), strict=True):
+        for side, end, joint in zip(("start", "end"), beam.ends, joints, strict=True):
+            if end.kind != "free":
+                spring = end.stiffness if end.kind == "spring" else None
+                found.append(Support(f"{beam.name}, {side}", end.kind, joint, beam.field, spring))
+    for count, (pillar, joint) in enumerate(zip(layout.pillars, mesh.pillar_joint.tolist(), strict=True), 1):
+        stiffness: float | str | None = pillar.stiffness if np.isfinite(pillar.stiffness) else None
+        if pillar.group is not None:
+            stiffness = f"of group {model.scantlings.pillar_groups[pillar.group].name}"
+        kind = "elastic pillar" if stiffness else "pillar"
+        found.append(Support(f"pillar {count}", kind, joint, pillar.field, stiffness))
+    return found
+
+
+def beams_table(model: GrillageModel) -> Table:
+    unit = model.units.label(LENGTH)
+    columns = [Column("Beam", style="key"), Column("Section")]
+    columns += [*headings(("From x", "From y", "To x", "To y"), unit, "key"), Column("Length", unit)]
+    rows: list[Row] = [
+        [beam.name, beam.section, *beam.start, *beam.finish, length, ", ".join(end.kind for end in beam.ends)]
+        for beam, length in zip(model.layout.beams, model.layout.lengths.tolist(), strict=True)
+    ]
+    return Table("beams", "Beams", [*columns, Column("Ends")], rows)
+
+
+def supports_table(model: GrillageModel) -> Table:
+    label = model.units.label
+    units = {"spring": label(ROTATIONAL_STIFFNESS), "elastic pillar": label(FORCE_PER_LENGTH)}
+    rows: list[Row] = []
+    for support in supports(model):
+        kind, given = support.kind, support.stiffness
+        if given is not None:
+            kind += f", {given if isinstance(given, str) else quantity(given, units[kind])}"
+        rows.append([support.name, *model.mesh.joints[support.joint].tolist(), kind])
+    columns = [SUPPORT, *headings("xy", label(LENGTH), "key"), Column("Kind")]
+    return Table("supports", "Supports", columns, rows)
+
+
+def loads_table(model: GrillageModel) -> Table:
+    rows = [[name, *row] for name, table in model.tables.loads.items() for row in _load_rows(model, table)]
+    columns = headings(("Load case", "Load", "Size", "Where"))
+    return Table("loads", "Loads as the case gives them", columns, rows)
+
+
+def _load_rows(model: GrillageModel, table: LoadTable) -> list[Row]:
+    label, length = model.units.label, model.units.label(LENGTH)
+    rows: list[Row] = []
+    for load in table.pressures:
+        rows.append(["pressure", range_text(load.pressure, label(STRESS)), _pressure_place(load, length)])
+    for name, line in table.lines.items():
+        place = f"{name}, from {range_text(line.between, length)} along it" if line.between else name
+        rows.append(["line", range_text(line.load, label(FORCE_PER_LENGTH)), place])
+    for point in table.points:
+        place = f"{point_text(model.shape.point(point.at, ''))} {length}"
+        rows.append(["point", quantity(point.force, label(FORCE)), place])
+    for wheel in table.wheels:
+        rows.append(_wheel_row(model, "wheel", wheel, f"; carried to {', '.join(wheel.on)}"))
+    if vehicle := table.vehicle:
+        area = "anywhere on the deck"
+        if vehicle.area:
+            area = f"within {', '.join(map(point_text, vehicle.area))} {length}"
+        headings = " or ".join(f"{number(heading)}°" for heading in vehicle.headings)
+        total = quantity(sum(wheel.force for wheel in vehicle.wheels), label(FORCE))
+        rows.append(["vehicle", total, f"{area}, heading {headings}; carried to {', '.join(vehicle.on)}"])
+        rows += [_wheel_row(model, "its wheel", wheel, " in the vehicle's axes") for wheel in vehicle.wheels]
+    rows += [
+        [key.replace("_", " in "), quantity(stress, label(STRESS)), "in the plane of the deck"]
+        for key, stress in table.in_plane or ()
+        if stress
+    ]
+    if table.self_weight:
+        what = "all beams and the plating" if model.fields else "all beams, without their plating"
+        rows.append(["self weight", f"× {number(table.self_weight)}", what])
+    return rows
+
+
+def _wheel_row(model: GrillageModel, noun: str, wheel: WheelTable, more: str) -> Row:
+    unit = model.units.label(LENGTH)
+    size = " by ".join(quantity(side, unit) for side in wheel.size)
+    force = quantity(wheel.force, model.units.label(FORCE))
+    return [noun, force, f"on {size} at {point_text(wheel.at)} {unit}{more}"]
+
+
+def range_text(values: tuple[float, float], unit: str) -> str:
+    return " to ".join(quantity(value, unit) for value in dict.fromkeys(values))
+
+
+def _pressure_place(pressure: PressureTable, unit: str) -> str:
+    area = "the whole deck"
+    if pressure.patch:
+        area = f"the patch {', '.join(map(point_text, pressure.patch))} {unit}"
+    if pressure.start and pressure.to and pressure.pressure[0] != pressure.pressure[1]:
+        area += f", varying from {point_text(pressure.start)} to {point_text(pressure.to)} {unit}"
+    return f"{area}; carried to {', '.join(pressure.on)}"
 
 
 def balance_table(findings: GrillageFindings) -> Table:
@@ -152,16 +279,10 @@ def steel_list(findings: GrillageFindings) -> Table:
 
 def bill(findings: GrillageFindings) -> list[BillItem]:
     model, scantlings, unit = findings.model, findings.model.scantlings, findings.model.units.label(LENGTH)
-    items = [
-        BillItem(
-            model.section_names[index],
-            profile_text(findings, index),
-            amount / len(cut),
-            len(cut),
-            float(cut.max()),
-        )
-        for index, _, cut, amount in _cuts(findings)
-    ]
+    items = []
+    for index, _, cut, amount in _cuts(findings):
+        name, profile = model.section_names[index], profile_text(findings, index)
+        items.append(BillItem(name, profile, amount / len(cut), len(cut), float(cut.max())))
     amounts = iter(findings.amounts[len(model.sections) :].tolist())
     if zones := scantlings.zones:
         plates = zip(
@@ -235,13 +356,8 @@ def fields_table(findings: GrillageFindings) -> Table:
     fields = sorted(findings.field_rows(), key=lambda field: -round(field["utilisation"], 9))
     rows = [[*field["at"], *list(field.values())[1:]] for field in fields]
     caption = "The plate fields, the most utilised first"
-    return Table(
-        "fields",
-        caption,
-        [*columns, Column("Governing check"), UTILISATION],
-        rows,
-        in_pdf=len(rows) <= MOST_FIELDS_PRINTED,
-    )
+    columns += [Column("Governing check"), UTILISATION]
+    return Table("fields", caption, columns, rows, in_pdf=len(rows) <= MOST_FIELDS_PRINTED)
 
 
 def cost_table(findings: GrillageFindings, cost: CostTable) -> Table:
