@@ -12,11 +12,9 @@ from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
 from designopt.problems.packing.model.scaled import no_items
 from designopt.problems.packing.search import growth
-from designopt.problems.packing.search.attempt import SwarmAttempt
-from designopt.problems.packing.search.growth import GrowthStage, warm_up
+from designopt.problems.packing.search.attempt import OverlapProblem, SwarmAttempt
+from designopt.problems.packing.search.growth import GrowthStage, StartJobs, warm_up
 from designopt.problems.packing.search.incumbent import PackingIncumbent
-from designopt.problems.packing.search.overlap import OverlapProblem
-from designopt.problems.packing.search.start_jobs import StartJobs
 from designopt.problems.packing.search.tuning import GROWTH
 from designopt.search.methods import resolve_method
 from designopt.search.portfolio import Portfolio

@@ -10,11 +10,9 @@ from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.formula.operations import CONSTANTS, FUNCTIONS, Values
 from designopt.inputs.formula.parser import Expression, is_name, parse, parse_relation, tokenize
 from designopt.minimization.user_output import OBJECTIVE, says_equality
-from designopt.model.checks import Check
-from designopt.model.variables import Variable
+from designopt.plugin import Check, Variable
 
-from .formula.magnitudes import Magnitude, magnitude_of
-from .formula.relations import Relation
+from .relations import Magnitude, Relation, magnitude_of
 from .schema import FunctionCase
 
 MOST_STEPS_WORKED, LONGEST_WORKED = 30, 300

@@ -10,31 +10,38 @@ from designopt.errors import InputError
 from designopt.evaluation.scores import SEARCH_TOLERANCE
 from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.formula.operations import Values
-from designopt.inputs.kind import Kind
 from designopt.minimization.bounded_values import BoundedValues, limit_phrase
 from designopt.minimization.user_model import Layout, ModelOutput, ModelProblem, UserModel
 from designopt.minimization.user_output import OBJECTIVE, says_equality
 from designopt.model.arrays import Floats
-from designopt.model.checks import UTILISATION_TOLERANCE, Assessment
-from designopt.model.measures import OBJECTIVES, Measure, MultiObjective
-from designopt.model.presentation import Presentation
-from designopt.model.problem import Constraint, Evaluation, Sensitivities
-from designopt.model.space import Design
+from designopt.model.checks import UTILISATION_TOLERANCE
+from designopt.model.measures import OBJECTIVES, Measure
+from designopt.model.space import Design, DesignSpace
 from designopt.model.task import KnownOptimum, OwnSearch, Search
-from designopt.model.user_problem import UnscaledConstraint
+from designopt.model.user_problem import UnscaledConstraint, typical_values
+from designopt.plugin import (
+    Assessment,
+    Constraint,
+    Evaluation,
+    Kind,
+    MultiObjective,
+    Presentation,
+    Sensitivities,
+)
 from designopt.report.digits import quantity
 
 from .benchmarks.benchmark import Benchmark
-from .chain_rule import chained_gradients
-from .formula.relations import Relation
 from .formulae import Formulae
 from .model_file import ModelFile, read_model
 from .presentation import function_presentation
+from .relations import Relation
 from .schema import FunctionCase, read_objectives
 
 if TYPE_CHECKING:
     from designopt.evaluation.ledger import Run
     from designopt.running.result import Result
+
+STEP = 1e-5  # of each variable's value
 
 
 class Function(Kind[FunctionCase], ModelProblem, MultiObjective, KnownOptimum, OwnSearch):
@@ -281,3 +288,29 @@ def _columns(
     for column, relation in enumerate(relations):
         columns[:, column] = relation.column(values)
     return columns if more is None else np.concatenate([columns, more], axis=1)
+
+
+def chained_gradients(
+    formulae: Formulae, model: UserModel, space: DesignSpace, design: Floats
+) -> Sensitivities:
+    """The chain rule, by central differences of the formulae with the model replaced by its tangent."""
+    names = [variable.name for variable in space.variables]
+    found, outputs = model.differentiate(design, names), model.recall(design)[0]
+    steps = STEP * typical_values(space, design)
+    steps[steps == 0] = STEP
+    moves = np.vstack([np.diag(steps), -np.diag(steps)])
+    values = dict(zip(names, (design + moves).T, strict=True))
+    values |= {name: outputs[name] + moves @ found.outputs[name][0] for name in formulae.outputs}
+    with np.errstate(all="ignore"):
+        formulae.complete(values)
+        relations = (*formulae.inequalities, *formulae.equalities)
+        columns = [
+            formulae.objectives[0].evaluate(values),
+            *(relation.column(values) for relation in relations),
+        ]
+        ahead, behind = np.hsplit(np.array(np.broadcast_arrays(moves[:, 0], *columns)[1:]), 2)
+        rows, split = (ahead - behind) / (2 * steps), 1 + len(formulae.inequalities)
+    assert found.inequalities is not None and found.equalities is not None
+    return Sensitivities(
+        rows[0], np.vstack([rows[1:split], found.inequalities]), np.vstack([rows[split:], found.equalities])
+    )

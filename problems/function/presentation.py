@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from designopt.model.presentation import Column, Presentation, Table
-from designopt.model.variables import Variable
+from designopt.plugin import Column, Presentation, Table, Variable
 
-from .formula.relations import Relation
 from .formulae import Formulae
+from .relations import Relation
 
 MOST_VALUES_LISTED = 12
 

@@ -5,10 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, model_validator
 
 from designopt.errors import InputError
-from designopt.inputs.common import Case
-from designopt.inputs.notation import NumberChoice
-from designopt.inputs.quantities import Count, Name, Number, Text
+from designopt.inputs.quantities import Count, Name, Text
 from designopt.model.measures import MOST_OBJECTIVES, Measure
+from designopt.plugin import Case, Number, NumberChoice
 
 from .benchmarks.benchmark import MOST_DIMENSIONS
 

@@ -12,9 +12,8 @@ from designopt.errors import InputError
 
 from ..geometry.curves import Affine, Arc, Contour
 from ..geometry.shape import FINE, MOST_CONTOURS, Stroke, TrueShape, extent, format_point, sound_polygon
-from .chaining import chain
+from .chaining import chain, marks_on, split_lettering
 from .layers import DrawingContent, SortedCurves, sort_curves
-from .marking import marks_on, split_lettering
 
 USUAL_GAP = 1e-4  # metres
 GAP_RANGE = (1e-5, 1e-3)  # of the drawing's extent

@@ -7,11 +7,9 @@ import numpy as np
 
 from designopt.errors import InputError, suggestion
 from designopt.model.arrays import Floats
-from designopt.model.presentation import Presentation
-from designopt.model.problem import Evaluation, Problem
 from designopt.model.space import Design
 from designopt.model.task import KnownOptimum
-from designopt.model.variables import Variable
+from designopt.plugin import Evaluation, Presentation, Problem, Variable
 
 from .catalogue import CATALOGUE, Range, StandardForm
 

@@ -9,9 +9,7 @@ from designopt.plugin import Curve, Figure, Labels, Panel, Segments, Shapes
 from designopt.report.digits import number, quantity, utilisation
 
 from ...structural.profiles import Profile
-from ...structural.reporting import (
-    magnification,
-)
+from ...structural.reporting import magnification
 from ..limits.findings import CURVES, GrillageFindings, governing
 from ..model.geometry import rings_of
 from ..model.structure import GrillageModel

@@ -1,18 +1,34 @@
 """What to try next: less on the last sheet, cheaper stock, or a place for a part that has none."""
 
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 from designopt.model.arrays import Flags, Ints
 
-from ..kernels.arrays import SHEET, X, Y
-from .drafts import Draft, NestAttempt
-from .poses import PoseTable
-from .ranking import fills, stock_left
+from ..kernels.arrays import HUGE, SHEET, X, Y
+from .incumbent import fills, stock_left
+from .poses import Draft, PoseTable
 from .tuning import ATTEMPTS
 
 Section = tuple[float, float]  # where a share of a long row's parts begins, and how large it is
+
+
+@dataclass(frozen=True)
+class NestAttempt:
+    """`start`, once rid of its overlap, is to replace the sheets `replaced` of the best draft.
+
+    Only the parts `moving` move, or else all that are placed. Along the last sheet they are to keep within
+    `span`, though ending within `enough` would be a gain. A `persistent` attempt is worth trying again.
+    """
+
+    start: Draft
+    replaced: tuple[int, ...]
+    span: tuple[float, float] = (0.0, HUGE)
+    enough: float = HUGE
+    moving: Ints | None = None
+    persistent: bool = True
 
 
 def next_attempt(

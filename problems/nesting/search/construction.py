@@ -12,9 +12,8 @@ import numpy as np
 
 from designopt.model.arrays import Ints
 
-from .drafts import Draft
-from .poses import PoseTable
-from .ranking import arranged, fills, stock_left
+from .incumbent import arranged, fills, stock_left
+from .poses import Draft, PoseTable
 from .tuning import CONSTRUCTION
 from .workbench import Workbench
 

@@ -23,11 +23,9 @@ from ...cutting.kernels.compiling import compile_off_the_clock
 from ..model.bounds import NestBound
 from ..model.polygons import NestPolygons
 from .construction import construct, tiling_suits
-from .drafts import Draft
-from .incumbent import NestIncumbent
+from .incumbent import NestIncumbent, rank
 from .population import CompactedIncumbent, ConstructionStage, PopulationStage
-from .poses import PoseTable
-from .ranking import rank
+from .poses import Draft, PoseTable
 from .tuning import CONSTRUCTION, POPULATION
 from .workbench import Workbench
 

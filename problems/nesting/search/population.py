@@ -11,10 +11,8 @@ from designopt.plugin import Checkpointed, Stage, Turn
 from ..model.bounds import NestBound
 from .attempts import Section, is_long_row
 from .construction import construct, largest_first, tiled_sheets, tiling_suits
-from .drafts import Draft
-from .incumbent import NestIncumbent
-from .poses import PoseTable
-from .ranking import Rank, is_gain, rank
+from .incumbent import NestIncumbent, Rank, is_gain, rank
+from .poses import Draft, PoseTable
 from .tuning import CONSTRUCTION, POPULATION
 from .walker import Walker, polished
 from .workbench import Workbench

@@ -1,4 +1,7 @@
-"""A nesting in the search's own terms: each part in its poses, and each stock as a box less obstacles."""
+"""A nesting in the search's own terms: each part in its poses, and each stock as a box less obstacles.
+
+A draft is a layout in these terms, which may still overlap.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,10 +19,42 @@ from ..kernels.arrays import Counts, PoseArrays
 from ..kernels.tuning import MITRE_WASTE
 from ..model.nest import Nest
 from ..model.polygons import NestPolygons, PartPolygon, Stock
-from .drafts import Draft
 from .tuning import POSES
 
 TOUCHING = 3e-9  # of the smallest part's size: well within the overlap that the verdict allows
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Sheets by their stock, and a row of x, y, pose and sheet for each part, from its sheet's corner."""
+
+    stocks: tuple[int, ...]
+    layout: Floats
+
+    @property
+    def sheets(self) -> Ints:
+        return self.layout[:, at.SHEET].astype(np.intp)
+
+    def on(self, sheet: int) -> Ints:
+        """The parts on a sheet, or for -1 those on none."""
+        return np.flatnonzero(self.layout[:, at.SHEET] == sheet)
+
+    def keeping(self, sheets: Sequence[int]) -> "Draft":
+        """Only these sheets, in this order. The parts of the others are left unplaced."""
+        numbers = np.full(len(self.stocks) + 1, -1)
+        numbers[list(sheets)] = np.arange(len(sheets))
+        layout = self.layout.copy()
+        layout[:, at.SHEET] = numbers[self.sheets]
+        return Draft(tuple(self.stocks[sheet] for sheet in sheets), layout)
+
+    def without(self, sheets: Sequence[int]) -> "Draft":
+        return self.keeping([sheet for sheet in range(len(self.stocks)) if sheet not in sheets])
+
+    def followed_by(self, other: "Draft") -> "Draft":
+        """These sheets and then another draft's, which holds none of the same parts."""
+        layout, rows = self.layout.copy(), other.sheets >= 0
+        layout[rows] = other.layout[rows] + (0, 0, 0, len(self.stocks))
+        return Draft(self.stocks + other.stocks, layout)
 
 
 @dataclass(frozen=True)

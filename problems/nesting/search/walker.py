@@ -9,11 +9,10 @@ from designopt.plugin import Checkpointed
 
 from ..kernels import arrays as at
 from ..kernels.separation import CLEAR, STALLED
-from .attempts import Section, next_attempt, with_two_swapped
+from .attempts import NestAttempt, Section, next_attempt, with_two_swapped
 from .construction import construct
-from .drafts import Draft, NestAttempt
-from .poses import PoseTable
-from .ranking import Rank, arranged, is_gain, rank
+from .incumbent import Rank, arranged, is_gain, rank
+from .poses import Draft, PoseTable
 from .tuning import ATTEMPTS, WALKER
 from .workbench import Workbench
 

@@ -11,13 +11,12 @@ from designopt.model.resumable import State
 from ...cutting.kernels.lbfgs import MEMORY, SCRATCH_ROWS
 from ...cutting.kernels.random_numbers import RANDOM
 from ..kernels import arrays as at
-from ..kernels.abutting import abut
 from ..kernels.arrays import HUGE, Counts, DescentArrays, LayoutArrays, ZoneArrays
 from ..kernels.lanes import LANES, Singles
+from ..kernels.moves import abut
 from ..kernels.separation import BOX, DROP, MOVED_AT, RELAX, SEPARATE, work_on
 from ..kernels.zones import MOST_PLANES
-from .drafts import Draft
-from .poses import PoseTable
+from .poses import Draft, PoseTable
 
 CACHED_PLANES = 3_000_000  # 12 bytes each, and touched only as they are needed
 STARS = 32

@@ -21,8 +21,7 @@ from ...cutting.kernels.lbfgs import (
 )
 from ...cutting.kernels.random_numbers import random_index, uniform
 from . import tuning
-from .arrays import WORK, KernelArrays
-from .penalty import HUGE, box, item_penalty, penalty, pose
+from .penalty import HUGE, WORK, KernelArrays, box, item_penalty, penalty, pose
 
 SOLVED = 1e-18  # depths below 1e-9 of the item's size: well within what counts as touching
 

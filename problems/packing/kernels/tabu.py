@@ -5,7 +5,7 @@ from designopt.model.arrays import Ints
 from ...cutting.kernels.compiling import entry_kernel, inner_kernel
 from ...cutting.kernels.random_numbers import random_index, uniform
 from . import tuning
-from .arrays import Indices
+from .penalty import Indices
 
 CLASHES, FREE_AT, CHOSEN, BEST = range(4)  # rows of the notes kept on each candidate
 

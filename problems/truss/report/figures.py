@@ -10,9 +10,7 @@ from designopt.model.presentation import Arrows, Mark, Points, Tone
 from designopt.plugin import Figure, Labels, Panel, Segments
 from designopt.report import digits
 
-from ...structural.reporting import (
-    magnification,
-)
+from ...structural.reporting import magnification
 from ..limits.findings import TrussFindings
 from ..model.geometry import Framework
 from ..model.supports import AXES

@@ -6,8 +6,7 @@ import shapely
 from support.orders import nesting, star
 
 from designopt.problems.nesting.model.nest import PlacedSheet
-from designopt.problems.nesting.search.drafts import Draft
-from designopt.problems.nesting.search.poses import PoseTable
+from designopt.problems.nesting.search.poses import Draft, PoseTable
 from designopt.problems.nesting.search.workbench import Workbench
 
 

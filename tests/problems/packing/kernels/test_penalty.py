@@ -8,10 +8,9 @@ from hypothesis import strategies as st
 from support.nests import ELL, box, geometry, stars
 
 from designopt.problems.cutting.geometry.validity import Inspector
-from designopt.problems.packing.kernels.arrays import PAIRS
-from designopt.problems.packing.kernels.penalty import penalty
+from designopt.problems.packing.kernels.penalty import PAIRS, penalty
 from designopt.problems.packing.model.scaled import ScaledPacking, no_items
-from designopt.problems.packing.search.overlap import OverlapProblem
+from designopt.problems.packing.search.attempt import OverlapProblem
 
 REGION = shapely.Polygon([(0, 0), (7, 0), (7, 7), (4, 5), (0, 7)], [[(3, 2), (4, 2), (3.5, 3)]])
 

@@ -13,10 +13,9 @@ import designopt
 from designopt.checkpoints import records
 from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
-from designopt.problems.packing.search.growth import GrowthStage
+from designopt.problems.packing.search.growth import GrowthStage, StartJobs
 from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.methods import start_search
-from designopt.problems.packing.search.start_jobs import StartJobs
 from designopt.search.methods import resolve_method
 
 SLACK = 1.003

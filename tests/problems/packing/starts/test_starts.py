@@ -10,9 +10,9 @@ from support.nests import ELL, QUARTERS, TEE, TRIANGLE, box, geometry
 from designopt.evaluation.ledger import Run, Stop
 from designopt.evaluation.settings import Settings
 from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
+from designopt.problems.packing.search.growth import StartJobs
 from designopt.problems.packing.search.incumbent import PackingIncumbent
-from designopt.problems.packing.search.start_jobs import StartJobs
-from designopt.problems.packing.starts.candidates import Candidates
+from designopt.problems.packing.starts.grids import Candidates
 from designopt.problems.packing.starts.lattices import dense_lattices
 from designopt.search.methods import resolve_method
 

@@ -6,7 +6,7 @@ import designopt
 from designopt.evaluation.ledger import Run
 from designopt.evaluation.settings import Settings
 from designopt.problems.packing.search.incumbent import PackingIncumbent
-from designopt.problems.packing.search.thesis import ViolationCount
+from designopt.problems.packing.search.methods import ViolationCount
 from designopt.search.methods import METHOD_NAMES, resolve_method
 
 

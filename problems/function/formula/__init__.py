@@ -1,1 +1,0 @@
-"""Constraints between formulae, and the size of their terms."""
