@@ -75,7 +75,8 @@ class Packing(CuttingKind[PackingCase]):
         marks = marks_by_part(case.marks, [name]).get(name, ())
         shape, unit = shape_of(item, self.reading, f"items.{name}", marks)
         rotations = None if item.rotations is None else tuple(item.rotations)
-        part = Part(name, shape, item.quantity or 0, rotations, False, (source_of(item),), unit, "items")
+        quantity, sources = item.quantity or 0, (source_of(item),)
+        part = Part(name, shape, quantity, rotations, sources=sources, declared_unit=unit, table="items")
         self.model = PackingModel(region, part, table.margin, table.spacing, table.curve_tolerance)
         self.geometry = self.model.safe
         self._measured_stock = [MeasuredStock("region", region.sides, region_unit)]

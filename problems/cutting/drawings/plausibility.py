@@ -32,12 +32,10 @@ def unit_hint(part: Part, stock: Sequence[MeasuredStock]) -> str:
     suspects: list[Part | MeasuredStock] = [part, *stock]
     for suspect in suspects:
         declared = suspect.declared_unit or 0.0
+        oversize = _oversize(part, stock if isinstance(suspect, Part) else [suspect])
         for name, unit in LIKELY_UNITS.items() if declared else ():
             ratio = unit / declared if suspect is part else declared / unit
-            if (
-                ratio < 0.99
-                and _oversize(part, stock if isinstance(suspect, Part) else [suspect]) * ratio <= 1
-            ):
+            if ratio < 0.99 and oversize * ratio <= 1:
                 return (
                     f"The drawing of {suspect.field} says that it is in {_name(declared)}, and the part "
                     f'would fit if that were {name}. If it is, state drawing_unit = "{name}".'

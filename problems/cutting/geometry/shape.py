@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -113,7 +113,7 @@ class Part:
     rotations: tuple[float, ...] | None  # degrees; None allows any angle
     mirror: bool = False
     sources: tuple[str, ...] = ()  # the names of the files that it was read from
-    declared_unit: float | None = None  # of its drawing, in metres
+    declared_unit: float | None = field(default=None, compare=False)  # of its drawing, in metres
     table: str = "parts"
 
     @property
