@@ -177,7 +177,7 @@ class ProportionRule(RuleLimit, BeamLimit):
     on = "variants"
 
     def part(self, batch: AnalysedBatch) -> Any:
-        return batch.plated.proportions()
+        return batch.plated.all_proportions
 
     def ratio(self, beam: BeamWorking) -> Ratio:
         part = beam.batch.plated.proportions(beam.variant)

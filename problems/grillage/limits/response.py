@@ -59,6 +59,10 @@ class PlatedDeck:
             self.profile, plate_breadth=np.where(self.attached.width, self.attached.width, 1.0)
         )
 
+    @cached_property
+    def all_proportions(self) -> Proportions:
+        return self.proportions(EVERYWHERE)
+
     def plate(self, spot: Spot = EVERYWHERE) -> LoadedPlate:
         compression, worst = self._field_stresses
         share = ""
@@ -71,7 +75,7 @@ class PlatedDeck:
             self.plates.at(spot), self.steel.at(spot), worst.at(spot), compression.at(spot), pressure
         )
 
-    def proportions(self, variant: Spot = EVERYWHERE) -> Proportions:
+    def proportions(self, variant: Spot) -> Proportions:
         return Proportions(
             self.profile.at(variant), self.steel.at(variant), variant.entry(self.attached.girder)
         )
