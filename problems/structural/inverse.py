@@ -18,6 +18,7 @@ LEAST_SCALE = 0.3  # of the excess at an end that stays; with less, a flat stret
 USAGE_TOLERANCE = 1e-14  # so that finite differences of the least usage factor are smooth
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # an entry that is solved exactly has no excess
 def crossing(
     of_entries: Callable[[Ints], Utilisations],
     passing: tuple[Floats, Floats],
