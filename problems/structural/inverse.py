@@ -67,6 +67,11 @@ def crossing(
     return answers
 
 
+def bounded(utilisations: Floats) -> Floats:
+    """The same near one, but below two. A formula that has a pole is solved in far fewer steps so."""
+    return 2 - 2 / (1 + utilisations**2)
+
+
 def least_usage(utilisations: Callable[[Floats | float], Floats]) -> Floats:
     """The share of the usage factor at which `utilisations`, a function of that share, are one.
 
@@ -85,12 +90,12 @@ def least_usage(utilisations: Callable[[Floats | float], Floats]) -> Floats:
     def of_entries(entries: Ints) -> Utilisations:
         def at_factors(trial: Floats) -> Floats:
             factors.flat[loaded[entries]] = trial
-            return utilisations(1 / factors).flat[loaded[entries]]
+            return bounded(utilisations(1 / factors).flat[loaded[entries]])
 
         return at_factors
 
     zeros = np.zeros(len(loaded))
-    failing = factors.flat[loaded], found.flat[loaded]
+    failing = factors.flat[loaded], bounded(found.flat[loaded])
     shares = found.copy()
     shares.flat[loaded] = 1 / crossing(of_entries, (zeros, zeros), failing, 1.0, USAGE_TOLERANCE)
     return shares

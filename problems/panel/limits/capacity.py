@@ -11,6 +11,7 @@ Each end of a range lies just beyond the verdict's tolerance, so a design that i
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -18,7 +19,7 @@ import numpy as np
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.model.checks import UTILISATION_TOLERANCE
 
-from ...structural.inverse import Utilisations, crossing
+from ...structural.inverse import Utilisations, bounded, crossing
 from ...structural.limits import Rule
 from ...structural.profiles import Profile
 from ...structural.strength.plates import PLATE_RULES, LoadedPlate, PlaneStress, PlateField
@@ -142,15 +143,18 @@ def _furthest_lever(stiffener: LoadedStiffener, axial: float, start: float, end:
 def _furthest(rule: Rule[Part], part: Part, start: Values, end: Floats) -> Floats:
     """The stress nearest to `end` at which the rule is met; NaN where it is not met at `start` either."""
 
-    def of_entries(entries: Ints) -> Utilisations:
-        chosen = _mapped(part, lambda values: values[entries])
-        return lambda stresses: rule.utilisations(chosen.with_axial(stresses), 1.0)
+    def utilisations(chosen: Part, stresses: Values) -> Floats:
+        found = rule.utilisations(chosen.with_axial(stresses), 1.0)
+        return found if rule.proportional else bounded(found)
 
-    at_end = rule.utilisations(part.with_axial(end), 1.0)
+    def of_entries(entries: Ints) -> Utilisations:
+        return partial(utilisations, _mapped(part, lambda values: values[entries]))
+
+    at_end = utilisations(part, end)
     failing = at_end > LEVEL + LEVEL_TOLERANCE
     if not failing.any():
         return end
-    at_start = rule.utilisations(part.with_axial(start), 1.0)
+    at_start = utilisations(part, start)
     bracketed = np.flatnonzero(failing & (at_start < LEVEL))
     furthest = np.where(failing, np.nan, end)
     furthest[bracketed] = crossing(
