@@ -8,8 +8,7 @@ from unittest.mock import patch
 from packing_cases import bracket_plate, further_cases, reference_cases
 from papers_runs import print_table
 
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.problems.packing.model.scaled import no_items
 from designopt.problems.packing.search import growth
 from designopt.problems.packing.search.attempt import OverlapProblem, SwarmAttempt

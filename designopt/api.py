@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checkpoints.checkpoint import Checkpoint
-from .errors import InputError
+from .errors import InputError, errors_within
 from .evaluation.analysis import describe
 from .evaluation.ledger import Run
 from .model.problem import Problem
@@ -23,10 +23,9 @@ from .model.space import Design
 from .model.task import Answer, Task
 from .model.traits import traits_of
 from .model.variables import Variable
-from .running.driver import drive
+from .running.driver import Callback, call_back, drive
 from .running.identity import resumed_options
 from .running.options import choose
-from .running.progress import Callback, call_back
 from .running.result import Result
 from .running.shell import shell_command
 from .running.verdict import NO_ASSESSMENT, assessed
@@ -161,10 +160,8 @@ def check(case: Task | FilePath, design: GivenDesign) -> Result:
     task = as_task(case)
     file = os.fspath(design) if isinstance(design, str | os.PathLike) else ""
     answer = _given(task, design)
-    try:
+    with errors_within(file=file):
         result = _checked(task, answer)
-    except InputError as error:
-        raise error.within(file=file) from None
     command = (
         shell_command(["designopt", "check", task.source, "--design", file]) if task.source and file else ""
     )

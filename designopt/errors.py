@@ -1,6 +1,7 @@
 """The one error that a user's mistake raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 MOST_CHOICES_LISTED = 15
@@ -39,6 +40,15 @@ class InputError(ValueError):
             A new error with the same fault and remedy.
         """
         return InputError(self.fault, self.remedy, self.field or field, self.file or file)
+
+
+@contextmanager
+def errors_within(*, file: str = "", field: str = "") -> Iterator[None]:
+    """Give this file and field to any `InputError` that names none of its own."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file=file, field=field) from None
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:

@@ -178,7 +178,7 @@ def pick(file: Path, words: tuple[str, ...], out: Path | None, as_json: bool, no
     Give its number in the front's table, or the worst that an objective may be, in the case's units, as in
     displacement=2.5. With neither, it is the knee.
     """
-    from ..inputs.files.refusals import errors_within
+    from ..errors import errors_within
     from ..tradeoffs.result import Front
     from .outputs import Outputs
 

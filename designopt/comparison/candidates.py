@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..evaluation.settings import Settings
+from ..evaluation.ledger import Settings
 from ..model.task import Task
 from ..running.options import LIMITS, choose, parameter_names
 from ..search.methods import resolve_method

@@ -11,9 +11,9 @@ from typing import Any
 from ..api import FilePath, as_task
 from ..errors import InputError
 from ..evaluation.analysis import Lost
+from ..evaluation.ledger import Settings
 from ..evaluation.open_pool import open_pool
 from ..evaluation.pool import PoolLost
-from ..evaluation.settings import Settings
 from ..model.problem import Problem
 from ..model.task import Task
 from ..running.options import LARGEST_WHOLE, Options, choose

@@ -10,8 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..evaluation.ledger import Run
-from ..evaluation.settings import Settings
+from ..evaluation.ledger import Run, Settings
 from ..model.arrays import Floats
 from ..model.problem import Evaluation, Problem
 from ..model.space import Design

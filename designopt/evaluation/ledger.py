@@ -1,17 +1,18 @@
-"""The ledger of one run: its budget, clock, counts, history and random generator."""
+"""The ledger of one run: its settings, budget, clock, counts, history and random generator."""
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.problem import Problem
 from ..model.resumable import Checkpointed, Resumable, State
-from .settings import Settings
+from ..model.task import Search
 
 if TYPE_CHECKING:
     from .journal import Journal
@@ -21,6 +22,33 @@ LONGEST_HISTORY = 1000
 OUT_OF_EVALUATIONS = "the evaluation budget is spent"
 OUT_OF_TIME = "the time limit is reached"
 _COUNTS = ("evaluations", "gradients", "iterations", "failures", "first_failure", "start")
+
+
+class Method(Protocol):
+    """A search method with its parameters chosen."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """Every parameter in force, as plain data under the names that `[solver]` takes."""
+
+    def start(self, problem: Problem, run: "Run") -> Search: ...
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A limit that is None does not apply."""
+
+    method: Method
+    seed: int
+    max_evaluations: int | None = None
+    time_limit: float | None = None  # seconds
+    max_iterations: int | None = None
+    stagnation: int | None = None  # iterations without a better design
+    target: float | None = None  # stop at a feasible objective this good
+    analysis_time_limit: float | None = None  # seconds, after which one analysis has failed
 
 
 class Stop(Exception):

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, suggestion
-from ..model.steps import Steps
-from ..model.variables import Variable
+from ..model.variables import Steps, Variable
 
 BOUNDS_REMEDY = "Give (min, max), (min, max, step) or a set of values, such as {8, 10, 12}."
 

@@ -5,7 +5,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, errors_within, suggestion
 from ..model.task import Task
 from .common import FORMAT, check_format
 from .files.documents import read_toml
@@ -36,18 +36,14 @@ def starter(kind: str) -> str:
 
 
 def _task(case: Mapping[str, Any], source: str, folder: Path | None) -> Task:
-    try:
+    with errors_within(file=source):
         kind = _kind_of(fold_keys(case))
-    except InputError as error:
-        raise error.within(file=source) from None
     return kind.from_case(case, source, folder)
 
 
 def _kind_of(case: Mapping[str, Any]) -> type[Kind[Any]]:
-    try:
+    with errors_within(field="format"):
         check_format(case.get("format", FORMAT))
-    except InputError as error:
-        raise error.within(field="format") from None
     if "kind" not in case:
         remedy = f'Put kind = "..." above the first table, with one of: {", ".join(kinds())}.'
         raise InputError("the case does not say what kind it is", remedy, "kind")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..model.problem import Problem
 from ..model.space import Design
 from ..model.task import Task
@@ -46,7 +46,7 @@ def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 
 def _value(name: str, value: object, unit: str, labels: tuple[str, ...]) -> float | str:
-    try:
+    with errors_within(field=name):
         if labels:
             entries, typed = Names("entry", labels), value.strip() if isinstance(value, str) else shown(value)
             return labels[entries.index("0" if value == 0 and "0" in labels else typed)]  # 0.0 is entry 0
@@ -54,5 +54,3 @@ def _value(name: str, value: object, unit: str, labels: tuple[str, ...]) -> floa
             number, own_unit = read_quantity(value)
             return rescale(number, own_unit, unit) if own_unit else number
         return measure(value, NUMBER, Units())
-    except InputError as error:
-        raise error.within(field=name) from None

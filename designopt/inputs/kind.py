@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..model.task import Task
 from .common import FORMAT, Case, UnitsTable
 from .designs import named_design
@@ -67,10 +67,8 @@ class Kind(Task, Generic[Tables]):
         """
         task = cls.__new__(cls)
         task.source = source
-        try:
+        with errors_within(file=source):
             task._read(case, Reading(folder))
-        except InputError as error:
-            raise error.within(file=source) from None
         return task
 
     @classmethod

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, errors_within, suggestion
 from ..model.variables import MOST_VALUES, Variable
 from .names import fold_keys
 from .quantities import measure
@@ -85,10 +85,8 @@ def _range_keys(table: dict[str, object]) -> dict[str, object]:
 def _measured(entries: dict[str, object], dimension: Dimension, units: Units) -> dict[str, float]:
     numbers = {}
     for key, entry in entries.items():
-        try:
+        with errors_within(field=key):
             numbers[key] = measure(entry, dimension, units)
-        except InputError as error:
-            raise error.within(field=key) from None
     return numbers
 
 

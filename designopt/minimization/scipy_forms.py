@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..model.arrays import Floats
-from ..running.progress import Callback
+from ..running.driver import Callback
 from .user_model import GivenConstraint, call_user
 
 CONSTRAINT_REMEDY = 'Give a LinearConstraint, a NonlinearConstraint, or {"type": "ineq", "fun": function}.'

@@ -8,8 +8,7 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from .arrays import Flags, Floats
-from .steps import Steps
-from .variables import Variable
+from .variables import Steps, Variable
 
 Design = dict[str, float | str]
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..inputs.designs import named_design
 from ..inputs.files.documents import parse_json, read_toml
 from ..inputs.files.text import read_text
@@ -17,7 +17,7 @@ from .file import FRONT_FORMAT, LARGEST_FILE, OWN_KEYS
 
 def read_design(path: str | Path, task: Task) -> tuple[Design, dict[str, Any]]:
     """The design in a file, in the task's units, and whatever else describes it (such as placements)."""
-    try:
+    with errors_within(file=str(path)):
         document = as_toml_data(_document(Path(path)))
         if FRONT_FORMAT in document:
             raise InputError(
@@ -29,8 +29,6 @@ def read_design(path: str | Path, task: Task) -> tuple[Design, dict[str, Any]]:
             document = inner
         extras = {key: value for key, value in document.items() if _is_records(value)}
         return named_design({k: v for k, v in document.items() if k not in extras}, task), extras
-    except InputError as error:
-        raise error.within(file=str(path)) from None
 
 
 def _document(path: Path) -> dict[str, Any]:

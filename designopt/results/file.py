@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..model.checks import SAME_OBJECTIVE
 from ..model.jsonable import fingerprint, jsonable
 from ..model.traits import traits_of
@@ -42,7 +42,7 @@ def laid_out(document: dict[str, Any]) -> str:
 
 
 def read_result(path: Path, record_type: type[Record]) -> Record:
-    try:
+    with errors_within(file=str(path)):
         document = read_json(path, "result", _REMEDY)
         if isinstance(document, dict) and FRONT_FORMAT in document:
             raise InputError("this is a front, not a result", "Take a design from it with `designopt pick`.")
@@ -50,8 +50,6 @@ def read_result(path: Path, record_type: type[Record]) -> Record:
         values = typed_fields(document, ResultRecord, _SAVED, "result", _REMEDY)
         extras = {key: value for key, value in document.items() if key not in OWN_KEYS}
         return _verified(record_type(**values, extras=extras), sealed=document.get(SEAL) == _seal(document))
-    except InputError as error:
-        raise error.within(file=str(path)) from None
 
 
 def is_front(path: Path) -> bool:

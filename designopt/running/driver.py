@@ -1,8 +1,8 @@
-"""The one loop that takes any task from its first step to a result."""
+"""The one loop that takes any task from its first step to a result, and what a callback sees of it."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from ..checkpoints.checkpoint import Checkpoint
@@ -12,6 +12,7 @@ from ..evaluation.blas import SingleThread, user_chose_threads
 from ..evaluation.ledger import Run, Stop
 from ..evaluation.open_pool import open_pool
 from ..evaluation.pool import PoolLost
+from ..model.arrays import Floats
 from ..model.problem import Problem
 from ..model.task import Answer, Search, Task
 from ..model.traits import traits_of
@@ -125,3 +126,33 @@ def _conclude(task: Task, answer: Answer | None, run: Run, reason: str, interrup
         run.history = [(1, assessment.objective)] if assessment.feasible else []
     result = with_ledger(assessed(task, answer, assessment, reason), run)
     return replace(result, warnings=(*result.warnings, *warnings))
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best feasible design so far, or else the least violating. A packing has no `x`."""
+
+    x: Floats | None
+    fun: float
+    feasible: bool
+    nfev: int
+    nit: int
+    seconds: float
+
+
+Callback = Callable[[Progress], object]
+
+
+def call_back(callback: Callback, run: Run) -> None:
+    """Show the run to a callback, which may end it by returning True or raising `StopIteration`."""
+    if run.replaying:
+        return
+    design = None if run.leader is None else run.leader.copy()
+    objective = run.history[-1][1] if run.history else run.leader_objective
+    progress = Progress(design, objective, bool(run.history), run.evaluations, run.iterations, run.seconds)
+    try:
+        stop = bool(callback(progress))
+    except StopIteration:
+        stop = True
+    if stop:
+        raise Stop("the callback asked to stop")

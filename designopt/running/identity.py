@@ -6,7 +6,7 @@ from typing import Any
 from ..checkpoints.checkpoint import Checkpoint
 from ..checkpoints.file import AFRESH
 from ..errors import InputError
-from ..evaluation.settings import Settings
+from ..evaluation.ledger import Settings
 from ..model.jsonable import fingerprint, jsonable
 from ..model.problem import Problem
 from ..model.resumable import State

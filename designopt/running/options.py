@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError, suggestion
-from ..evaluation.settings import Method, Settings
+from ..evaluation.ledger import Method, Settings
 from ..model.jsonable import jsonable
 from ..model.task import Task
 from ..search.methods import DEFAULT_METHOD, describe_methods, resolve_method, shared_parameters

@@ -10,9 +10,8 @@ from typing import Any, TypeVar
 
 from ..evaluation.analysis import Lost, try_assess
 from ..evaluation.dispatch import GRACE_SECONDS, call_each
-from ..evaluation.ledger import OUT_OF_TIME, Run, Stop
+from ..evaluation.ledger import OUT_OF_TIME, Run, Settings, Stop
 from ..evaluation.pool import PoolLost
-from ..evaluation.settings import Settings
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.jsonable import fingerprint, jsonable
 from ..model.problem import Problem

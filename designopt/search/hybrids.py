@@ -1,15 +1,68 @@
-"""Local searches that a plain swarm may take between two iterations."""
+"""Local searches of a plain swarm, between two iterations: a simplex search, or the problem's own."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.scores import Scores, stack
 from ..model.arrays import Floats, Ints
-from .local.simplex import Simplex, simplex_search
 from .swarm.assembly import Values
 from .swarm.loop import SwarmLoop
 
+SMALLEST_SIMPLEX = 1e-13
+
 LEAST_DIVERSION = 1e-6
+
+
+class Simplex:
+    """Nelder and Mead's simplex: vertices in the unit cube, best first, by violation and then by cost.
+
+    SciPy's version needs one number for each design and analyses one at a time. This one only compares, so
+    it obeys constraints with no penalty, and it sends the first simplex and each shrink as a batch.
+    """
+
+    def __init__(self, score: Callable[[Floats], Scores], vertices: Floats) -> None:
+        self._score = score
+        self.vertices = np.clip(vertices, 0.0, 1.0)
+        self.ranks = self._rank(self.vertices)
+        self._sort()
+
+    @property
+    def extent(self) -> float:
+        return float(np.ptp(self.vertices, axis=0).max())
+
+    def step(self) -> None:
+        best, next_worst, worst = (tuple(self.ranks[row]) for row in (0, -2, -1))
+        reflected, rank = self._try(1.0)
+        if rank < best:
+            self._replace_worst(*min((reflected, rank), self._try(2.0), key=lambda trial: trial[1]))
+        elif rank < next_worst:
+            self._replace_worst(reflected, rank)
+        else:
+            contracted, contracted_rank = self._try(0.5 if rank < worst else -0.5)
+            if contracted_rank < min(rank, worst):
+                self._replace_worst(contracted, contracted_rank)
+            else:
+                self.vertices[1:] = (self.vertices[0] + self.vertices[1:]) / 2
+                self.ranks[1:] = self._rank(self.vertices[1:])
+        self._sort()
+
+    def _try(self, reach: float) -> tuple[Floats, tuple[float, ...]]:
+        centre = self.vertices[:-1].mean(axis=0)
+        point = np.clip(centre + reach * (centre - self.vertices[-1]), 0.0, 1.0)
+        return point, tuple(self._rank(point[None, :])[0])
+
+    def _rank(self, points: Floats) -> Floats:
+        scores = self._score(points)
+        return np.column_stack([scores.violation, scores.cost])
+
+    def _replace_worst(self, point: Floats, rank: tuple[float, ...]) -> None:
+        self.vertices[-1], self.ranks[-1] = point, rank
+
+    def _sort(self) -> None:
+        order = np.lexsort((self.ranks[:, 1], self.ranks[:, 0]))
+        self.vertices, self.ranks = self.vertices[order], self.ranks[order]
 
 
 def launch_from_simplex(evaluator: Evaluator, loop: SwarmLoop, steps: int | None) -> None:
@@ -77,7 +130,11 @@ def _near_target(costs: Floats, target: float, diversion: float | None) -> Ints:
 def _search_from(evaluator: Evaluator, loop: SwarmLoop, row: int, centre: Floats, values: Values) -> None:
     # Wang's spread is a fraction of Xmax, which is half the range.
     others = loop.rng.normal(centre, values["simplex_spread"] / 2, (len(centre), len(centre)))
-    vertices, cost, violation = simplex_search(
-        evaluator, np.vstack([centre, others]), values["simplex_steps"]
-    )
-    loop.adopt(row, loop.space.decode(vertices[0]), cost[0], violation[0])
+    vertices = np.vstack([centre, others])
+    simplex = Simplex(lambda unit: evaluator.evaluate(loop.space.decode(unit)), vertices)
+    for _ in range(values["simplex_steps"]):
+        if simplex.extent < SMALLEST_SIMPLEX:
+            break
+        simplex.step()
+    violation, cost = simplex.ranks[0]
+    loop.adopt(row, loop.space.decode(simplex.vertices[0]), cost, violation)

@@ -6,8 +6,7 @@ from typing import Any
 
 from ..errors import InputError, suggestion
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.ledger import Run
-from ..evaluation.settings import Method
+from ..evaluation.ledger import Method, Run
 from ..model.problem import Problem
 from ..model.task import Search
 from .context import Enumeration, SearchContext, Staged

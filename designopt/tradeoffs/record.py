@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..model.arrays import Floats
 from ..model.checks import Check
 from ..model.jsonable import fingerprint, jsonable
@@ -125,15 +125,13 @@ def encode_front(front: FrontRecord) -> str:
 
 
 def read_front(path: Path, record_type: type[Record]) -> Record:
-    try:
+    with errors_within(file=str(path)):
         document = read_json(path, "front", _REMEDY)
         check_format(document, FRONT_FORMAT, FORMAT, "front", _REMEDY)
         values = typed_fields(document, FrontRecord, _SAVED, "front", _REMEDY)
         if document.get(SEAL) != _seal(document):
             raise InputError("the designs or the case were changed after the front was written", _REMEDY)
         return with_task(record_type(**values))
-    except InputError as error:
-        raise error.within(file=str(path)) from None
 
 
 def _seal(document: dict[str, Any]) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..api import FilePath, as_task, open_checkpoint
 from ..checkpoints.checkpoint import Checkpoint
-from ..errors import InputError
+from ..errors import InputError, errors_within
 from ..evaluation.ledger import Run
 from ..inputs.bounds import read_variables
 from ..model.jsonable import fingerprint, jsonable
@@ -137,7 +137,7 @@ def front_problem(task: Task, against: Any, points: Any) -> SeveralObjectives:
         raise InputError(
             f"{points!r} cannot be used", f"Give a whole number from 2 to {MOST_POINTS}.", "points"
         )
-    try:
+    with errors_within(file=task.source):
         if not isinstance(task, MultiObjective):
             remedy = "A front needs a structure, a list of objectives, or a MultiObjective plug-in."
             raise InputError(f"a {task.kind} case has only one objective", remedy, "kind")
@@ -146,8 +146,6 @@ def front_problem(task: Task, against: Any, points: Any) -> SeveralObjectives:
         return several_objectives(
             task, [name.strip() for name in names], None if points is None else int(points)
         )
-    except InputError as error:
-        raise error.within(file=task.source) from None
 
 
 def find_front(

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from designopt.errors import InputError, suggestion
-from designopt.inputs.files.refusals import errors_within
+from designopt.errors import InputError, errors_within, suggestion
 from designopt.inputs.formula.operations import CONSTANTS, FUNCTIONS, Values
 from designopt.inputs.formula.parser import Expression, is_name, parse, parse_relation, tokenize
 from designopt.minimization.user_output import OBJECTIVE, says_equality

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from designopt.errors import InputError
+from designopt.errors import InputError, errors_within
 from designopt.evaluation.scores import SEARCH_TOLERANCE
-from designopt.inputs.files.refusals import errors_within
 from designopt.inputs.formula.operations import Values
 from designopt.minimization.bounded_values import BoundedValues, limit_phrase
 from designopt.minimization.user_model import Layout, ModelOutput, ModelProblem, UserModel

@@ -12,8 +12,7 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from designopt.errors import InputError, suggestion
-from designopt.inputs.files.refusals import errors_within
+from designopt.errors import InputError, errors_within, suggestion
 from designopt.inputs.files.text import read_text
 from designopt.inputs.reading import Reading
 from designopt.minimization.user_model import call_user

@@ -6,8 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from .refusals import errors_within
+from ...errors import InputError, errors_within
 from .text import Warn, read_typed
 
 MOST_LEVELS = 32

@@ -7,8 +7,7 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
-from ...errors import InputError, suggestion
-from .refusals import errors_within
+from ...errors import InputError, errors_within, suggestion
 
 MOST_BYTES = 10_000_000
 

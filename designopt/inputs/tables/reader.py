@@ -8,8 +8,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ..files.refusals import errors_within
+from ...errors import InputError, errors_within
 from ..files.text import Warn
 from ..names import shown, squeeze
 from ..units.dimensions import Dimension, Units, unit_of

@@ -11,7 +11,7 @@ import numpy as np
 from ...evaluation.scores import Scores
 from ...model.arrays import Floats, Ints
 from ...model.space import DesignSpace
-from ...model.steps import Steps
+from ...model.variables import Steps
 from ..context import SearchContext
 from .scaling import log_ratio
 

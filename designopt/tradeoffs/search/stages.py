@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...evaluation.ledger import Run
-from ...evaluation.settings import Method
+from ...evaluation.ledger import Method, Run
 from ...model.problem import Problem
 from ...model.resumable import Checkpointed, State
 from ...model.task import ParetoSearch, Search

@@ -15,8 +15,7 @@ from typing import Annotated, Any, ClassVar, Self
 import shapely
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
-from designopt.errors import InputError
-from designopt.inputs.files.refusals import errors_within
+from designopt.errors import InputError, errors_within
 from designopt.inputs.files.text import read_bytes
 from designopt.inputs.names import Names, fold, fold_keys, shown
 from designopt.inputs.quantities import Angle, Count, Name, NotNegative, Text, keyword, measure

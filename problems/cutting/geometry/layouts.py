@@ -14,8 +14,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from designopt.errors import InputError, suggestion
-from designopt.inputs.files.refusals import errors_within
+from designopt.errors import InputError, errors_within, suggestion
 from designopt.inputs.names import Names, fold, fold_keys, shown
 from designopt.inputs.quantities import measure
 from designopt.inputs.units.dimensions import ANGLE, LENGTH, Units

@@ -6,7 +6,7 @@ import numpy as np
 
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.model.space import DesignSpace
-from designopt.model.steps import Steps
+from designopt.model.variables import Steps
 from designopt.plugin import SearchContext
 from designopt.search.local.point import Point
 from designopt.search.local.scaling import Scaling

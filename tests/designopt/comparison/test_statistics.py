@@ -6,7 +6,7 @@ import pytest
 from designopt.comparison.candidates import Candidate
 from designopt.comparison.statistics import holm, rank_tests, ranks, summarise
 from designopt.comparison.trial import Goal, Trial, goal_from_runs
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Settings
 from designopt.search.methods import resolve_method
 
 GOAL = Goal("the known optimum", 0.0, 0.1, maximize=False)

@@ -3,8 +3,7 @@ import numpy as np
 from designopt.evaluation import cache as cache_module
 from designopt.evaluation.cache import AnalysisCache
 from designopt.evaluation.evaluator import Evaluator
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.plugin import Evaluation, Problem, Variable
 from designopt.search.methods import resolve_method
 

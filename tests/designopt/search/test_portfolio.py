@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from designopt.evaluation.ledger import OUT_OF_EVALUATIONS, Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import OUT_OF_EVALUATIONS, Run, Settings
 from designopt.search.methods import resolve_method
 from designopt.search.portfolio import CONVERGED, Incumbent, Portfolio, Stage, Turn
 

@@ -7,8 +7,7 @@ import pytest
 from support.swarms import MIXED_OPTIMUM, Mixed
 
 import designopt
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.model.problem import Evaluation, Problem
 from designopt.model.variables import Variable
 from designopt.problems.function import Benchmark

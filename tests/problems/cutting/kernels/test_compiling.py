@@ -8,8 +8,7 @@ import sys
 import numba
 import pytest
 
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.problems.cutting.kernels import compiling
 from designopt.search.methods import resolve_method
 

@@ -96,7 +96,7 @@ def test_a_screened_vehicle_gives_the_design_that_full_sweeps_give(monkeypatch):
 
 
 def test_a_screen_that_misses_the_worst_place_is_corrected(monkeypatch):
-    monkeypatch.setattr("designopt.problems.grillage.search.screening._governing", lambda *_: np.arange(2))
+    monkeypatch.setattr("designopt.problems.grillage.search.descents._governing", lambda *_: np.arange(2))
     assert designopt.solve(with_a_vehicle(), seed=1).feasible
 
 

@@ -11,8 +11,7 @@ from support.nests import ELL, TRIANGLE, box, geometry, is_sound, stars, task
 
 import designopt
 from designopt.checkpoints import records
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.problems.packing.search.growth import GrowthStage, StartJobs
 from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.methods import start_search

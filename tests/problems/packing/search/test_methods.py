@@ -3,8 +3,7 @@ import pytest
 from support.nests import box, geometry, is_sound, task
 
 import designopt
-from designopt.evaluation.ledger import Run
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings
 from designopt.problems.packing.search.incumbent import PackingIncumbent
 from designopt.problems.packing.search.methods import ViolationCount
 from designopt.search.methods import METHOD_NAMES, resolve_method

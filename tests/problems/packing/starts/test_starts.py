@@ -7,8 +7,7 @@ from scipy import sparse
 from shapely import affinity
 from support.nests import ELL, QUARTERS, TEE, TRIANGLE, box, geometry
 
-from designopt.evaluation.ledger import Run, Stop
-from designopt.evaluation.settings import Settings
+from designopt.evaluation.ledger import Run, Settings, Stop
 from designopt.problems.packing.model.scaled import NoFit, ScaledPacking
 from designopt.problems.packing.search.growth import StartJobs
 from designopt.problems.packing.search.incumbent import PackingIncumbent
