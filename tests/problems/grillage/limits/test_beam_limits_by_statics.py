@@ -5,7 +5,7 @@ from math import pi, sqrt
 import numpy as np
 import pytest
 from pytest import approx
-from support.grillages import AREA, DEEP, EI, MODULUS, SHEAR_AREA, SLENDER, TEE, beam, grillage
+from support.grillages import AREA, DEEP, EI, MODULUS, SHEAR_AREA, SLENDER, STEEL, TEE, beam, grillage
 from support.strength_by_formula import Stiffener, column_stress
 from support.utilisations import columns, greatest, utilisations, verdict
 
@@ -120,3 +120,98 @@ def test_a_search_sees_a_pillars_inertia_as_linear_between_two_sections(curve):
         for area, inertia in sizes
     ]
     assert found == approx(expected)
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_the_shear_force_peaks_where_a_load_changes_sign(sense):
+    """On a cantilever whose load runs from −w to w, that is w·l/4, at the middle."""
+    beams = {"b": beam((0, 0), (SPAN, 0), ["fixed", "free"])}
+    problem = grillage(beams, {"lines": {"b": [-sense * W, sense * W]}}, limits={"shear": 50})
+    assert utilisations(problem) == approx({"shear stress": W * SPAN / 4 / SHEAR_AREA / 50})
+
+
+def truck(force, start, end):
+    """One wheel, anywhere from `start` to `end` along the beam at y = 0."""
+    wheels = [{"at": (0, 0), "force": force, "print": 400}]
+    return {"vehicle": {"wheels": wheels, "on": "b", "headings": [0], "area": [(start, 0), (end, 0.001)]}}
+
+
+@pytest.mark.parametrize(
+    ("factors", "force"),
+    [
+        ({"overhang": 1.5}, -1.5 * 2e4 / 2),
+        ({"span": -2}, -2 * 1e4 * 3 / 4),
+        # The vehicle only presses on this pillar, so it is worst away.
+        ({"span": 1, "gale": 1}, -3e4),
+    ],
+)
+def test_a_vehicle_may_lift_a_pillar_or_stay_away(factors, force):
+    """The pillar is at x = 0, and a rigid one at 4 m. The beam runs on to 6.5 m."""
+    group = {"sections": {"stub": {"area": 500, "inertia": 1e7}}, "length": 300, "column_curve": "a"}
+    loads = {"span": truck(1e4, 1000, 3000), "overhang": truck(2e4, 5000, 5999.999)}
+    loads["gale"] = {"points": [{"at": (0, 0), "force": -3e4}]}
+    problem = grillage(
+        {"b": beam((0, 0), (6500, 0), "free")},
+        pillars=[{"at": (0, 0), "group": "p"}, {"at": (4000, 0)}],
+        pillar_groups={"p": group | {"yield_strength": 250}},
+        deck={"outline": [(0, -500), (6500, 500)]},
+        loads=loads,
+        combinations={"all": factors},
+        limits={"usage": 1, "stress_cases": ["all"]},
+    )
+    assert utilisations(problem, {"p.section": "stub"}) == approx(
+        {"pillar stress": -force / 500 / 250}, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize("at", [2900, 5500], ids=["under the print", "in the span that it lifts"])
+@pytest.mark.parametrize("factor", [1.3, -0.2])
+def test_the_peak_moment_of_a_sloping_load_with_a_vehicle(at, factor):
+    """A span of 5 m with an overhang of 1 m, summed in strips of 1 mm."""
+    loads = {"dead": {"lines": {"b": [4, 28]}}, "truck": truck(1e4, at, at + 0.001)}
+    problem = grillage(
+        {"b": beam((0, 0), (6000, 0), ["pinned", "free"])},
+        pillars=[{"at": (5000, 0)}],
+        deck={"outline": [(0, -500), (6000, 500)]},
+        loads=loads,
+        combinations={"all": {"dead": 1, "truck": factor}},
+        limits={"bending": 100, "stress_cases": ["all"]},
+    )
+    x = np.arange(0.5, 6000)
+    moments = []
+    for wheel in (0, factor * 1e4 / 400):
+        forces = 4 + 24 * x / 6000 + wheel * (abs(x - at) < 200)
+        shear = forces @ (1 - x / 5000) - forces.cumsum() + forces / 2
+        moments.append(abs(shear[:5000].cumsum()).max())
+    assert utilisations(problem) == approx({"bending stress": max(moments) / MODULUS / 100}, rel=2e-4)
+
+
+@pytest.mark.parametrize("height", [100, 160, 250])
+def test_a_table_gives_each_profile_its_own_properties(height):
+    """On a deck it is joined to the plating, all 600 mm of which is effective."""
+    rows = {f"FB {own}": {"shape": "flat-bar", "height": own, "thickness": 12} for own in (160, 100, 250)}
+    sections, design = {"s": {"shape": "table", "profiles": rows}}, {"s.profile": f"FB {height}"}
+    found = utilisations(side_by_side(sections, {"bending": 100}), design)
+    assert found == approx({"bending stress": MOMENT / (12 * height**2 / 6) / 100})
+    deck = {"outline": [(0, -600), (SPAN, 600)], "edges": "supported", "thickness": 9}
+    plated = side_by_side(
+        sections, {"usage": 1, "bending": 100}, deck=deck, material=STEEL | {"yield_strength": 235}
+    )
+    modulus = Stiffener.of(rows[f"FB {height}"]).on(600, 9).modulus
+    assert utilisations(plated, design)["bending stress"] == approx(MOMENT / modulus / 100)
+
+
+def test_a_bay_between_heavy_beams_counts_as_well_as_those_between_light_ones():
+    """The crossing beams only mark the bays. At l/4 a simple span deflects 57/80 as much as at its middle."""
+    sections = {
+        "s": SLENDER | {"torsion": 1},
+        "light": SLENDER | {"inertia": 1e7},
+        "heavy": SLENDER | {"inertia": 1e9},
+    }
+    beams = {"b": beam((0, 0), (SPAN, 0)), "against spinning": beam((0, 0), (0, 500))}
+    for x, section in ((1000, "heavy"), (2000, "light"), (3000, "heavy")):
+        beams[f"{section}{x}"] = beam((x, -100), (x, 100), "free", section)
+    limits = {"bending": 100, "deflection_fraction": {"s": 0.001, "default": False}}
+    found = utilisations(grillage(beams, {"lines": {"b": W}}, sections=sections, limits=limits))
+    sag = 5 * W * SPAN**4 / (384 * EI) * (1 - 57 / 80)
+    assert found["deflection of a bay"] == approx(sag / 2000 / 0.001)

@@ -42,14 +42,16 @@ def test_pressure_from_either_side_sets_the_thickness(pressure):
 
 
 @pytest.mark.parametrize(("force", "shear"), [(2e5, 0), (-2e5, 0), (2e5, 15), (2e5, -15)])
-def test_a_skew_beam_puts_shear_into_the_fields_beside_it(force, shear):
+@pytest.mark.parametrize("lean", [250, -250])
+def test_a_skew_beam_puts_shear_into_the_fields_beside_it(force, shear, lean):
     """The beam leans 5 in 12, so its σ gives σ·25/169 along x, σ·144/169 along y and σ·60/169 of shear.
 
     Each field is a trapezium in a rectangle of 3,250 by 1,200 mm. The two shears are taken to add.
     """
     load = {"points": [{"at": (3000, 600), "force": force}], "in_plane": {"shear": shear}}
     sections = {"s": TEE | {"plate_breadth": 400}}
-    found = utilisations(deck({"b": beam((2750, 0), (3250, 1200))}, (6000, 1200), load, sections))
+    beams = {"b": beam((3000 - lean, 0), (3000 + lean, 1200))}
+    found = utilisations(deck(beams, (6000, 1200), load, sections))
     stress = force * 1300 / 4 / PROFILE.on(400, T).plate_modulus
     sx, sy, tau = stress * 25 / 169, stress * 144 / 169, abs(stress) * 60 / 169 + abs(shear)
     # Along x the stress runs from zero to sx, and zero is the worse beside the greater sy.
@@ -256,6 +258,7 @@ ALONE = 2 * strip_moment(0, 75) * 200 / 550  # p·(b/s)·(2 − b/s)·a/(a + s/2
         # In line, 300 mm apart. The strip under one reaches 275 mm from it, and so 75 mm into the other.
         ([wheel(1000, 300, 3e4), wheel(1300, 300)], ALONE * (1 + 2 / 3 * 75 / 200)),
         ([wheel(1000, 300), wheel(1300, 300, 3e4)], ALONE * (1 + 2 / 3 * 75 / 200)),
+        ([wheel(500, 300), wheel(1000, 300, 3e4)], ALONE),
         # Wider than the field.
         ([wheel(1000, 700, 1e5, (200, 1000))], 0.5 * 200 / 550),
     ],
@@ -320,3 +323,89 @@ def test_a_front_is_given_the_least_usage_at_which_each_check_passes():
     assert plate.thickness(usage, 0.03, 70 + moment / section.plate_modulus) == approx(1)
     usage = USAGE * shares[limits == "beam-column limit"].max()
     assert beam_column(70, moment / section.modulus, euler, usage, FY) == approx(1)
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_beam_must_clear_its_nearer_neighbour(sense):
+    wide = TEE | {"flange_width": 250}
+    beams = {
+        name: beam((0, 1000 + sense * offset), (3000, 1000 + sense * offset), section=name)
+        for name, offset in (("angle", -500), ("s", 0), ("wide", 300))
+    }
+    problem = deck(beams, (3000, 2000), {"self_weight": True}, {"angle": ANGLE, "s": TEE, "wide": wide})
+    found = {check.place: check.utilisation for check in verdict(problem, {}) if check.name == "clearance"}
+    assert found == approx({"angle": (95.5 + 64) / 500, "s": (64 + 129) / 300, "wide": (64 + 129) / 300})
+
+
+def test_a_stiffener_has_the_plating_half_way_to_a_lighter_one():
+    light = {f"l{y}": beam((0, y), (6000, y), section="light") for y in (2400, 3800)}
+    assert_acts_as(crossed((3000,), (), **light), "s", "stiffener", 700, 6000, False)
+
+
+def test_a_girder_has_the_plating_half_way_to_a_lighter_girder():
+    light = {"light": beam((4400, 0), (4400, 6000), section="light", role="girder")}
+    assert_acts_as(crossed(range(500, 6000, 500), (2000,), **light), "g", "girder", 2200, 6000, False)
+
+
+def test_a_stated_role_overrules_the_spacings():
+    stated = {"g": beam((3000, 0), (3000, 6000), section="g", role="stiffener")}
+    problem = crossed((2000, 4000), (), **stated)
+    assert_acts_as(problem, "g", "stiffener", 3000, 6000, False)
+    assert_acts_as(problem, "s", "stiffener", 2000, 6000, False)
+
+
+def test_a_beam_is_spaced_by_its_wider_side():
+    """So a girder that lies close to an edge still holds up the stiffeners."""
+    problem = crossed(range(1000, 6000, 1000), (600,))
+    assert_acts_as(problem, "g", "girder", 3000, 6000, False)
+    checks = {(check.name, check.place): check for check in verdict(problem, {})}
+    assert checks["web slenderness", "s"].limit == approx(40)
+
+
+@pytest.mark.parametrize("depths", [(100, 250), (250, 100)])
+def test_of_two_beams_through_one_joint_the_deeper_cuts_the_slot(depths):
+    """A third is deeper still, but ends at the joint. By symmetry each side takes half of the force."""
+    beams = {
+        "g": beam((0, 500), (4000, 500), "fixed", "g"),
+        "one": beam((2000, 0), (2000, 1000), "free", "one"),
+        "other": beam((1700, 0), (2300, 1000), "free", "other"),
+        "stub": beam((2000, 500), (2600, 0), "free", "stub"),
+    }
+    heights = zip(("one", "other", "stub"), (*depths, 330), strict=True)
+    sections = {name: {"shape": "flat-bar", "height": height, "thickness": 20} for name, height in heights}
+    load = {"points": [{"at": (2000, 500), "force": 1e4}]}
+    problem = deck(beams, (4000, 1000), load, sections | {"g": DEEP}, limits={"usage": USAGE, "shear": 100})
+    assert utilisations(problem)["shear stress"] == approx(5e3 / (150 * 8) / 100, rel=0.01)
+
+
+def test_a_field_is_checked_in_a_thin_zone_that_it_barely_reaches():
+    zones = {"thin": {"outline": [(0, 0), (40, 700)], "thickness": 6}}
+    problem = deck(
+        {"b": beam((0, 700), (3000, 700))}, (3000, 1400), {"self_weight": True}, plating={"zones": zones}
+    )
+    assert utilisations(problem)["plate slenderness"] == approx(700 / 6 / 125)
+
+
+def test_a_field_between_two_long_girders_hangs_on_them():
+    """Its weight goes to its long sides, and where it has a free long side, all of it to the other."""
+    beams = {name: beam((x, 0), (x, 3000)) for name, x in (("a", 500), ("b", 1300))}
+    edges = ["supported", "supported", "supported", "free"]
+    found = designopt.check(deck(beams, (1900, 3000), {"self_weight": True}, edges=edges), {}).beams
+    for name, width in (("a", 500 + 400), ("b", 400 + 300)):
+        weight = 7.85e-6 * 9.80665 * (width * T + PROFILE.gross_area)
+        assert found[name]["moment"] == approx(weight * 3000**2 / 8)
+
+
+def test_a_free_end_that_slants_still_lengthens_its_field():
+    plating = {"outline": [(0, 0), (1000, 0), (1100, 1400), (0, 1400)]}
+    edges = ["supported", "free", "supported", "supported"]
+    problem = deck(
+        {"b": beam((0, 700), (1050, 700))},
+        None,
+        {"in_plane": {"compression_y": 9}},
+        edges=edges,
+        plating=plating,
+    )
+    assert utilisations(problem)["plate buckling"] == approx(
+        Plate(3300, 700, T, E, FY).buckling(USAGE, 0, 9, 0)
+    )

@@ -207,7 +207,7 @@ def turned(case, degrees):
 
     def moved(value, key=""):
         if key in ("from", "to", "at"):
-            return tuple(turn @ value + (700, -300))
+            return tuple(turn @ value + (9000, -7000))
         if key in ("outline", "patch"):
             (x0, y0), (x1, y1) = value
             return [moved(corner, "at") for corner in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))]
@@ -243,6 +243,10 @@ VEHICLES = {
         {"wheels": [FORK], "headings": [0], "area": [(3760, 1240), (3760.01, 1240.01)]},
         [[wheel((3760, 1240), 2.4e4, (200, 320))]],
     ),
+    "all over a bay": (
+        {"wheels": [FORK], "headings": [0], "area": [(2000, 700), (3400, 1000)], "step": 350},
+        [[wheel((x, y), 2.4e4, (200, 320))] for x in range(2000, 3401, 350) for y in (700, 1000)],
+    ),
     "facing either way": (
         {"wheels": AXLES, "headings": [0, 180], "area": [(900, 800), (2800.01, 1500.01)]},
         [
@@ -266,7 +270,7 @@ def parked(name, limits):
     vehicle, places = VEHICLES[name]
     loads = {
         "dead": {"pressures": [pressed(0.012)], "lines": {"s1200": [9, -3]}} | HULL,
-        "truck": {"vehicle": vehicle | {"on": "s1200", "step": 2000}},
+        "truck": {"vehicle": {"on": "s1200", "step": 2000} | vehicle},
     }
     combinations = {"laden": {"dead": 1.1, "truck": 1.4}, "lifted": {"dead": 0.5, "truck": -1.2}}
     case = deck(loads, limits={key: BEAM_LIMITS[key] for key in limits}, **pillars(combinations=combinations))
@@ -278,6 +282,40 @@ def test_each_strength_check_under_a_vehicle_with_few_places(name):
     assert_agrees(*parked(name, ("bending", "shear")), rel=2e-3)
 
 
-@pytest.mark.parametrize("name", VEHICLES)
+MISSED = pytest.mark.xfail(strict=True, reason="a bay with no wheel on it is not read at its worst place")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=MISSED) if name == "all over a bay" else name for name in VEHICLES]
+)
 def test_deflections_under_a_vehicle_are_within_one_per_cent(name):
     assert_agrees(*parked(name, ("deflection", "deflection_fraction")), rel=0.01)
+
+
+UNITS_OF_KEYS = {
+    "MPa": "youngs_modulus shear_modulus yield_strength pressure in_plane bending shear",
+    "kg/mm3": "density",
+    "N": "force",
+    "N/mm": "lines",
+    "mm": "sections from to at print outline patch area step thickness corrosion",
+}
+
+
+def with_units(value, unit=""):
+    """Each number of a case as text, with the unit that it has."""
+    if isinstance(value, dict):
+        units = {key: own for own, keys in UNITS_OF_KEYS.items() for key in keys.split()}
+        return {key: with_units(entry, units.get(key, unit)) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_units(entry, unit) for entry in value]
+    return f"{value} {unit}" if unit and not isinstance(value, str) else value
+
+
+@pytest.mark.parametrize(
+    "name", ["two zones", "free edges", "patches", "standing wheels", "hull stresses of both signs"]
+)
+def test_a_deck_in_large_units_has_the_same_checks(name):
+    """Most sizes, moments and stresses are then below one."""
+    problem = Grillage(**with_units(DECKS[name]) | {"units": {"length": "m", "force": "GN", "mass": "kg"}})
+    (found,) = columns(problem, [{"girder.web_height": 0.42, "deck.thickness": 0.01}])
+    assert found == approx(worked(name, 0), rel=5e-4, abs=1e-6)

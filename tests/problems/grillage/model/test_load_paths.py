@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from pytest import approx
-from support.grillages import beam, grillage, row
+from support.grillages import STEEL, beam, grillage, row
 
 import designopt
+from designopt.errors import InputError
 
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
@@ -82,13 +83,13 @@ def simple_span(ends, x, forces):
     """The greatest moment and shear force, from forces at these x."""
     (x0, y0), (x1, y1) = sorted(ends)
     length, share = np.hypot(x1 - x0, y1 - y0), (x - x0) / (x1 - x0)
-    first, second = forces @ (1 - share), forces @ share
+    first = forces @ (1 - share)
     moments = length * (first * share - (share * forces.cumsum() - (forces * share).cumsum()))
-    return abs(moments[(share > 0) & (share < 1)]).max(), max(abs(first), abs(second))
+    return abs(moments[(share > 0) & (share < 1)]).max(), max(abs(first), abs(first - forces.cumsum()).max())
 
 
 # The outer two fan out by the same angle, so that the family's mean direction is x.
-FAN = {"a": ((0, 900), (4000, 300)), "b": ((4000, 1500), (0, 1500)), "c": ((0, 2000), (4000, 2600))}
+FAN = {"a": ((0, 900), (4000, 300)), "b": ((0, 1500), (4000, 1500)), "c": ((4000, 2600), (0, 2000))}
 PARALLEL = {"a": ((4000, 600), (0, 600)), "b": ((0, 1500), (4000, 1500)), "c": ((0, 2200), (4000, 2200))}
 TAPERED = [(0, 200), (1500, 0), (4000, -300), (4000, 3300), (2500, 2700), (0, 2500)]
 HATCH = [(0, 0), (4000, 0), (4000, 1000), (1800, 1000), (1800, 1900), (4000, 1900), (4000, 2900), (0, 2900)]
@@ -103,21 +104,35 @@ PLANS = {
         PARALLEL | {"b": ((0, 1500), (1800, 1500))},
         {"outline": HATCH, "edges": [FREE, FREE, SUPPORTED, FREE, FREE, FREE, SUPPORTED, FREE]},
     ),
+    "a beam that runs off the deck": (
+        PARALLEL,
+        {"outline": [(0, 0), (4000, 0), (4000, 2900), (0, 1900)], "edges": [FREE, FREE, SUPPORTED, FREE]},
+    ),
     "a short beam": (
         PARALLEL | {"b": ((2900, 1500), (700, 1500))},
         {"outline": rectangle(0, 0, 4000, 2900), "edges": [SUPPORTED, FREE, FREE, FREE]},
     ),
 }
 SLOPING = {"pressure": [0.01, 0.04], "from": (0, -400), "to": (3000, 3600)}
-PATCH = [(300, 400), (1700, 200), (1600, 2500), (500, 2100)]
+PATCH = [(300, 400), (1700, 200), (1400, 2200), (500, 2000)]
 # Each as the case gives it, as a function of x and y, and with the area that it wets if that is a patch.
 PRESSURES = {
     "even": ({"pressure": 0.02}, lambda x, y: 0.02, None),
     "sloping": (SLOPING, lambda x, y: 0.01 + 0.03 * (0.6 * x + 0.8 * (y + 400)) / 5000, None),
     "patch": (
-        SLOPING | {"patch": PATCH},
+        SLOPING | {"patch": [*PATCH, PATCH[0]]},
         lambda x, y: 0.01 + 0.03 * (0.6 * x + 0.8 * (y + 400)) / 5000,
         PATCH,
+    ),
+    "strip": (
+        {"pressure": 0.02, "patch": rectangle(2200, 640, 3500, 950)},
+        lambda x, y: 0.02,
+        rectangle(2200, 640, 3500, 950),
+    ),
+    "both ways": (
+        {"pressure": [0.01, -0.03], "from": (0, 1000), "to": (0, 2000)},
+        lambda x, y: 0.01 - 0.04 * (y - 1000) / 1000,
+        None,
     ),
     "head": (
         {"pressure": [0, -0.03], "from": (0, 1200), "to": (0, 3200)},
@@ -138,7 +153,7 @@ def worked(plan, name):
 
 
 @pytest.mark.parametrize("name", PRESSURES)
-@pytest.mark.parametrize(("plan", "degrees"), list(zip(PLANS, (0, 127, -40, 0), strict=True)))
+@pytest.mark.parametrize(("plan", "degrees"), list(zip(PLANS, (0, 127, -40, 0, 0), strict=True)))
 def test_a_pressure_reaches_each_beam(plan, degrees, name):
     lines, deck = PLANS[plan]
     result = analysed(lines, {"pressures": [PRESSURES[name][0] | {"on": "all"}]}, deck, degrees)
@@ -198,7 +213,7 @@ ON_EDGE = PARALLEL | {"a": ((0, 0), (4000, 0))}
         (PARALLEL, FREE, 250, {"a": 1}),
         (PARALLEL, FREE, 2600, {"c": 1}),
         (PARALLEL, SUPPORTED, 250, {"a": 250 / 600}),
-        (PARALLEL, [FREE, FREE, SUPPORTED, FREE], 2600, {"c": 300 / 700}),
+        (PARALLEL, [SUPPORTED, FREE, FREE, FREE], 2600, {"c": 300 / 700}),
         # A print that hangs over the edge has all its force on the part that is on the deck.
         (PARALLEL, SUPPORTED, 100, {"a": 150 / 600}),
         (PARALLEL, SUPPORTED, 2800, {"c": 150 / 700}),
@@ -208,7 +223,7 @@ ON_EDGE = PARALLEL | {"a": ((0, 0), (4000, 0))}
     ],
 )
 def test_a_vehicles_wheel_goes_by_the_lever_rule(lines, edges, y, shares):
-    deck = {"outline": rectangle(0, 0, 4000, 2900), "edges": edges}
+    deck = {"outline": rectangle(4000, 2900, 0, 0), "edges": edges}
     found = analysed(lines, parked((1300, y), (400, 240), heading=90), deck, degrees=y % 89).beams
     expected = {name: shares.get(name, 0) * moment_under(1e4, 1300, 240) for name in lines}
     assert {name: found[name]["moment"] for name in lines} == approx(expected, rel=1e-4, abs=50)
@@ -216,7 +231,7 @@ def test_a_vehicles_wheel_goes_by_the_lever_rule(lines, edges, y, shares):
 
 def test_a_vehicles_wheel_takes_a_fan_as_it_lies_at_the_print():
     """At x = 1,000 the beams lie at y = 750, 1,500 and 2,150. A sloping beam is longer than it is in x."""
-    found = analysed(FAN, parked((1000, 1000), (300, 200)), PLANS["fan"][1]).beams
+    found = analysed(FAN, parked((1000, 1000), (300, 200)), {"outline": TAPERED[1:] + TAPERED[:1]}).beams
     longer = np.hypot(4000, 600) / 4000
     expected = [2 / 3 * longer * moment_under(1e4, 1000, 300), 1 / 3 * moment_under(1e4, 1000, 300)]
     assert [found["a"]["moment"], found["b"]["moment"]] == approx(expected, rel=1e-4)
@@ -274,3 +289,66 @@ def test_a_vehicle_sets_a_wheel_on_each_beam_and_against_each_joint(pillar, span
     problem = grillage(beams, load, deck=deck, pillars=[{"at": (pillar, 1100)}])
     share = 1 - 100 / 8 * (1 / 1100 + 1 / 1800)
     assert designopt.check(problem, {}).beams["b"]["shear"] == approx(1e4 * share * (1 - 150 / 3100))
+
+
+def test_a_plated_deck_bears_on_every_beam_of_a_fan():
+    lines, deck = PLANS["fan"]
+    tables = {
+        "sections": {"s": {"shape": "flat-bar", "height": 200, "thickness": 12}},
+        "limits": {"usage": 1},
+    }
+    load = {"pressures": [{"pressure": 0.02, "on": "all"}]}
+    found = analysed(
+        lines, load, deck | {"thickness": 9}, material=STEEL | {"yield_strength": 235}, **tables
+    ).beams
+    assert [found[key]["moment"] for key in lines] == approx(
+        [worked("fan", "even")[key][0] for key in lines], rel=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("ends", "root", "tip"), [(["fixed", "free"], 500, 3300), (["free", "fixed"], 3500, 700)]
+)
+def test_a_vehicle_reaches_the_far_corner_of_its_area(ends, root, tip):
+    area = [(root, -400), (tip, 0), (root, 400)]
+    load = {"vehicle": {"wheels": [{"at": (0, 0), "force": 1e4, "print": 200}], "on": "b", "area": area}}
+    problem = grillage({"b": beam((0, 0), (4000, 0), ends)}, load, deck={"outline": [(0, -500), (4000, 500)]})
+    assert designopt.check(problem, {}).beams["b"]["moment"] == approx(1e4 * 3300)
+
+
+WHEEL = {"at": (2000, 0), "force": 1e4, "print": 200}
+VEHICLE = {"vehicle": {"wheels": [WHEEL], "on": "b"}}
+PRESSED = {"pressures": [{"pressure": 0.01, "on": "b"}]}
+STRIP = {"outline": [(0, -500), (4000, 500)]}
+LONGER = {"outline": [(0, -500), (9000, 500)]}
+TUBE = {"sections": "CHS", "length": 3000, "column_curve": "a", "yield_strength": 355}
+
+
+@pytest.mark.parametrize(
+    ("load", "tables", "field"),
+    [
+        (PRESSED, {}, "deck"),
+        ({"wheels": [WHEEL | {"on": "b"}]}, {}, "deck"),
+        (VEHICLE, {}, "deck"),
+        (PRESSED, {"deck": LONGER}, "loads.a.pressures[1].on"),
+        (VEHICLE, {"deck": LONGER}, "loads.a.vehicle.on"),
+        ({"wheels": [WHEEL | {"at": (2000, 450), "on": "b"}]}, {"deck": STRIP}, "loads.a.wheels[1].at"),
+        ({"in_plane": {"shear": 9}}, {"deck": STRIP}, "loads.a.in_plane"),
+        (
+            VEHICLE,
+            {"deck": STRIP, "loads": {"a": VEHICLE, "b": VEHICLE}, "combinations": {"c": {"a": 1, "b": 1}}},
+            "combinations.c",
+        ),
+        (
+            {"lines": {"b": 1}},
+            {"pillars": [{"at": (2000, 0), "group": "p"}], "pillar_groups": {"p": TUBE}},
+            "limits.usage",
+        ),
+    ],
+)
+def test_a_load_or_a_check_that_would_be_lost_is_refused(load, tables, field):
+    with pytest.raises(InputError) as refusal:
+        grillage(
+            {"b": beam((0, 0), (4000, 0))}, **{"loads": {"a": load, "dead": {"self_weight": True}}} | tables
+        )
+    assert refusal.value.field == field

@@ -1,5 +1,6 @@
 """The room that stiffeners have, worked from the drawing. Plating is as thick as the case allows."""
 
+import numpy as np
 import pytest
 from pytest import approx
 from support.panels import flat, midship, panel, strip, tee
@@ -83,3 +84,43 @@ def test_stiffeners_that_face_each_other_share_the_gap(start, end, rise):
     design = {"outer.stiffener.web_height": 480, "inner.count": 4, "inner.stiffener.height": 150}
     found = clearances(section(panels), design)
     assert found == approx({"outer and inner": (495 + 150) / (900 - 8 - 5.5)})
+
+
+def test_the_flange_counts_in_the_depth_and_so_does_the_first_stiffener():
+    """The top rises from 400 to 1,000 mm, so the first of three stiffeners has 550 mm, less the plating."""
+    floor = strake((0, 0), (3000, 0), 3, stiffener=tee([300, 530], 14, 140, 15))
+    problem = section(
+        {"floor": floor, "top": strake((3000, 1000), (0, 400)), "side": strake((0, 400), (0, 0))}
+    )
+    assert clearances(problem, {"floor.stiffener.web_height": 530}) == approx({"floor": 545 / 539})
+
+
+def test_a_stiffener_under_plating_that_leaves_no_room_at_all_fails():
+    """A single stiffener stands under the doubler, whose face lies within the floor's own thickness."""
+    panels = {"floor": strake((0, 0), (3000, 0), [1, 2]), "side": strake((0, 900), (0, 0))}
+    problem = section(panels | {"doubler": strake((1600, 8), (1400, 8))})
+    assert clearances(problem, {"floor.count": 1})["floor"] > 1
+    assert clearances(problem, {"floor.count": 2})["floor"] == approx(75 / 1000)
+
+
+def test_a_search_between_two_counts_sees_the_room_of_the_greater():
+    floor = strake((0, 0), (3000, 0), {"min": 1, "max": 5}, stiffener=flat(520, 25))
+    problem = section(
+        {"floor": floor, "top": strake((3000, 1000), (0, 400)), "side": strake((0, 400), (0, 0))}
+    )
+    found = problem.evaluate(np.array([[2.5]])).inequalities[0] + 1
+    (column,) = [at for at in range(len(found)) if problem.inequality(at).limit == CLEARANCE]
+    assert found[column] == approx(520 / 539)
+
+
+def test_a_panel_is_checked_against_each_of_several_that_face_it():
+    deep = flat([150, 500], 25)
+    panels = {
+        "outer": strake((0, 0), (6000, 0), 5, stiffener=deep),
+        "side": strake((0, 900), (0, 0)),
+        "bare": strake((2000, 900), (0, 900), stiffener=deep),
+        "shallow": strake((4000, 900), (2000, 900), 2, stiffener=flat(100, 10)),
+        "inner": strake((6000, 900), (4000, 900), 2, stiffener=flat(420, 20)),
+    }
+    design = {"outer.stiffener.height": 500, "bare.stiffener.height": 500}
+    assert clearances(section(panels), design) == approx({"outer and inner": 920 / 889})

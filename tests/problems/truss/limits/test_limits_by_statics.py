@@ -8,6 +8,7 @@ from pytest import approx
 from support.trusses import bracket, crossed_rods
 from support.utilisations import columns, utilisations, verdict
 
+from designopt.errors import InputError
 from designopt.problems.truss import Truss
 
 AREAS = {"tie": 4e-4, "strut": 5e-4}
@@ -125,7 +126,7 @@ def test_a_settlement_counts_in_the_displacement_of_its_own_roller():
         "members": {"strut": ["foot", "tip"]},
         "supports": {"foot": "xy", "tip": {"slope": 45}},
         "loads": {"lift": {"settlement": {"tip": [-1e-3, 1e-3]}}},
-        "limits": {"displacement": 0.01},
+        "limits": {"displacement": 0.01, "displacement_directions": "y"},
     }
     assert utilisations(Truss(**case), {"strut": 5e-4}) == approx({"displacement": 0.2})
 
@@ -140,3 +141,60 @@ def test_self_weight_acts_down_z_in_space_and_a_line_load_along_any_axis():
     }
     force = 7850 * 9.80665 * 1e-3 * (2 + 3 + 4) / 2 + 500
     assert utilisations(Truss(**case), dict.fromkeys("xyz", 1e-3)) == approx({"tension": force / 1e-3 / 2e8})
+
+
+def test_a_spring_on_a_roller_has_its_foot_moved_by_the_whole_settlement():
+    """The same roller, on a spring as stiff as the bar. Each then takes up half of a millimetre."""
+    case = bracket() | {
+        "nodes": {"foot": [0, 0], "tip": [4, 0]},
+        "members": {"strut": ["foot", "tip"]},
+        "supports": {"foot": "xy", "tip": {"slope": 45, "springs": [0, 2e11 * 5e-4 / 4]}},
+        "loads": {"lift": {"settlement": {"tip": [-1e-3, 1e-3]}}},
+    }
+    assert utilisations(Truss(**case), {"strut": 5e-4}) == approx({"compression": 2e11 * 0.5e-3 / 4 / 1e8})
+
+
+def test_stresses_are_taken_from_the_load_cases_that_are_named():
+    loads = {str(share): {"tip": [0, -30e3 * share]} for share in (0.1, 0.2, 0.5, 1)}
+    case = bracket() | {"loads": loads, "limits": bracket()["limits"] | {"stress_cases": ["0.2", "0.5", "1"]}}
+    assert utilisations(Truss(**case), AREAS) == approx(STRESSES)
+
+
+@pytest.mark.parametrize(
+    "held", [{"loads": {"a": {"tip": [0, -3e4], "hook": [0, -1e3]}}}, {"masses": {"hook": 90}}]
+)
+def test_a_loaded_node_cannot_be_dropped_with_its_members(held):
+    case = bracket() | {"loads": {"a": {"tip": [0, -3e4], "self_weight": True}}} | held
+    case["nodes"]["hook"] = [4, 3]
+    case["members"] |= {"rail": ["top", "hook"], "post": ["tip", "hook"]}
+    case["sizing"]["removable"] = True
+    assert by_name(Truss(**case), AREAS | {"rail": 0, "post": 0})["stability"].utilisation == inf
+
+
+ONE_INERTIA = {"area": {"min": 1e-5, "max": 1e-2}, "groups": {"tie": {"area": 4e-4, "inertia": 1e-7}}}
+WITH_RADII = {"area": {"min": 1e-5, "max": 1e-2}, "gyration": {"factor": 1, "exponent": 0.5}}
+
+
+@pytest.mark.parametrize(
+    ("tables", "limits", "field"),
+    [
+        ({"sizing": ONE_INERTIA}, {"slenderness": 200}, "limits.slenderness"),
+        ({"sizing": ONE_INERTIA}, {"effective_length_factor": 1}, "limits.effective_length_factor"),
+        ({"sizing": WITH_RADII}, {"column_curve": "b"}, "yield_strength"),
+        ({}, {"displacement_nodes": ["tip"]}, "limits.displacement_nodes"),
+        ({"tension_only": ["tie"]}, {"tension": {"strut": 2e8}}, "limits.tension"),
+        ({"loads": {"a": {"temperature": {"tie": 30}}}}, {}, "thermal_expansion"),
+        ({"loads": {"a": {"tip": [0, -3e4], "settlement": {"tip": [0, 1e-3]}}}}, {}, "settlement.tip"),
+        (
+            {
+                "groups": {"all": ["tie", "strut"]},
+                "loads": {"a": {"lack_of_fit": {"tie": 2e-3, "all": 1e-3}}},
+            },
+            {},
+            "lack_of_fit.all",
+        ),
+    ],
+)
+def test_a_limit_or_a_load_that_would_be_lost_is_refused(tables, limits, field):
+    with pytest.raises(InputError, match=field):
+        Truss(**bracket() | tables | {"limits": bracket()["limits"] | limits})

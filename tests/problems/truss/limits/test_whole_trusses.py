@@ -55,12 +55,17 @@ TRUSSES = {
         "loads": {
             "snow": {"member_loads": {"top": [900, -4e3]}},
             "hoist": {"member_loads": {"EC": {"force": [-8e3, -2e4], "at": 0.3}}},
-            "tackle": {"member_loads": {"AE": {"force": [5e3, 2e3], "at": 0.8}}},
+            "tackle": {"member_loads": {"AE": {"force": [-5e3, -2e3], "at": 0.8}}},
         },
         "combinations": {"all": {"snow": -1.2, "hoist": 1.5, "tackle": 0.6}},
         "limits": ALL_LIMITS,
     },
     "a fire": {"loads": {"fire": {"temperature": 60}}, "combinations": {}, "limits": ALL_LIMITS},
+    "one warm member": {
+        "loads": {"warm": {"temperature": {"DB": 40}}, "live": GIRDER["loads"]["live"]},
+        "combinations": {},
+        "limits": ALL_LIMITS,
+    },
     "a short member": {
         "loads": {"fit": {"lack_of_fit": {"DB": -2e-3}}},
         "combinations": {},
