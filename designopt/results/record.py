@@ -15,47 +15,51 @@ from ..model.traits import traits_of
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ResultRecord:
-    """The data of a `Result`, which documents each field."""
+class RunRecord:
+    """What a result and a front both record: which problem was solved, how, and at what cost."""
 
     version: str
     kind: str
     title: str
-    method: str
-    seed: int | None
-    seconds: float
+    seed: int | None = None
+    seconds: float = 0.0
     date: str
-    solver: dict[str, Any]
+    solver: dict[str, Any] = field(default_factory=dict)
     source: str
-    command: str
+    command: str = ""
     input_hash: str
     case: dict[str, Any]
+    design_units: dict[str, str]
+    message: str
+    interrupted: bool = False
+    warnings: tuple[str, ...]
+    evaluations: int = 1
+    gradients: int = 0
+    failures: int = 0
+    first_failure: str | None = None
+    task: Task | None = field(default=None, compare=False)
 
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ResultRecord(RunRecord):
+    """The data of a `Result`, which documents each field."""
+
+    method: str = "check"
     feasible: bool
     objective: float
     objective_name: str
     objective_unit: str
     maximize: bool
     design: Design
-    design_units: dict[str, str]
-    message: str
-    interrupted: bool
     checks: tuple[Check, ...]
     bound: float | None
-    start_objective: float | None
-    start_feasible: bool | None
+    start_objective: float | None = None
+    start_feasible: bool | None = None
     prices: tuple[Price, ...]
     optima: tuple[Optimum, ...]
-    warnings: tuple[str, ...]
-
-    evaluations: int
-    gradients: int
-    iterations: int
-    failures: int
-    first_failure: str | None
-    history: tuple[tuple[int, float], ...]
+    iterations: int = 0
+    history: tuple[tuple[int, float], ...] = ()
     extras: dict[str, Any]
-    task: Task | None = field(default=None, compare=False, repr=False)
 
     @property
     def x(self) -> Floats:

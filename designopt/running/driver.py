@@ -21,7 +21,7 @@ from .identity import identity
 from .interrupts import Interrupts, handled_by
 from .options import Options
 from .result import Result
-from .verdict import NO_ASSESSMENT, assessed, final_check, with_ledger
+from .verdict import NO_ASSESSMENT, assessed, final_check, no_success, with_ledger
 
 INTERRUPTED = "the run was interrupted"
 
@@ -119,8 +119,7 @@ def _conclude(task: Task, answer: Answer | None, run: Run, reason: str, interrup
     if answer is None or assessment is None:
         if run.interrupted:
             raise KeyboardInterrupt(reason)
-        cause = f"; the first failure was: {run.first_failure}" if run.first_failure else ""
-        answer, assessment, reason = Answer({}), NO_ASSESSMENT, f"{reason}, and no analysis succeeded{cause}"
+        answer, assessment, reason = Answer({}), NO_ASSESSMENT, no_success(reason, run)
     elif run.settings.max_evaluations == 1:
         run.start = (assessment.objective, assessment.feasible) if answer.design == task.start else None
         run.history = [(1, assessment.objective)] if assessment.feasible else []

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
@@ -91,79 +91,80 @@ def _agree(fresh: Assessment, recorded: Assessment) -> bool:
 
 def assessed(task: Task, answer: Answer, assessment: Assessment, message: str) -> Result:
     """The result of one analysis with no search. The verdict is the assessment's alone."""
-    case = jsonable(task.case)
     return Result(
-        version=VERSION,
-        kind=task.kind,
-        title=task.title,
-        method="check",
-        seed=None,
-        seconds=0.0,
-        date=datetime.now().astimezone().isoformat(timespec="seconds"),
-        solver={},
-        source=task.source,
-        command="",
-        input_hash=fingerprint(case) if case else "",
-        case=case,
+        **provenance(task),
         feasible=bool(assessment.feasible),
         objective=assessment.objective,
         objective_name=task.objective_name,
         objective_unit=task.objective_unit,
         maximize=task.maximize,
         design=answer.design,
-        design_units=task.design_units(),
         message=message,
-        interrupted=False,
         checks=assessment.checks,
         bound=task.bound() if answer.bound is None else answer.bound,
-        start_objective=None,
-        start_feasible=None,
         prices=answer.prices if assessment.feasible else (),
         optima=answer.optima,
         warnings=(*task.warnings, *answer.warnings, *assessment.warnings),
-        evaluations=1,
-        gradients=0,
-        iterations=0,
-        failures=0,
-        first_failure=None,
-        history=(),
         extras=jsonable(answer.extras | assessment.extras),
-        task=task,
     )
 
 
 def with_ledger(result: Result, run: Run) -> Result:
     """The result with the counts and settings of the run that found it."""
     settings = run.settings
+    flags = [("method", settings.method.name), ("seed", settings.seed)]
     return replace(
         result,
+        **counts(run),
         method=settings.method.name,
-        seed=settings.seed,
-        seconds=run.seconds,
         solver=jsonable(solver_table(settings)),
-        command=_command(result.task, settings) if result.task and result.source else "",
+        command=repeating_command("solve", result.task, flags, settings) if result.task else "",
         start_objective=run.start[0] if run.start else None,
         start_feasible=bool(run.start[1]) if run.start else None,
-        evaluations=int(run.evaluations),
-        gradients=int(run.gradients),
         iterations=int(run.iterations),
-        failures=int(run.failures),
-        first_failure=run.first_failure,
         history=tuple((int(count), float(objective)) for count, objective in run.history),
     )
 
 
-def _command(task: Task, settings: Settings) -> str:
-    words = [
-        "designopt",
-        "solve",
-        task.source,
-        "--method",
-        settings.method.name,
-        "--seed",
-        str(settings.seed),
-    ]
+def provenance(task: Task) -> dict[str, Any]:
+    """The fields of a `RunRecord` that say what was solved, and when."""
+    case = jsonable(task.case)
+    return {
+        "version": VERSION,
+        "kind": task.kind,
+        "title": task.title,
+        "date": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "source": task.source,
+        "input_hash": fingerprint(case) if case else "",
+        "case": case,
+        "design_units": task.design_units(),
+        "task": task,
+    }
+
+
+def counts(run: Run) -> dict[str, Any]:
+    """The fields of a `RunRecord` that say what the run took."""
+    return {
+        "seed": run.settings.seed,
+        "seconds": run.seconds,
+        "evaluations": int(run.evaluations),
+        "gradients": int(run.gradients),
+        "failures": int(run.failures),
+        "first_failure": run.first_failure,
+    }
+
+
+def no_success(reason: str, run: Run) -> str:
+    """The message of a run that has no answer."""
+    cause = f"; the first failure was: {run.first_failure}" if run.first_failure else ""
+    return f"{reason}, and no analysis succeeded{cause}"
+
+
+def repeating_command(command: str, task: Task, flags: Iterable[tuple[str, Any]], settings: Settings) -> str:
+    """With these flags, and any settings that the case would not give. Empty where there is no case file."""
+    words = ["designopt", command, task.source]
+    words += [word for name, value in flags if value is not None for word in (f"--{name}", str(value))]
     for name, value in departures(task, settings).items():
         text = value if isinstance(value, str) else json.dumps(value)
         words += [f"--{name.replace('_', '-')}", text] if name in LIMITS else ["--set", f"{name}={text}"]
-    return shell_command(words)
+    return shell_command(words) if task.source else ""

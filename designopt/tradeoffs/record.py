@@ -1,6 +1,6 @@
 """A front as plain data, and its versioned JSON file. A seal shows any edit of its designs or its case."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,8 +14,8 @@ from ..model.jsonable import fingerprint, jsonable
 from ..model.measures import Measure
 from ..model.problem import Problem
 from ..model.space import Design
-from ..model.task import Task
 from ..results.file import FRONT_FORMAT, SEAL, check_format, laid_out, read_json, typed_fields, with_task
+from ..results.record import RunRecord
 from .geometry import ObjectiveAxes, knee
 
 FORMAT = 1
@@ -37,32 +37,12 @@ class FrontPoint:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FrontRecord:
+class FrontRecord(RunRecord):
     """The data of a `Front`, which documents each field."""
 
-    version: str
-    kind: str
-    title: str
-    seed: int
-    seconds: float
-    date: str
-    solver: dict[str, Any]
-    source: str
-    command: str
-    input_hash: str
-    message: str
-    interrupted: bool
-    warnings: tuple[str, ...]
-    evaluations: int
-    gradients: int
-    failures: int
-    first_failure: str | None
     objectives: tuple[Measure, ...]
     proportional: bool
-    design_units: dict[str, str]
     points: tuple[FrontPoint, ...]
-    case: dict[str, Any]
-    task: Task | None = field(default=None, compare=False)
 
     @property
     def F(self) -> Floats:

@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -15,15 +14,14 @@ from ..checkpoints.checkpoint import Checkpoint
 from ..errors import InputError, errors_within
 from ..evaluation.ledger import Run
 from ..inputs.bounds import read_variables
-from ..model.jsonable import fingerprint, jsonable
+from ..model.jsonable import jsonable
 from ..model.measures import MOST_OBJECTIVES, MultiObjective
 from ..model.task import Answer, Task
 from ..running.driver import drive_to
 from ..running.identity import resumed_options
 from ..running.interrupts import Interrupts
-from ..running.options import choose, departures, solver_table
-from ..running.shell import shell_command
-from ..version import VERSION
+from ..running.options import choose, solver_table
+from ..running.verdict import counts, no_success, provenance, repeating_command
 from .fresh_checks import checked_points
 from .problem import SHARED_SETTINGS, SeveralObjectives, several_objectives
 from .python_function import VectorMinimization
@@ -170,44 +168,20 @@ def _conclude(
         raise KeyboardInterrupt(reason)
     points, doubts = checked_points(problem, answer, run, interrupts) if answer else ([], [])
     if answer is None:
-        cause = f"; the first failure was: {run.first_failure}" if run.first_failure else ""
-        reason = f"{reason}, and no analysis succeeded{cause}"
+        reason = no_success(reason, run)
     elif not points:
         reason = f"{reason}, and no design was feasible{' in a fresh check' * bool(doubts)}"
     task = problem.original
-    case = jsonable(task.case)
     limits = {name: value for name, value in solver_table(run.settings).items() if name in SHARED_SETTINGS}
+    flags = [*(("against", name) for name in problem.against), ("points", problem.asked_points)]
     return Front(
-        version=VERSION,
-        kind=task.kind,
-        title=task.title,
-        seed=run.settings.seed,
-        seconds=run.seconds,
-        date=datetime.now().astimezone().isoformat(timespec="seconds"),
+        **provenance(task),
+        **counts(run),
         solver=jsonable(limits),
-        source=task.source,
-        command=_command(problem, run) if task.source else "",
-        input_hash=fingerprint(case) if case else "",
+        command=repeating_command("front", problem, [*flags, ("seed", run.settings.seed)], run.settings),
         message=reason,
-        interrupted=False,
         warnings=(*task.warnings, *(answer.warnings if answer else ()), *doubts),
-        evaluations=int(run.evaluations),
-        gradients=int(run.gradients),
-        failures=int(run.failures),
-        first_failure=run.first_failure,
         objectives=tuple(problem.measures),
         proportional=task.proportional,
-        design_units=task.design_units(),
         points=tuple(points),
-        case=case,
-        task=task,
     )
-
-
-def _command(problem: SeveralObjectives, run: Run) -> str:
-    words = ["designopt", "front", problem.source]
-    words += [word for name in problem.against for word in ("--against", name)]
-    flags = {"points": problem.asked_points, "seed": run.settings.seed, **departures(problem, run.settings)}
-    for name, value in flags.items():
-        words += [f"--{name.replace('_', '-')}", str(value)] * (value is not None)
-    return shell_command(words)

@@ -93,7 +93,7 @@ class PlatingProblem(Kind[PlatedCase], TradeableStructure):
 
     def exports(self, result: "Result") -> dict[str, bytes]:
         """The section, or each panel, as DXF."""
-        from .report.drawing import dxf_drawing
+        from .report.figures import dxf_drawing
 
         if not result.checks:
             return {}

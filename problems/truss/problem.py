@@ -226,7 +226,7 @@ class Truss(Kind[TrussCase], TradeableStructure, OwnSearch):
         return present(self._findings(self.space.values(result.design)), start, self.units, printed)
 
     def exports(self, result: "Result") -> dict[str, bytes]:
-        from .report.drawing import dxf_drawing
+        from .report.figures import dxf_drawing
 
         if not result.design:
             return {}

@@ -13,7 +13,7 @@ from ...structural.limits import envelope, first_greatest
 from ...structural.profiles import SectionProperties
 from ..analysis.effects import Readings
 from ..analysis.influence import influences_of
-from .layouts import TIE, ReadyLayout
+from .layouts import TIE, PreparedLayout
 from .response import AnalysedBatch, Peak
 
 EQUILIBRIUM_TOLERANCE = 1e-6  # of the loads, whatever their signs
@@ -23,7 +23,7 @@ CURVES = {"moment": ("sagging", "hogging"), "shear": ("shear",), "deflection": (
 class GrillageFindings(AnalysedBatch):
     """Arrays have no axis of designs. `properties` are by section, in its longest stretch of one variant."""
 
-    def __init__(self, ready: ReadyLayout, design: Floats) -> None:
+    def __init__(self, ready: PreparedLayout, design: Floats) -> None:
         model = ready.model
         super().__init__(design[None], ready.effects(model.sized(design[None]), whole=True), ready.first_mode)
         self.ready, self.limits = ready, ready.limits

@@ -38,7 +38,7 @@ TIE = 1e-12  # places that symmetry makes equal differ by rounding
 GROUPINGS = ("piece", "element", "beam", "owner")
 
 
-class ReadyLayout:
+class PreparedLayout:
     """One layout with all that its designs need. `warnings` are those that it alone draws.
 
     Places share a column as little as keeps the columns few. Where the layout `varies` they are grouped by
@@ -74,7 +74,7 @@ class ReadyLayout:
             for load in vehicles
         }
 
-    def screened(self, places: Mapping[int, Ints]) -> "ReadyLayout":
+    def screened(self, places: Mapping[int, Ints]) -> "PreparedLayout":
         """The same, with each vehicle at these places alone."""
         few = copy(self)
         few.influences = {load: influences_of(self.analysis, load, own) for load, own in places.items()}
@@ -133,10 +133,10 @@ class Layouts:
         reading.warnings += [warning for warning in warnings if warning not in reading.warnings]
         warn_of_implausible(model, reading)
         self.limits = GrillageLimits(model, reading)
-        self.first = ReadyLayout(model, self.limits, self.varies, [])
-        self._kept: dict[bytes, ReadyLayout] = {}
+        self.first = PreparedLayout(model, self.limits, self.varies, [])
+        self._kept: dict[bytes, PreparedLayout] = {}
 
-    def at(self, design: Floats) -> ReadyLayout:
+    def at(self, design: Floats) -> PreparedLayout:
         """Raises `InputError` for a layout that cannot stand."""
         values = design[self.columns] + 0.0
         if np.array_equal(values, self.first_values):
@@ -144,7 +144,7 @@ class Layouts:
         if (ready := self._kept.pop(values.tobytes(), None)) is None:
             model, warnings = self._model(values)
             fresh = [warning for warning in warnings if warning not in self._reading.warnings]
-            ready = ReadyLayout(model, self.limits, True, fresh)
+            ready = PreparedLayout(model, self.limits, True, fresh)
         while self._kept and len(self._kept) >= min(MOST_KEPT, MOST_KEPT_FLOATS / ready.floats):
             del self._kept[next(iter(self._kept))]
         self._kept[values.tobytes()] = ready

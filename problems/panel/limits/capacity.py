@@ -33,9 +33,9 @@ from ...structural.strength.stiffeners import (
 from ...structural.working import Values
 from ..model.structure import PanelModel
 
-EASED = 1 + 4 * UTILISATION_TOLERANCE
+SCREENING_LIMIT = 1 + 4 * UTILISATION_TOLERANCE
 # The utilisation at the end of a range. Every value within the tolerance of it fails.
-LEVEL, LEVEL_TOLERANCE = EASED + 1e-6, 1e-6
+LEVEL, LEVEL_TOLERANCE = SCREENING_LIMIT + 1e-6, 1e-6
 BEYOND_YIELD = 1.2  # times the yield strength, a stress that fails von Mises's criterion beside any others
 
 Part = TypeVar("Part", LoadedPlate, LoadedStiffener)
@@ -69,7 +69,7 @@ class PanelCapacity:
         self._loads = (loads / loading.usage).T
         self._stiffener_loads = _governing(self._loads[:, :2])
         self._has_girder = model.lines is not None
-        self._greatest_lever = EASED / model.least_modulus if model.least_modulus else np.inf
+        self._greatest_lever = SCREENING_LIMIT / model.least_modulus if model.least_modulus else np.inf
 
     def well_proportioned(self, profile: Profile) -> Flags:
         return _passes(PROPORTION_RULES, Proportions(profile, self.steel))
@@ -115,7 +115,7 @@ class PanelCapacity:
 def _passes(rules: Iterable[Rule[Any]], part: object) -> Flags:
     passing = np.array(True)
     for rule in rules:
-        passing = passing & (rule.utilisations(part, 1.0) <= EASED)
+        passing = passing & (rule.utilisations(part, 1.0) <= SCREENING_LIMIT)
     return passing
 
 

@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 from itertools import combinations
 from typing import Any
 
-from designopt.errors import InputError
+from designopt.errors import InputError, errors_within
 from designopt.inputs.names import Names, fold, fold_keys, shown
 from designopt.inputs.reading import Reading
 from designopt.inputs.tables.reader import ColumnSpec
@@ -76,10 +76,8 @@ def loads_with_file(given: object, midship: bool, reading: Reading) -> Tables:
         return tables
     loads: Tables = {}
     spellings: dict[str, str] = {}
-    try:
+    with errors_within(field="loads"):
         rows = reading.table(file, [*_LOAD_COLUMNS, _MOMENT if midship else _AXIAL])
-    except InputError as error:
-        raise error.within(field="loads") from None
     for row in rows:
         name, panel = row.pop("load"), row.pop("panel", "default")
         load = loads.setdefault(spellings.setdefault(name.casefold(), name), {})
@@ -112,10 +110,8 @@ def _is_one_case_misspelt(first: str, second: str, loads: Tables) -> bool:
 
 
 def _read(file: str, columns: list[ColumnSpec], reading: Reading, field: str) -> Tables:
-    try:
+    with errors_within(field=field):
         return reading.named_rows(file, columns)
-    except InputError as error:
-        raise error.within(field=field) from None
 
 
 def _file_and_tables(given: object, field: str) -> tuple[str, Tables]:

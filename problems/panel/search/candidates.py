@@ -12,7 +12,7 @@ from designopt.model.arrays import Flags, Floats, Ints
 from ...structural.profiles import chosen_profiles
 from ...structural.strength.plates import PlateField
 from ..analysis.hull_girder import AreaMoments, area_moments
-from ..limits.capacity import EASED, LeverRange, PanelCapacity
+from ..limits.capacity import SCREENING_LIMIT, LeverRange, PanelCapacity
 from ..model.clearance import Clearances
 from ..model.structure import PanelModel, Scantlings
 from .grids import Grid
@@ -102,7 +102,9 @@ class Tabulator:
         waiting = np.flatnonzero(bears(plating))
         waiting = waiting[np.argsort(base[waiting], kind="stable")]
         while True:
-            reach = np.searchsorted(areas, (EASED * ceilings[0] - base[waiting]) / rate[waiting], "right")
+            reach = np.searchsorted(
+                areas, (SCREENING_LIMIT * ceilings[0] - base[waiting]) / rate[waiting], "right"
+            )
             waiting, reach = waiting[reach > 0], reach[reach > 0]
             if not len(waiting):
                 return
@@ -116,7 +118,7 @@ class Tabulator:
             )
             passing = bears(levers)
             if self.clearances.tight[panel]:
-                passing &= self.clearances.utilisation(panel, scantlings) <= EASED
+                passing &= self.clearances.utilisation(panel, scantlings) <= SCREENING_LIMIT
             cost = model.objectives(counts[rows], plates[rows], areas[columns], panel)
             moments = area_moments(model.lines, scantlings, panel) if model.lines else (cost,) * 3
             choices = rows[:, None] * len(grid[stiffener]) + profiles[columns]

@@ -16,8 +16,8 @@ from designopt.model.arrays import Flags, Floats, Ints
 from ..analysis.hull_girder import AreaMoments, HullGirder
 from ..model.clearance import Clearances
 from ..model.geometry import SectionLines
+from .branching import complete
 from .candidates import PanelDesigns
-from .completion import complete
 from .grids import Grid, options_of, with_options
 from .shortlist import GirderBox, GirderPrices
 

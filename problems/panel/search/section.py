@@ -8,7 +8,7 @@ from designopt.evaluation.evaluator import Evaluator
 from designopt.model.arrays import Floats, Ints
 
 from ..analysis.hull_girder import HullGirder, area_moments
-from ..limits.capacity import EASED
+from ..limits.capacity import SCREENING_LIMIT
 from ..model.geometry import SectionLines
 from .bound import SectionBound
 from .branching import GirderBranching
@@ -55,7 +55,7 @@ class SectionRound:
         loading = self.model.loading
         moment = (np.abs(loading.axial) / loading.usage[:, None]).max() / self.model.strengths.max()
         # Beyond this, some panel would pass its allowable stress, or the modulus would fall short.
-        self.greatest_lever = EASED / max(moment, self.model.least_modulus)
+        self.greatest_lever = SCREENING_LIMIT / max(moment, self.model.least_modulus)
 
     def improve(self, grid: Grid, centre: Floats, effort: float, reach: float) -> Floats:
         """Analyse the best designs that `effort` finds, and give one about which to sample next."""

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from math import isclose, sqrt
 from statistics import median
 
-from designopt.errors import InputError
+from designopt.errors import InputError, errors_within
 from designopt.inputs.names import Names, shown
 from designopt.inputs.reading import Reading
 from designopt.inputs.tables.numbers import TableNumbers, numeral_of, remarks_beside
@@ -38,12 +38,10 @@ _FILE_UNITS = 'Give units in the headings, or under [sections.NAME] write file =
 @contextmanager
 def section_table(file: str, file_units: FileUnits, reading: Reading) -> Iterator["PublishedTable"]:
     """On leaving, the units of what was read are checked, and the user is told what was taken for what."""
-    try:
+    with errors_within(file=str(reading.path(file))):
         table = PublishedTable(file, file_units, reading)
         yield table
         table.finish()
-    except InputError as error:
-        raise error.within(file=str(reading.path(file))) from None
 
 
 class PublishedTable:
@@ -106,10 +104,8 @@ class PublishedTable:
         if column is None or _NO_VALUE.fullmatch(cell := row.cell(column.index)):
             return None
         self._taken.setdefault(column, role or column.meaning.replace("_", " "))
-        try:
+        with errors_within(field=f"line {row.line}, {column.heading}"):
             return self._numbers.read(cell, column.heading, column.unit, DIMENSIONS[column.meaning])
-        except InputError as error:
-            raise error.within(field=f"line {row.line}, {column.heading}") from None
 
     def hint_value(self, row: SheetRow, column: SectionColumn | None) -> float:
         """A number that only helps to understand the table; zero where anything is wrong with it."""

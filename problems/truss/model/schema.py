@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from designopt.errors import InputError, suggestion
+from designopt.errors import InputError, errors_within, suggestion
 from designopt.inputs.formula.parser import parse
 from designopt.inputs.names import fold, fold_keys, shown, squeeze
 from designopt.inputs.quantities import (
@@ -289,10 +289,8 @@ def with_csv_files(tables: dict[str, Any], reading: Reading) -> dict[str, Any]:
     """The case with the content of each file in the place of its name."""
     case = fold_keys(tables)
     for key, read in (("nodes", _nodes), ("members", _members), ("sections", _sections)):
-        try:
+        with errors_within(field=key):
             case |= read(case, reading)
-        except InputError as error:
-            raise error.within(field=key) from None
     return case
 
 
