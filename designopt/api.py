@@ -24,8 +24,7 @@ from .model.task import Answer, Task
 from .model.traits import traits_of
 from .model.variables import Variable
 from .running.driver import Callback, call_back, drive
-from .running.identity import resumed_options
-from .running.options import choose
+from .running.options import choose, resumed_options
 from .running.result import Result
 from .running.shell import shell_command
 from .running.verdict import NO_ASSESSMENT, assessed
@@ -162,9 +161,8 @@ def check(case: Task | FilePath, design: GivenDesign) -> Result:
     answer = _given(task, design)
     with errors_within(file=file):
         result = _checked(task, answer)
-    command = (
-        shell_command(["designopt", "check", task.source, "--design", file]) if task.source and file else ""
-    )
+    words = ["designopt", "check", task.source, "--design", file]
+    command = shell_command(words) if task.source and file else ""
     return replace(result, command=command, seconds=time.perf_counter() - began)
 
 

@@ -2,7 +2,6 @@
 
 import copy
 import math
-from dataclasses import dataclass
 from typing import NoReturn
 
 from ..errors import InputError
@@ -12,18 +11,17 @@ from ..evaluation.journal import ANALYSIS
 from ..evaluation.ledger import Run
 from ..model.checks import SAME_OBJECTIVE, Assessment
 from ..model.problem import Problem
-from ..model.resumable import State
+from ..model.resumable import Checkpointed, State
 from ..model.task import Answer, ParetoSearch, Search, Task
 from ..model.traits import traits_of
 from ..model.user_problem import FrontProblem
+from ..search.portfolio import Portfolio, Stage, Turn
 from ..search.start import begin
 from ..version import VERSION
 from .changes import Samples, edited_functions, first_change, model_fingerprints
 from .checkpoint import Checkpoint, Saved
 from .file import AFRESH
 from .writer import CheckpointWriter
-
-_INHERITED = "inherited from another release"
 
 
 def begin_checkpointed(
@@ -42,7 +40,7 @@ def begin_checkpointed(
         search = _from_earlier_front(task, run, saved) or _from_best_design(task, run, saved)
     elif checkpoint.resume and not saved:
         run.announce(f"There is no checkpoint at {checkpoint.path}, so the run starts afresh.")
-    search = search or begin(task, run)
+    search = search or _begun(task, run)
     return search, CheckpointWriter(checkpoint, identity, task, run, search, continued, samples)
 
 
@@ -86,12 +84,9 @@ def _refuse(checkpoint: Checkpoint, change: str) -> NoReturn:
 
 def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
     teach(task, saved.snapshot.get("learnt"))
-    search = begin(task, run)
+    search = _begun(task, run)
     try:
-        state = saved.snapshot["search"]
-        if _INHERITED in state:
-            search = _ContinuedSearch(search, run, *state[_INHERITED])
-        search.restore(state)
+        search.restore(saved.snapshot["search"])
         run.restore(saved.snapshot["run"])
     except (KeyError, IndexError, TypeError, ValueError):  # another build under the same version number
         return None
@@ -101,7 +96,7 @@ def _restored(task: Task, run: Run, saved: Saved) -> Search | None:
 
 def _from_earlier_front(task: Task, run: Run, saved: Saved) -> Search | None:
     """For a front. Its designs are analysed again, which its budget must have room for."""
-    if not isinstance(task, FrontProblem) or not isinstance(search := begin(task, run), ParetoSearch):
+    if not isinstance(task, FrontProblem) or not isinstance(search := _begun(task, run), ParetoSearch):
         return None
     run.announce("The checkpoint is from another release. A new search goes on from its designs.")
     needed = search.take_earlier_front(saved.snapshot["search"], _analyses(saved))
@@ -117,7 +112,7 @@ def _from_best_design(task: Task, run: Run, saved: Saved) -> Search:
     run.announce("The checkpoint is from another release. A new search goes on from its best design.")
     if saved.best is None:
         run.restore_ledger(saved.latest_ledger)
-        return begin(task, run)
+        return _begun(task, run)
     fresh = call_once(run, task, try_assess, Answer(**saved.best))
     record = fresh.objective if isinstance(fresh, Assessment) and fresh.feasible else None
     if not _is_as_good(record, saved.latest_ledger["history"], run.sign):
@@ -134,7 +129,7 @@ def _from_best_design(task: Task, run: Run, saved: Saved) -> Search:
         task = copy.copy(task)
         task.start = saved.best["design"]
     run.succeeded = isinstance(fresh, Assessment)
-    return _ContinuedSearch(begin(task, run), run, saved.best, run.history[-1][1] if run.history else None)
+    return _begun(task, run, saved.best)
 
 
 def _is_as_good(objective: float | None, history: list[list[float]], sign: float) -> bool:
@@ -144,25 +139,28 @@ def _is_as_good(objective: float | None, history: list[list[float]], sign: float
     return objective is not None and sign * (objective - earlier) <= SAME_OBJECTIVE * abs(earlier)
 
 
-@dataclass(frozen=True)
-class _ContinuedSearch:
-    """A new search that answers with the earlier run's best design until it has found a better one."""
+class _EarlierBest(Stage):
+    """Answers with another release's best design, until the new search has found a better one."""
 
-    search: Search
-    run: Run
-    best: State  # a design and its extras
-    record: float | None  # the best feasible objective of the earlier run
+    best: Checkpointed[State | None] = None  # a design and its extras
+    record: Checkpointed[float | None] = None  # the best feasible objective of the earlier run
 
-    def step(self) -> str | None:
-        return self.search.step()
+    def __init__(self, run: Run, best: State | None) -> None:
+        self._run, self.best = run, best
+        self.record = run.history[-1][1] if run.history else None
 
-    def state(self) -> State:
-        return {_INHERITED: [self.best, self.record], "own": self.search.state()}
+    def turn(self) -> Turn:
+        return Turn.FINISHED
 
-    def restore(self, state: State) -> None:
-        self.search.restore(state["own"])
+    def annotated(self, answer: Answer | None) -> Answer | None:
+        if self.best is None:
+            return answer
+        passed = self.record is None or self._run.history[-1][1] != self.record
+        return answer if answer and (passed or answer.design == self.best["design"]) else Answer(**self.best)
 
-    def answer(self) -> Answer | None:
-        found = self.search.answer()
-        passed = self.record is None or self.run.history[-1][1] != self.record
-        return found if found and (passed or found.design == self.best["design"]) else Answer(**self.best)
+
+def _begun(task: Task, run: Run, best: State | None = None) -> Portfolio:
+    search = begin(task, run)
+    assert isinstance(search, Portfolio)
+    search.stages.append(_EarlierBest(run, best))
+    return search

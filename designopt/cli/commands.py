@@ -56,7 +56,7 @@ def solve(
     from ..api import load, resumed_from, starting_from
     from ..checkpoints.checkpoint import Checkpoint
     from ..running.driver import drive
-    from ..running.identity import resumed_options
+    from ..running.options import resumed_options
     from .outputs import Outputs
     from .progress_bar import progress_bar
 

@@ -12,11 +12,10 @@ from ..api import FilePath, as_task
 from ..errors import InputError
 from ..evaluation.analysis import Lost
 from ..evaluation.ledger import Settings
-from ..evaluation.open_pool import open_pool
 from ..evaluation.pool import PoolLost
 from ..model.problem import Problem
 from ..model.task import Task
-from ..running.options import LARGEST_WHOLE, Options, choose
+from ..running.options import LARGEST_WHOLE, Options, choose, open_pool
 from .candidates import Candidate, Methods, Sweep, list_candidates
 from .comparison import Comparison
 from .landscape import free_columns

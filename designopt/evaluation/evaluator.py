@@ -150,9 +150,8 @@ class Evaluator(BestDesign):
 
     def _analyse(self, designs: Floats, relaxed: bool) -> Scores:
         run, count = self.run, len(designs)
-        singly = (
-            not self._batched or run.evaluations < run.singly_until or self._dispatcher.may_overrun(count)
-        )
+        risky = run.evaluations < run.singly_until or self._dispatcher.may_overrun(count)
+        singly = risky or not self._batched
         if count > 1 and singly:
             return self._singly(designs, relaxed)
         if self._is_plain and not (relaxed or run.pool or run.journal) and count <= run.evaluations_left:

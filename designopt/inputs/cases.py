@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError, errors_within, suggestion
 from ..model.task import Task
 from .common import FORMAT, check_format
-from .files.documents import read_toml
+from .files.text import read_toml
 from .kind import Kind
 from .names import fold, fold_keys, shown
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from ..errors import InputError, suggestion
-from .files.documents import MOST_LEVELS
+from .files.text import MOST_LEVELS
 from .names import MOST_SHOWN, fold, shown, squeeze
 from .reading import Reading
 from .tables.sheets import is_table_file

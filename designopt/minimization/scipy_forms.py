@@ -25,9 +25,8 @@ def read_constraints(constraints: Any, size: int) -> list[GivenConstraint]:
         if not all(isinstance(name, str) for name in constraints):
             raise InputError("a constraint's name is not text", "Give each name in quotes.", "constraints")
         return [_constraint(name, entry, size) for name, entry in constraints.items()]
-    entries = (
-        constraints if np.iterable(constraints) and not isinstance(constraints, Mapping) else [constraints]
-    )
+    several = np.iterable(constraints) and not isinstance(constraints, Mapping)
+    entries = constraints if several else [constraints]
     return [_constraint(f"constraint {number}", entry, size) for number, entry in enumerate(entries, 1)]
 
 

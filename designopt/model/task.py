@@ -46,7 +46,7 @@ class Answer:
 
 
 class Search(Protocol):
-    """A search in progress. All that it needs between two steps is in its `state` or in the run."""
+    """A `Portfolio`, as the layers below it see it. Between two steps, its `state` and the run hold all."""
 
     def step(self) -> str | None:
         """Search a little further; give the reason for stopping once there is nothing left to do.

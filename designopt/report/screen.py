@@ -84,9 +84,8 @@ class Screen:
     ) -> list[rich.table.Column] | None:
         """rich narrows the widest columns, even within a word, so those that cannot wrap get a width."""
         columns, room = [], self._console.width - INDENT * len(titles)
-        crowded = (
-            sum(max(text.cell_len for text in texts) for texts in zip(titles, *cells, strict=True)) > room
-        )
+        widths = [max(text.cell_len for text in texts) for texts in zip(titles, *cells, strict=True)]
+        crowded = sum(widths) > room
         for numbers, title, *texts in zip(numeric, titles, *cells, strict=True):
             pieces = [text.plain for text in texts] if numbers else " ".join(map(str, texts)).split()
             least = max(map(cell_len, ["-", *title.plain.split(), *pieces]))

@@ -51,9 +51,8 @@ def _print_checks(screen: Screen, result: ResultRecord, shown: EngineeringUnits)
         table = sections.checks_table(
             replace(result, checks=tuple(sorted(chosen, key=severity, reverse=True)))
         )
-        caption = (
-            "Checks" if len(chosen) == len(ranked) else f"Leading checks ({len(chosen)} of {len(ranked):,})"
-        )
+        complete = len(chosen) == len(ranked)
+        caption = "Checks" if complete else f"Leading checks ({len(chosen)} of {len(ranked):,})"
         screen.table(converted_table(replace(table, caption=caption), shown))
 
 

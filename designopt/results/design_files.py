@@ -5,8 +5,7 @@ from typing import Any
 
 from ..errors import InputError, errors_within
 from ..inputs.designs import named_design
-from ..inputs.files.documents import parse_json, read_toml
-from ..inputs.files.text import read_text
+from ..inputs.files.text import parse_json, read_text, read_toml
 from ..inputs.names import fold, shown
 from ..inputs.schema import as_toml_data
 from ..model.problem import Problem

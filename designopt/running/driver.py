@@ -10,16 +10,14 @@ from ..checkpoints.resuming import begin_checkpointed
 from ..checkpoints.writer import CheckpointWriter
 from ..evaluation.blas import SingleThread, user_chose_threads
 from ..evaluation.ledger import Run, Stop
-from ..evaluation.open_pool import open_pool
 from ..evaluation.pool import PoolLost
 from ..model.arrays import Floats
 from ..model.problem import Problem
 from ..model.task import Answer, Search, Task
 from ..model.traits import traits_of
 from ..search.start import begin
-from .identity import identity
 from .interrupts import Interrupts, handled_by
-from .options import Options
+from .options import Options, identity, open_pool
 from .result import Result
 from .verdict import NO_ASSESSMENT, assessed, final_check, no_success, with_ledger
 

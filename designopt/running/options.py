@@ -1,17 +1,25 @@
-"""What a user may choose for a run, checked, and merged with the case's `[solver]` table."""
+"""What a user may choose for a run: checked, merged with the case's `[solver]`, and the same in a resume."""
 
 import math
 import secrets
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
+from ..checkpoints.checkpoint import Checkpoint
+from ..checkpoints.file import AFRESH
 from ..errors import InputError, suggestion
+from ..evaluation.cluster import Cluster
 from ..evaluation.ledger import Method, Settings
-from ..model.jsonable import jsonable
+from ..evaluation.pool import LocalPool, Pool
+from ..model.jsonable import fingerprint, jsonable
+from ..model.problem import Problem
+from ..model.resumable import State
 from ..model.task import Task
 from ..search.methods import DEFAULT_METHOD, describe_methods, resolve_method, shared_parameters
+from ..version import VERSION
 
 MOST_WORKERS = 1024
 LARGEST_WHOLE = 2**63 - 1
@@ -41,6 +49,13 @@ def choose(task: Task, keywords: Mapping[str, Any]) -> Options:
     # Asking for local workers overrides the case's cluster.
     scheduler = (given if "workers" in given else chosen).get("scheduler")
     return Options(settings, chosen.get("workers", 1), scheduler)
+
+
+def open_pool(workers: int = 1, scheduler: Any = None, isolated: bool = False) -> closing[Pool]:
+    """A context for the pool. One worker is this process, unless the calls must be `isolated` from it."""
+    if scheduler is not None:
+        return closing(Cluster(scheduler))
+    return closing(LocalPool(workers) if workers > 1 or isolated else Pool())
 
 
 def solver_table(settings: Settings) -> dict[str, Any]:
@@ -172,3 +187,58 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "workers": _workers,
     "scheduler": _scheduler,
 }
+
+
+def resumed_options(checkpoint: Checkpoint, task: Task, keywords: Mapping[str, Any]) -> Options:
+    """The run's options. In a resume those not given are the checkpoint's, and none may differ."""
+    if checkpoint.saved is None:
+        return choose(task, keywords)
+    was, given = checkpoint.saved.identity, {k: value for k, value in keywords.items() if value is not None}
+    changed = _differences(was["case"], _case_parts(task))
+    if "variables" in changed:  # the first release fingerprinted every value of a long range
+        changed = _differences(was["case"], _case_parts(task, tuple))
+    if changed:
+        fault = f"the case has changed since this checkpoint was written, in: {', '.join(changed)}"
+        raise InputError(fault, f"Restore the case. Or: {AFRESH.lower()}", file=str(checkpoint.path))
+    if "method" in given:
+        _require_same(checkpoint, "method", was, choose(task, {"method": given["method"]}).settings)
+    options = choose(task, was["choices"] | given)
+    for name in given:
+        _require_same(checkpoint, name, was, options.settings)
+    return options
+
+
+def _require_same(checkpoint: Checkpoint, name: str, was: State, settings: Settings) -> None:
+    earlier, now = was["settings"].get(name), _in_force(settings).get(name)
+    if earlier != now:
+        fault = f"the checkpoint was written with {earlier if earlier is not None else 'none'}, not {now}"
+        raise InputError(fault, f"Leave it out to resume. Or: {AFRESH.lower()}", name, str(checkpoint.path))
+
+
+def identity(task: Task, settings: Settings) -> State:
+    """The run's problem and settings, as a checkpoint records them."""
+    choices = {"method": settings.method.name, "seed": settings.seed, **departures(task, settings)}
+    return {
+        "version": VERSION,
+        "case": _case_parts(task),
+        "settings": _in_force(settings),
+        "choices": choices,
+        "start": task.start,
+    }
+
+
+def _in_force(settings: Settings) -> State:
+    return dict(jsonable({"method": settings.method.name, "seed": settings.seed, **solver_table(settings)}))
+
+
+def _case_parts(task: Task, spelt: Callable[[Any], Any] = lambda values: values) -> dict[str, str]:
+    """A fingerprint of each part that bears on the search, so that a change can be named."""
+    parts = {name: part for name, part in task.case.items() if name not in ("report", "title", "marks")}
+    parts |= {"kind": [task.kind, task.maximize], "start": task.start}
+    if isinstance(task, Problem) and not task.case:
+        parts["variables"] = [(v.name, v.lower, v.upper, spelt(v.values), v.labels) for v in task.variables]
+    return {name: fingerprint(part)[:16] for name, part in parts.items()}
+
+
+def _differences(earlier: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    return sorted(name for name in {*earlier, *now} if earlier.get(name) != now.get(name))

@@ -14,6 +14,5 @@ def _quoted_for_windows(word: str) -> str:
     """cmd.exe knows only double quotes. A program takes a backslash as an escape only before one."""
     if re.fullmatch(r"[\w.:/\\=+-]+", word):
         return word
-    return (
-        '"' + re.sub(r'(\\*)("|$)', lambda found: found[1] * 2 + "\\" * len(found[2]) + found[2], word) + '"'
-    )
+    escaped = re.sub(r'(\\*)("|$)', lambda found: found[1] * 2 + "\\" * len(found[2]) + found[2], word)
+    return f'"{escaped}"'

@@ -153,9 +153,8 @@ class NoiseWatch(Resumable):
         pooled, fresh = np.sqrt(variances / (memories + freedom)), repeats.outputs.std(axis=0, ddof=1)
         noise.levels = np.where(fresh > 2 * noise.levels, fresh, pooled)  # it often grows with the output
         count = repeats.inequalities.shape[1]
-        limits, errors = (
-            block.mean(axis=0, keepdims=True) for block in (repeats.inequalities, repeats.equalities)
-        )
+        limits = repeats.inequalities.mean(axis=0, keepdims=True)
+        errors = repeats.equalities.mean(axis=0, keepdims=True)
         short = (limits + CONFIRMED_MARGIN * noise.levels[1 : 1 + count]).clip(min=0.0).sum(axis=1)
         if errors.size and repeats.violation.all():  # no margin can be kept from an equality
             short += np.abs(errors).sum()

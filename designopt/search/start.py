@@ -27,9 +27,8 @@ def begin(task: Task, run: Run) -> Search:
     elif traits_of(task).quick and run.evaluations_left > 1 and not run.evaluations:
         run.charge(1)  # the search cannot use this design, but the report compares with it
         assessment = task.assess(task.start, {})
-        run.start = (
-            (assessment.objective, assessment.feasible) if math.isfinite(assessment.objective) else None
-        )
+        if math.isfinite(assessment.objective):
+            run.start = (assessment.objective, assessment.feasible)
     return search
 
 

@@ -18,9 +18,8 @@ from ..model.jsonable import jsonable
 from ..model.measures import MOST_OBJECTIVES, MultiObjective
 from ..model.task import Answer, Task
 from ..running.driver import drive_to
-from ..running.identity import resumed_options
 from ..running.interrupts import Interrupts
-from ..running.options import choose, solver_table
+from ..running.options import choose, resumed_options, solver_table
 from ..running.verdict import counts, no_success, provenance, repeating_command
 from .fresh_checks import checked_points
 from .problem import SHARED_SETTINGS, SeveralObjectives, several_objectives

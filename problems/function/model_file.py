@@ -128,9 +128,8 @@ def _takes_keywords(function: Callable[..., Any], model: ModelFile) -> bool:
         return True
     if _accepts(signature, (None,), {}) and not signature.parameters.keys() & set(model.variables):
         return False
-    remedy = (
-        f"Write {model.function}({', '.join(model.variables[:12])}), or {model.function}(design) for a dict."
-    )
+    names = ", ".join(model.variables[:12])
+    remedy = f"Write {model.function}({names}), or {model.function}(design) for a dict."
     raise InputError(
         f"{model.function}{signature} does not take the case's variables", remedy, "model", model.path or ""
     )

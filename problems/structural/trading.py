@@ -51,9 +51,8 @@ class TradeableStructure(MultiObjective, Staged):
         case, own = dict(self.case), self.case.get("limits", {})
         case["limits"] = own | {key: _scaled(own.get(key), value) for key, value in limits.items()}
         if prices:  # a price on mass is a price on steel
-            mass, cost = (
-                sum(price for name, price in prices.items() if name.startswith(each)) for each in TOTALS
-            )
+            mass = sum(price for name, price in prices.items() if name.startswith("mass"))
+            cost = sum(price for name, price in prices.items() if name.startswith("cost"))
             rates = {key: cost * case["cost"].get(key, 0.0) for key in ("steel", "welding", "joint")}
             case |= {"objective": "cost", "cost": rates | {"steel": rates["steel"] + mass}}
         return case

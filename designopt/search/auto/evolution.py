@@ -184,9 +184,8 @@ class Evolution(Resumable):
     def _restart(self, best: Point) -> SwarmLoop:
         size, rng = self.space.size, self.run.rng
         count = self._population(self._restarts)
-        centre = (
-            rng.uniform(0.3, 0.7, size) if self._restarts else self.space.encode(best.design[self.moving])
-        )
+        at_best = self.space.encode(best.design[self.moving])
+        centre = rng.uniform(0.3, 0.7, size) if self._restarts else at_best
         self._restarts, self._free_generations = self._restarts + 1, 0
         self._merit = AugmentedLagrangian(len(best.inequalities), np.zeros((2, len(best.outputs) - 1)))
         self._archive, self._medians = np.empty((0, size + len(best.outputs))), []

@@ -85,14 +85,12 @@ class Basins(Resumable):
         """Unit coordinates, half logarithmic for sizes: wide bounds must not make all light designs alike."""
         units, sizes = self.space.encode(designs), self._sizes
         lower, upper = self.space.lower[sizes], self.space.upper[sizes]
-        units[..., sizes] = (
-            units[..., sizes] + np.log(designs[..., sizes] / lower) / np.log(upper / lower)
-        ) / 2
+        logarithmic = np.log(designs[..., sizes] / lower) / np.log(upper / lower)
+        units[..., sizes] = (units[..., sizes] + logarithmic) / 2
         if len(wide := self._boundless):
             lower, upper = np.arcsinh(self.space.lower[wide]), np.arcsinh(self.space.upper[wide])
-            units[..., wide] = (
-                units[..., wide] + (np.arcsinh(designs[..., wide]) - lower) / (upper - lower)
-            ) / 2
+            logarithmic = (np.arcsinh(designs[..., wide]) - lower) / (upper - lower)
+            units[..., wide] = (units[..., wide] + logarithmic) / 2
         return units
 
     def _distances(self, units: Floats, design: Floats) -> Floats:

@@ -36,9 +36,8 @@ class QuadraticProgramme:
         used = self._moving if guess is None else self._moving & (room - self._rows @ guess < NEAR)
         needed = (room - self._rows @ minimum) / self._lengths
         while True:
-            step = (
-                shortest_step(self._turned[used], needed[used]) if (needed[used] < 0).any() else 0 * minimum
-            )
+            broken = (needed[used] < 0).any()
+            step = shortest_step(self._turned[used], needed[used]) if broken else 0 * minimum
             if step is None:
                 return None
             missed = self._moving & ~used & ((self._turned @ step - needed) * self._lengths > MET)

@@ -10,9 +10,7 @@ from .quadratic import shortest_step
 from .scaling import Scaling
 
 MARGIN = 2e-9  # how far inside each limit a refined design is aimed
-NOISE_CLEARANCE = (
-    1.2  # times the margin that noise calls for, so that a step which falls short still clears it
-)
+NOISE_CLEARANCE = 1.2  # times the margin that noise calls for, in case a step falls short
 NEAR = 0.05  # limits further off than this, in offset, are left out of the step
 
 

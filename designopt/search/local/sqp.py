@@ -204,9 +204,8 @@ class _Sqp:
     def _choose_rows(self) -> None:
         """Add the nearest limits to those in play: SLSQP's time grows with every row."""
         nearest_first = np.argsort(-self.iterate.inequalities, kind="stable")
-        self.rows[nearest_first[: max(TUNING.fewest_rows, TUNING.rows_per_variable * self.scaling.size)]] = (
-            True
-        )
+        count = max(TUNING.fewest_rows, TUNING.rows_per_variable * self.scaling.size)
+        self.rows[nearest_first[:count]] = True
         self.equal_rows = self.gradients.independent_equalities()
         self.equal_lengths = np.linalg.norm(self.gradients.equalities[self.equal_rows], axis=1)
         self._set_margins()

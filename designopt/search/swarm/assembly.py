@@ -1,10 +1,10 @@
-"""Building a preset's schedule and velocity rule from the values of its parameters."""
+"""Schedules of the inertia and the speed limit, and the building of a preset's parts from its parameters."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
-from .schedule import DynamicSchedule, LinearSchedule, Schedule
+from ...model.resumable import State
 from .velocity import (
     ComprehensiveRule,
     Draws,
@@ -19,6 +19,49 @@ from .velocity import (
 
 Values = Mapping[str, Any]
 Shape = tuple[int, int]  # particles, variables
+
+
+class Schedule:
+    """Constant inertia and speed limit. The limit is a fraction of each range (Schutte, eq. 5)."""
+
+    iterations = 0  # how long the inertia goes on changing by plan
+
+    def __init__(self, inertia: float, speed_limit: float | None) -> None:
+        self.inertia, self.speed_limit = inertia, speed_limit
+
+    def advance(self, iterations: int, idle: int) -> None:
+        """Prepare the next move, after `iterations` of which the last `idle` found no better leader."""
+
+    def state(self) -> State:
+        return {"inertia": self.inertia, "speed_limit": self.speed_limit}
+
+    def restore(self, state: State) -> None:
+        self.inertia, self.speed_limit = state["inertia"], state["speed_limit"]
+
+
+class LinearSchedule(Schedule):
+    """Shin, eq. 2.3. The inertia stays at its last value afterwards."""
+
+    def __init__(self, first: float, last: float, iterations: int, speed_limit: float | None) -> None:
+        super().__init__(first, speed_limit)
+        self._first, self._last, self.iterations = first, last, iterations
+
+    def advance(self, iterations: int, idle: int) -> None:
+        progress = min((iterations - 1) / self.iterations, 1.0)
+        self.inertia = self._first + (self._last - self._first) * progress
+
+
+class DynamicSchedule(Schedule):
+    """Schutte, eq. 8: both shrink whenever the leader is no better than it was `delay` iterations ago."""
+
+    def __init__(self, inertia: float, speed_limit: float, reduction: float, delay: int) -> None:
+        super().__init__(inertia, speed_limit)
+        self._reduction, self._delay = reduction, delay
+
+    def advance(self, iterations: int, idle: int) -> None:
+        if idle >= self._delay and self.speed_limit is not None:
+            self.inertia *= self._reduction
+            self.speed_limit *= self._reduction
 
 
 def constriction_factor(values: Values) -> float:

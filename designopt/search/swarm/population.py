@@ -55,9 +55,8 @@ class Population:
     def restore(self, state: State) -> None:
         for name in ARRAYS:
             getattr(self, name)[:] = state[name]
-        self.exact = (
-            None if state["exact"] is None else np.array(state["exact"], float).reshape(self.best.shape)
-        )
+        exact = state["exact"]
+        self.exact = None if exact is None else np.array(exact, float).reshape(self.best.shape)
         self.leader, self.constrained = state["leader"], state["constrained"]
         self.order.restore(state["order"])
 

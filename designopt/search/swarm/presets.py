@@ -8,9 +8,8 @@ from ...errors import InputError
 from ..feasibility import FEASIBILITY_PARAMETERS, check_feasibility
 from ..parameters import ChoiceParameter, FunctionParameter, NumberParameter, Parameter, choose_parameters
 from . import assembly
-from .assembly import Values
+from .assembly import Schedule, Values
 from .boundary import BOUNDARIES
-from .schedule import Schedule
 from .velocity import Draws, Rule
 
 MOST_PARTICLES = 100_000

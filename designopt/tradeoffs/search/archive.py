@@ -108,9 +108,8 @@ class ParetoArchive(Resumable):
         if sought is None and len(self) and fit.any() and self.space.count == np.inf:
             fit[fit] = self._notable(values[fit])
         if len(rows := rows[fit]):
-            outputs = (
-                scores.outputs[rows] if traits_of(self.problem).runs_user_code else np.empty((len(rows), 0))
-            )
+            kept = traits_of(self.problem).runs_user_code
+            outputs = scores.outputs[rows] if kept else np.empty((len(rows), 0))
             known = (np.broadcast_to(each, len(designs))[rows] for each in sought or Provenance())
             serials, self.next_serial = self.next_serial + np.arange(len(rows)), self.next_serial + len(rows)
             new = Members(designs[rows], values[fit], outputs, *known, serials)  # type: ignore[call-arg]

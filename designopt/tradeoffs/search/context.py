@@ -121,9 +121,8 @@ class FrontContext(SearchContext):
         extras = {SIZES: evaluator.tolerances.sizes} if evaluator.tolerances else {}
         if evaluator.traits.quick:
             return Answer(self.space.name(design))
-        recorded = (
-            None if design.tobytes() in self.run.unconfirmed else evaluator.interpreted(design, outputs)
-        )
+        inherited = design.tobytes() in self.run.unconfirmed
+        recorded = None if inherited else evaluator.interpreted(design, outputs)
         return Answer(self.space.name(design), extras, recorded=recorded)
 
     def _noise_warnings(self) -> tuple[str, ...]:

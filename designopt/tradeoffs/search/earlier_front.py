@@ -44,9 +44,8 @@ class SavedDesigns:
         columns = self.later_outputs[:, 1:]
         if not self.packed:
             return columns if columns.shape[1] == width else None
-        return (
-            columns[:, -width:] - columns[:, -2 * width : -width] if columns.shape[1] >= 2 * width else None
-        )
+        positive, negative = -columns[:, -2 * width : -width], columns[:, -width:]
+        return positive + negative if columns.shape[1] >= 2 * width else None
 
 
 class EarlierFront(Stage):

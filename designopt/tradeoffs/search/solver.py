@@ -128,9 +128,8 @@ class PointSolver(Resumable):
 
     def descend(self, aim: Scalarization, start: Floats, from_afar: bool = False) -> Floats | None:
         """The best feasible design on the way down from `start`."""
-        allowance = (
-            TUNING.descent_steps * self.step_cost * (8 if self.stepped else 1 if self.is_thorough else 0.5)
-        )
+        share = 8 if self.stepped else 1 if self.is_thorough else 0.5
+        allowance = TUNING.descent_steps * self.step_cost * share
         with inner_run(self.run, allowance) as inner:
             search = self.search_from(aim, start, inner)
             if self.stepped:

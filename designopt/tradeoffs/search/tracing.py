@@ -34,9 +34,8 @@ class Gaps(NamedTuple):
         gaps = cls(rows[pairs], places[pairs].mean(axis=1), lengths)
         if places.shape[1] == 2 or not len(pairs):
             return gaps
-        empty = (
-            2 * KDTree(places).query(gaps.middles)[0] > 0.95 * lengths
-        )  # an edge along a rim passes others
+        # An edge along a rim passes other members.
+        empty = 2 * KDTree(places).query(gaps.middles)[0] > 0.95 * lengths
         return cls(gaps.pairs[empty], gaps.middles[empty], lengths[empty])
 
 
@@ -140,9 +139,8 @@ class Tracer(Resumable):
 
     def fill(self) -> Turn:
         """Fill the gaps that are left between any designs."""
-        return (
-            Turn.IDLE if self.solver.is_thorough else self._fill(np.arange(len(self.archive)), Origin.CHANCE)
-        )
+        everyone = np.arange(len(self.archive))
+        return Turn.IDLE if self.solver.is_thorough else self._fill(everyone, Origin.CHANCE)
 
     def refine(self) -> Turn:
         """Descend from the design that is likeliest to be off the front, where no descent has been."""

@@ -155,9 +155,8 @@ def _edges(segment: Element) -> Contour:
         return (Line(start, end),) if abs(end - start) > 1e-12 * abs(start) else ()
     centre = complex(*segment.center)
     major = complex(*segment.prx) - centre
-    minor = (
-        1j * major * (1 if math.isclose(segment.rx, segment.ry, rel_tol=1e-9) else segment.ry / segment.rx)
-    )
+    circular = math.isclose(segment.rx, segment.ry, rel_tol=1e-9)
+    minor = 1j * major * (1 if circular else segment.ry / segment.rx)
     local = (start - centre) / major
     first = math.atan2(local.imag * abs(major) / abs(minor), local.real)
     edges = Affine(centre, major, minor).edges(unit_arc(*sorted([first, first + segment.sweep])))

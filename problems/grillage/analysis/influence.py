@@ -74,9 +74,8 @@ class Influence:
         count, on_ends = len(elastic.bending), self._on_ends.copy()
         on_ends[3] *= (elastic.sway / elastic.bending)[element]
         rows = (element + count * np.arange(4)[:, None]).ravel()
-        loads = (
-            csr_array((on_ends.ravel(), (np.tile(place, 4), rows)), (len(self.places), 4 * count)) @ motions
-        )
+        on_elements = csr_array((on_ends.ravel(), (np.tile(place, 4), rows)), (len(self.places), 4 * count))
+        loads = on_elements @ motions
         ends, mean, shear = np.split(motions @ np.ascontiguousarray(solve(loads).T), [2 * count, 3 * count])
         mean *= (elastic.bending / self.analysis.mesh.element_length)[:, None]
         shear *= elastic.sway[:, None]
@@ -119,9 +118,8 @@ class Influence:
         sample, load = ranges(np.searchsorted(self._keys, keys), np.searchsorted(self._keys, keys, "right"))
         share = (self.pieces.share[0, 0, piece] + at * self.pieces.share[1, 0, piece])[sample]
         offset = share * self.analysis.mesh.element_length[element[sample]]
-        start, end, intensity, reaction = (
-            each[load] for each in (self._start, self._end, self._load, self._reaction)
-        )
+        start, end = self._start[load], self._end[load]
+        intensity, reaction = self._load[load], self._reaction[load]
         force, turning, _, fourth = _running_sums(start, end, intensity, offset)
         sag = share * self._lift[load] - reaction * offset**3 / 6 + fourth
         parts = (
@@ -138,9 +136,8 @@ class Influence:
         element, (free_moment, free_shear, free_sag, _) = self.pieces.element[samples.piece], samples.free
         share = self.pieces.share[0, 0, samples.piece] + samples.at * self.pieces.share[1, 0, samples.piece]
         length, index = self.analysis.mesh.element_length[element], element * len(self.places) + samples.place
-        near, far, mean, shear = (
-            each.take(index) for each in (*np.split(motion.ends, 2), motion.mean, motion.shear)
-        )
+        near, far = (ends.take(index) for ends in np.split(motion.ends, 2))
+        mean, shear = motion.mean.take(index), motion.shear.take(index)
         by_moment, by_shear = unit_sags(share * length, length)
         sag = (free_sag + mean * by_moment + shear * by_shear) / elastic.bending[element]
         deflection = near + (far - near) * share + sag + free_moment / elastic.shear[element]

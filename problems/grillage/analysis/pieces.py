@@ -206,9 +206,8 @@ class Bays:
         self.start: Floats = mesh.stop_station[first[bay]]
         self.length: Floats = mesh.stop_station[last[bay]] - self.start
         self.joints: Ints = mesh.stop_joint[np.stack([near[bay], far[bay]])]
-        self.share = (
-            np.stack([pieces.station[self.piece] - self.start, pieces.length[self.piece]]) / self.length
-        )
+        from_start = pieces.station[self.piece] - self.start
+        self.share = np.stack([from_start, pieces.length[self.piece]]) / self.length
         self.pieces, self.firsts = np.unique(self.piece, return_index=True)
         self.first_row = np.searchsorted(self.piece, np.arange(len(pieces.beam) + 1))
 

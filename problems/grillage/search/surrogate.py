@@ -148,9 +148,8 @@ def options_round(part: DesignPart, space: DesignSpace, design: Floats, radius: 
     features = part.features(values)
     changes, areas = features - features[0], np.exp(features[:, 0])
     distances = np.abs(changes[:, :LEADING]).max(axis=1)
-    fewest = (
-        TUNING.fewest_options if len(values) > 2 * TUNING.fewest_options else 3
-    )  # however coarse the steps are
+    # However coarse the steps are, a few options are kept.
+    fewest = TUNING.fewest_options if len(values) > 2 * TUNING.fewest_options else 3
     near = distances <= max(radius, np.sort(distances)[:fewest][-1])
     return PartOptions(values[near], changes[near], part.price * (areas[near] - areas[0]), distances[near])
 

@@ -116,9 +116,8 @@ class NestIncumbent(Incumbent):
         if self.is_optimal:
             return f"the {self._objective_name} is optimal: {self.bound.reason}"
         missing = len(self.draft.on(-1))
-        return (
-            f"{reason}; {missing:,} of {len(self.table.shapes):,} parts are not placed" if missing else reason
-        )
+        unplaced = f"{missing:,} of {len(self.table.shapes):,} parts are not placed"
+        return f"{reason}; {unplaced}" if missing else reason
 
     def answer(self) -> Answer:
         draft, objective = self._best

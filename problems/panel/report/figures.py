@@ -184,9 +184,8 @@ def _strips(sheet: DxfSheet, findings: PanelFindings, letter: float) -> list[Pan
 
 def _label(sheet: DxfSheet, findings: PanelFindings, panel: int, ends: Floats, letter: float) -> None:
     """Along the plating, on the side that has no stiffeners, and small enough to fit."""
-    text = (
-        f"{findings.model.names[panel]}: {plating_text(findings, panel)}; {stiffeners_text(findings, panel)}"
-    )
+    name = findings.model.names[panel]
+    text = f"{name}: {plating_text(findings, panel)}; {stiffeners_text(findings, panel)}"
     (across, up), breadth = ends[1] - ends[0], findings.model.breadths[panel]
     height = min(letter, breadth / len(text))
     offset = height + findings.panels[panel].profile.plate_thickness.item()

@@ -40,9 +40,8 @@ def load_tables(findings: PanelFindings) -> list[Table]:
         moments, section = loading.axial[:, 0], findings.section
         cases[Column("Moment, sagging +", model.units.label(MOMENT))] = moments
         for place, height in (("deck", model.lines.deck), ("keel", model.lines.keel)):
-            cases[Column(f"σx at {place}", stress)] = (
-                moments * (height - section["neutral_axis"]) / section["inertia"]
-            )
+            lever = height - section["neutral_axis"]
+            cases[Column(f"σx at {place}", stress)] = moments * lever / section["inertia"]
     else:
         given = {"Axial compression": loading.axial} | given
     loads, panels = np.argwhere(np.any(list(given.values()), axis=0)).T.tolist()

@@ -9,9 +9,8 @@ from .table import PublishedTable
 
 _WEAK_AXES = ("", "v")  # the axes that need no other beside them
 _MOST_HEADINGS_NAMED = 8
-_LEG_INERTIA_RATIO = (
-    1.25  # times an angle's least inertia: the lesser about its legs is 1.5 to 2.5 times that
-)
+# Times an angle's least inertia. The lesser about its legs is 1.5 to 2.5 times that.
+_LEG_INERTIA_RATIO = 1.25
 _ANGLES = (
     "Its sections are taken for angles with sharp corners, about their weakest axis. Rolled toes "
     "can take 6 % off that inertia: allow for it, or give the published one as Iv."

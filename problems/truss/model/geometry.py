@@ -116,9 +116,8 @@ class Framework:
         shortest = int(self.lengths.argmin())
         if self.lengths[shortest] <= max(COINCIDENT * self.size, SMALLEST):
             first, second = (self.nodes[end] for end in self.ends[shortest])
-            cause = (
-                f"both ends are node {first}" if first == second else f"nodes {first} and {second} coincide"
-            )
+            same = first == second
+            cause = f"both ends are node {first}" if same else f"nodes {first} and {second} coincide"
             fault = f"the member has zero length, for a truss {self.size:g} across: {cause}"
             remedy = "Join two nodes that stand apart, or correct the coordinates."
             raise InputError(fault, remedy, f"members.{self.members[shortest]}")

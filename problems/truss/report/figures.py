@@ -130,9 +130,8 @@ class TrussFigures:
         whole = (np.arange(len(frame.members)), np.arange(len(start)))
         self.view = Projection(frame, findings.coordinates, axes, (findings.members, findings.nodes))
         self.start = Projection(frame, start, axes, whole)
-        self._forces = (
-            self.loading.forces + self.loading.carried(0 * findings.lengths[None], findings.lengths[None])[0]
-        )
+        lengths = findings.lengths[None]
+        self._forces = self.loading.forces + self.loading.carried(0 * lengths, lengths)[0]
         self._loaded = [case for case in range(len(self.loading.basic)) if self._forces[case].any()]
         self._all_in_one = len(frame.members) <= FEW_MEMBERS and frame.dimensions == 2
 

@@ -20,9 +20,8 @@ class Topologies:
     def __init__(self, designs: TrussDesigns) -> None:
         self.designs, model = designs, designs.model
         frame, self.removable = model.frame, model.sizes.removable
-        self._meeting = (
-            abs(frame.incidence).T @ frame.membership
-        ).tocsr()  # node by group: its members there
+        # By node and group, how many of its members meet there.
+        self._meeting = (abs(frame.incidence).T @ frame.membership).tocsr()
         self._members = np.bincount(frame.group_of)
         unknowns = np.bincount(frame.supports.owners // frame.dimensions, minlength=len(frame.nodes))
         self._needs = np.maximum(unknowns - np.count_nonzero(frame.supports.springs, axis=1), 0)

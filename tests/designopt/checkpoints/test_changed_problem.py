@@ -16,7 +16,7 @@ from designopt.checkpoints import writer
 from designopt.checkpoints.changes import Samples
 from designopt.plugin import Evaluation, Problem, Variable
 from designopt.problems.function import Benchmark
-from designopt.running import identity
+from designopt.running import options as run_options
 
 RANGE = [(1, 10)]
 BUDGET = {"seed": 1, "max_evaluations": 120}
@@ -196,7 +196,7 @@ def test_after_another_release_a_changed_problem_is_searched_afresh(
     before, after, cut, saving, path, monkeypatch
 ):
     with monkeypatch.context() as patch:
-        patch.setattr(identity, "VERSION", "0.0.9")
+        patch.setattr(run_options, "VERSION", "0.0.9")
         designopt.minimize(first, RANGE, at_least(before), checkpoint=path, callback=cutting(cut), **BUDGET)
     result = designopt.minimize(first, RANGE, at_least(after), checkpoint=path, resume=True)
     assert result.success

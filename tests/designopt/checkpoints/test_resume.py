@@ -12,7 +12,7 @@ import designopt
 from designopt.checkpoints import file, resuming, writer
 from designopt.evaluation.dispatch import Dispatcher
 from designopt.model.problem import Sensitivities
-from designopt.running import identity
+from designopt.running import options as run_options
 from designopt.running.interrupts import Interrupts
 
 FIXTURE = Path(__file__).with_name("format-1.checkpoint")
@@ -249,7 +249,7 @@ def test_another_release_keeps_the_best_layout_of_a_packing(path, monkeypatch):
     monkeypatch.setattr(writer, "COST_RATIO", 0)
     case, settings = CASES / "pack_squares_05.toml", {"method": "constriction", "max_evaluations": 400}
     earlier = designopt.solve(case, seed=2, checkpoint=path, **settings)
-    for module in (resuming, identity):
+    for module in (resuming, run_options):
         monkeypatch.setattr(module, "VERSION", "99")
     for _ in range(2):  # the second time it resumes its own checkpoint
         result = designopt.solve(case, checkpoint=path, resume=True)

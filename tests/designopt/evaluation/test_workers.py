@@ -10,8 +10,8 @@ from support.unreliable import BOX, Batched, HangingSolver, Logged, Unreliable, 
 
 import designopt
 from designopt.evaluation.analysis import Lost
-from designopt.evaluation.open_pool import open_pool
 from designopt.plugin import Evaluation, Problem, Variable
+from designopt.running.options import open_pool
 
 RUNS = [{"method": "auto"}, {"method": "constriction", "particles": 10}]
 

@@ -215,7 +215,7 @@ def test_a_later_release_goes_on_from_the_whole_front(snapshot_seconds, tmp_path
 
     options = {"seed": 3, "max_evaluations": 275, "points": 8, "checkpoint": tmp_path / "run"}
     cut = designopt.front(model, BOX, **options)
-    for module in ("checkpoints.resuming", "running.identity"):
+    for module in ("checkpoints.resuming", "running.options"):
         monkeypatch.setattr(f"designopt.{module}.VERSION", "99")
     resumed = designopt.front(model, BOX, resume=True, **options)
     assert len(calls) < 280 and len(resumed) == 8

@@ -5,8 +5,7 @@ import unicodedata
 import pytest
 
 from designopt import InputError
-from designopt.inputs.files.documents import read_toml
-from designopt.inputs.files.text import MOST_BYTES
+from designopt.inputs.files.text import MOST_BYTES, read_toml
 
 
 def read(tmp_path, content, warnings=None):
