@@ -12,16 +12,12 @@ from ...search.auto.sampling import BATCH, latin_hypercube, perturb
 from ...search.local.axes import scan_axis
 from ...search.portfolio import Turn
 from ...search.start import starting_designs
-from ...search.swarm.engine import Swarm
-from ...search.swarm.velocity import Particles
 from ..geometry import bends, coarse_to_fine
 from .archive import ACCURATE, Origin, Provenance
 from .solver import PointSolver
 from .subproblem import Scalarization, inner_run
 
-PARTICLES = 2 * BATCH
 VARIATIONS = 3 * BATCH
-BEYOND = 0.05  # the swarm measures from this far beyond the best of each objective
 WORTH_REPAIR = 0.02  # a lead over the front, on axes from 0 to 1, of a design that breaks a limit
 ENDS_CHANCE = 0.25  # of a variation, beside 1 for all the members
 MOST_REPAIRS = 3  # in each batch
@@ -34,9 +30,8 @@ BARREN = 0.2  # the worth of valleys that are no better
 
 
 class Explorer(Resumable):
-    """Swarms and restarts grow longer with each."""
+    """Each restart is longer than the last."""
 
-    _swarms: Checkpointed[int] = 0
     _restarts: Checkpointed[int] = 0
     _reached: Checkpointed[list[float]]  # each objective where the last descent from its end began
 
@@ -94,34 +89,6 @@ class Explorer(Resumable):
             perturb(self.space, self._best_for(aim), rng) if near else latin_hypercube(self.space, 1, rng)[0]
         )
         self._keep(self.solver.descend(aim, start, from_afar=True), aim)
-        return Turn.WORKED
-
-    def swarm_cost(self) -> float:
-        return PARTICLES * min(5 + 2 * self._swarms, 60)
-
-    def run_swarm(self) -> Turn:
-        """Each particle has a direction of its own, and follows the archive's best design that way."""
-        archive, space, axes = self.archive, self.space, self.archive.axes
-        directions = self.rng.dirichlet(np.full(len(axes.low), 0.7), PARTICLES) + BEYOND
-
-        def distances(values: Floats) -> Floats:
-            """Of shape (particles, designs), by Tchebycheff's norm."""
-            return np.asarray(((axes.place(values) + BEYOND) / directions[:, None]).max(axis=2))
-
-        def velocity(particles: Particles) -> Floats:
-            guides = space.encode(archive.members.designs[distances(archive.members.values).argmin(axis=1)])
-            own = particles.c1 * particles.random() * (particles.best - particles.position)
-            led = particles.c2 * particles.random() * (guides - particles.position)
-            return particles.inertia * particles.velocity + own + led
-
-        starts = latin_hypercube(space, PARTICLES, self.rng)
-        swarm = Swarm(
-            space, "constriction", seed=self.rng, starts=starts, particles=PARTICLES, velocity=velocity
-        )
-        for _ in range(int(self.swarm_cost()) // PARTICLES):
-            scores = self.search.scores(swarm.ask())
-            swarm.tell(distances(self.search.values(scores)).diagonal(), scores.violation)
-        self._swarms += 1
         return Turn.WORKED
 
     def vary(self) -> Turn:

@@ -69,7 +69,6 @@ class SharedByGain(Stage):
             "scan": Share(self.scanner.scan, 0.06, lambda: SAMPLES, explores=True),
             "extend": Share(explorer.extend, 0.1, self._descent_cost),
             "hop": Share(explorer.hop, 0.2, self._descent_cost, explores=True),
-            "swarm": Share(explorer.run_swarm, 0.06, explorer.swarm_cost, explores=True),
             "restart": Share(explorer.restart, 0.1, explorer.restart_cost, explores=True),
         }
         self._due = dict.fromkeys(self._stages, 0.0)

@@ -8,7 +8,7 @@ from designopt.plugin import Check
 
 from ...structural.working import EVERYWHERE
 from ..analysis.hull_girder import PanelResponse
-from ..model.geometry import crossing_panels
+from ..model.outlines import crossing_panels
 from .criteria import LOADED_CHECKS, LoadedPanels, PanelLimits
 
 MOST_CROSSINGS_NAMED = 3

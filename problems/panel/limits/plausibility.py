@@ -16,7 +16,7 @@ from ...structural.keys import listing
 from ...structural.materials import check_yield_strength
 from ..analysis.hull_girder import PanelResponse
 from ..model.clearance import COLLIDE
-from ..model.geometry import crossing_panels
+from ..model.outlines import crossing_panels
 from ..model.structure import PanelModel
 
 THICKNESSES = (1e-3, 0.15)  # m

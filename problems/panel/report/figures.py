@@ -12,7 +12,8 @@ from designopt.report.digits import number, quantity
 
 from ...cad.dxf import DO_NOT_BUILD, DxfSheet
 from ..limits.findings import PanelFindings
-from ..model.geometry import PanelOutline, SectionLines, outline, section_outlines
+from ..model.geometry import SectionLines
+from ..model.outlines import PanelOutline, outline, section_outlines
 from ..model.schema import MOST_STIFFENERS
 
 MOST_DETAILS = 12
