@@ -60,9 +60,8 @@ def read(path: Path) -> tuple[list[State], bytes]:
     except InputError as error:
         raise error.within(file=str(path)) from None
     except OSError as error:
-        raise InputError(
-            f"the checkpoint cannot be read ({error.strerror})", AFRESH, file=str(path)
-        ) from None
+        fault = f"the checkpoint cannot be read ({error.strerror})"
+        raise InputError(fault, AFRESH, file=str(path)) from None
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError(f"the checkpoint is damaged: {error}", AFRESH, file=str(path)) from None
 
@@ -84,9 +83,8 @@ def _whole_records(content: bytes) -> bytes:
     if not found:
         raise ValueError("it does not begin as a checkpoint does")
     if int(found[1]) > FORMAT:
-        raise InputError(
-            f"the checkpoint has format {int(found[1])}, of a later release", "Upgrade designopt."
-        )
+        remedy = "Upgrade designopt."
+        raise InputError(f"the checkpoint has format {int(found[1])}, of a later release", remedy)
     start = len(_heading(0))
     committed = int(records.unsealed(content[:start]).split()[-1])
     if len(content) < committed:

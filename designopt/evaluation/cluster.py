@@ -103,9 +103,8 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "Dask is not installed", 'Run: pip install "designopt[cluster]"', "scheduler"
-        ) from None
+        remedy = 'Run: pip install "designopt[cluster]"'
+        raise InputError("Dask is not installed", remedy, "scheduler") from None
     client: Any = distributed.Client
     try:
         return client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -26,9 +26,8 @@ def read_variables(
     else:
         bounds = _as_ranges(bounds, warn)
     if not np.iterable(bounds) or isinstance(bounds, str | set):
-        raise InputError(
-            f"{reprlib.repr(bounds)} cannot be used", "Give (min, max) for each variable.", "bounds"
-        )
+        remedy = "Give (min, max) for each variable."
+        raise InputError(f"{reprlib.repr(bounds)} cannot be used", remedy, "bounds")
     named = bounds.items() if isinstance(bounds, Mapping) else ((f"x[{i}]", e) for i, e in enumerate(bounds))
     variables = [_variable(str(name), entry) for name, entry in named]
     if not variables:
@@ -94,9 +93,8 @@ def _variable(name: str, entry: Any) -> Variable:
 def _ends(name: str, entry: Any) -> list[Any]:
     if isinstance(entry, Mapping):
         for key in entry.keys() - {"min", "max", "step"}:
-            raise InputError(
-                f"the key {key!r} is not known", suggestion(str(key), ["min", "max", "step"]), name
-            )
+            fault = f"the key {key!r} is not known"
+            raise InputError(fault, suggestion(str(key), ["min", "max", "step"]), name)
         return [entry.get("min"), entry.get("max"), *([entry["step"]] if "step" in entry else [])]
     # A list of three could as well be meant as three values, as it is in a case file.
     if isinstance(entry, str) or len(entry) not in ((2, 3) if isinstance(entry, tuple) else (2,)):

@@ -54,9 +54,8 @@ class Reading:
             key = row.pop(headings[0].key)
             if key in rows:
                 remedy = "Give each row its own name."
-                raise InputError(
-                    f"{shown(key)} is given twice", remedy, headings[0].key, str(self.path(name))
-                )
+                fault = f"{shown(key)} is given twice"
+                raise InputError(fault, remedy, headings[0].key, str(self.path(name)))
             rows[key] = row
         return rows
 

@@ -106,9 +106,8 @@ class MultiObjective(Problem):
             raise InputError(fault, f"Name 1 to {MOST_OBJECTIVES - 1} to trade against.", "against")
         for name in against:
             if name not in offered:
-                raise InputError(
-                    f"there is no further objective '{name}'", suggestion(name, offered), "against"
-                )
+                fault = f"there is no further objective '{name}'"
+                raise InputError(fault, suggestion(name, offered), "against")
             if against.count(name) > 1:
                 raise InputError(f"'{name}' is named twice", "Name it once.", "against")
         own = Measure(self.objective_name, self.objective_unit, self.maximize)

@@ -123,9 +123,8 @@ class Variable:
             raise InputError(f"the step is {step:g}", "Give a step above zero.", name)
         steps = (upper - lower) / step + 1e-9
         if steps >= MOST_VALUES:
-            raise InputError(
-                f"the range has more than {MOST_VALUES:,} values", "Take a larger step, or none.", name
-            )
+            remedy = "Take a larger step, or none."
+            raise InputError(f"the range has more than {MOST_VALUES:,} values", remedy, name)
         values = Steps(float(lower), float(step), float(upper), int(steps) + 1)
         distinct = step > 16 * math.ulp(max(abs(lower), abs(upper)))
         if distinct and len(values) > MOST_STORED_STEPS:

@@ -19,9 +19,8 @@ def read_design(path: str | Path, task: Task) -> tuple[Design, dict[str, Any]]:
     with errors_within(file=str(path)):
         document = as_toml_data(_document(Path(path)))
         if FRONT_FORMAT in document:
-            raise InputError(
-                "this is a front, not one design", "Take a design from it with `designopt pick`."
-            )
+            remedy = "Take a design from it with `designopt pick`."
+            raise InputError("this is a front, not one design", remedy)
         if isinstance(document.get("design"), dict) and "case" in document:
             return _from_result(document, task)
         if len(document) == 1 and isinstance(inner := _wrapped(document), dict):

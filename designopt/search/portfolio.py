@@ -154,9 +154,8 @@ class Portfolio(Resumable):
             if turn is Turn.FINISHED:
                 self._finished.add(index)
             elif turn is not Turn.IDLE:
-                raise InputError(
-                    f"it returned {turn!r:.60}", "Return a Turn.", f"{type(stage).__name__}.turn"
-                )
+                remedy = "Return a Turn."
+                raise InputError(f"it returned {turn!r:.60}", remedy, f"{type(stage).__name__}.turn")
         return CONVERGED
 
     def _reason_after(self, stage: Stage, barren: bool) -> str | None:

@@ -13,7 +13,7 @@ from ..model.arrays import Floats, Ints
 from ..model.checks import Assessment
 from ..model.measures import Measure, MultiObjective
 from ..model.problem import Evaluation, Sensitivities
-from ..model.space import Design, DesignSpace
+from ..model.space import DesignSpace
 from ..model.user_problem import FrontProblem, LearningProblem, UnscaledConstraint, UserProblem
 
 # The keys of [solver] that mean for a front what they mean for one design.
@@ -160,9 +160,6 @@ class SeveralObjectives(FrontProblem):
 class _SeveralUserObjectives(SeveralObjectives, UserProblem):
     def interpret(self, design: Floats, evaluation: Evaluation) -> Assessment:
         return self.original.interpret(design, evaluation)
-
-    def assess(self, design: Design, extras: Mapping[str, Any]) -> Assessment:
-        return self.original.assess(design, extras)
 
     def unscaled(self) -> Sequence[UnscaledConstraint]:
         assert isinstance(self.original, UserProblem)

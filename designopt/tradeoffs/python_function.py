@@ -33,9 +33,8 @@ class _VectorModel(UserModel):
     def expect(self, count: int) -> None:
         if self.count and count != self.count:
             fault = f"{self.count} objectives were expected, and the function returned {count}"
-            raise InputError(
-                fault, "Return the same ones for every design, or None for one that fails.", "fun"
-            )
+            remedy = "Return the same ones for every design, or None for one that fails."
+            raise InputError(fault, remedy, "fun")
         if not 2 <= count <= MOST_OBJECTIVES:
             remedy = "For one, call minimize." if count < 2 else "Turn the least important into constraints."
             fault = f"a front takes 2 to {MOST_OBJECTIVES} objectives, not {count}"
@@ -90,7 +89,6 @@ class VectorMinimization(Minimization, MultiObjective):
 def _read(names: Any) -> list[str]:
     listed = list(names) if isinstance(names, list | tuple) else []
     if not all(isinstance(name, str) and name for name in listed) or not 2 <= len(set(listed)) == len(listed):
-        raise InputError(
-            f"{names!r} cannot be used", "Give a list with another name for each objective.", "names"
-        )
+        remedy = "Give a list with another name for each objective."
+        raise InputError(f"{names!r} cannot be used", remedy, "names")
     return listed

@@ -164,9 +164,8 @@ class Front(FrontRecord):
         if isinstance(which, Integral) and -len(self) <= int(which) < len(self):
             return int(which) % len(self)
         if not isinstance(which, Mapping):
-            raise InputError(
-                f"the front has no design {which!r}", f"Give a number from 0 to {len(self) - 1}."
-            )
+            remedy = f"Give a number from 0 to {len(self) - 1}."
+            raise InputError(f"the front has no design {which!r}", remedy)
         ranges = {each.name: column for each, column in zip(self.objectives, self.F.T, strict=True)}
         for name, value in which.items():
             if name not in ranges:

@@ -99,9 +99,8 @@ def front(
         }
         given |= {"constraints": constraints or None, "args": args or None}
         for name in (name for name, value in given.items() if value is not None):
-            raise InputError(
-                "this goes only with a Python function", "Leave it out: a case has its own.", name
-            )
+            remedy = "Leave it out: a case has its own."
+            raise InputError("this goes only with a Python function", remedy, name)
         task = as_task(fun)
     elif against:
         raise InputError("this goes only with a case", "Let the function return every objective.", "against")
@@ -127,13 +126,11 @@ def front(
 def front_problem(task: Task, against: Any, points: Any) -> SeveralObjectives:
     names = [against] if isinstance(against, str) else against
     if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise InputError(
-            f"{against!r} is not a name", 'Give one such as "cost", or a list of them.', "against"
-        )
+        remedy = 'Give one such as "cost", or a list of them.'
+        raise InputError(f"{against!r} is not a name", remedy, "against")
     if points is not None and not (isinstance(points, Integral) and 2 <= int(points) <= MOST_POINTS):
-        raise InputError(
-            f"{points!r} cannot be used", f"Give a whole number from 2 to {MOST_POINTS}.", "points"
-        )
+        remedy = f"Give a whole number from 2 to {MOST_POINTS}."
+        raise InputError(f"{points!r} cannot be used", remedy, "points")
     with errors_within(file=task.source):
         if not isinstance(task, MultiObjective):
             remedy = "A front needs a structure, a list of objectives, or a MultiObjective plug-in."

@@ -69,9 +69,8 @@ def read_model(named: str, kept_source: str | None, variables: Sequence[str], re
     if reading.folder is None:
         return ModelFile(function, kept_source or "", None, tuple(variables))
     if kept_source is not None:
-        raise InputError(
-            "only a result holds a model's text", "Remove it, and keep the file.", "model_source"
-        )
+        remedy = "Remove it, and keep the file."
+        raise InputError("only a result holds a model's text", remedy, "model_source")
     path = reading.path(file)
     with errors_within(field="model"):
         source = read_text(path, reading.warn, MOST_BYTES)
@@ -130,9 +129,8 @@ def _takes_keywords(function: Callable[..., Any], model: ModelFile) -> bool:
         return False
     names = ", ".join(model.variables[:12])
     remedy = f"Write {model.function}({names}), or {model.function}(design) for a dict."
-    raise InputError(
-        f"{model.function}{signature} does not take the case's variables", remedy, "model", model.path or ""
-    )
+    fault = f"{model.function}{signature} does not take the case's variables"
+    raise InputError(fault, remedy, "model", model.path or "")
 
 
 def _accepts(signature: inspect.Signature, arguments: tuple[None, ...], keywords: dict[str, None]) -> bool:

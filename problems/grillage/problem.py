@@ -12,7 +12,7 @@ from designopt.model.arrays import Floats
 from designopt.model.space import Design
 from designopt.plugin import Assessment, Constraint, Evaluation, Kind, Presentation, SearchContext, Stage
 
-from ..structural.cost import check_cost
+from ..structural.materials import check_cost
 from ..structural.trading import FRACTION, TOTALS, USAGE, TradeableStructure
 from .limits.findings import GrillageFindings
 from .limits.given import LIMIT_KINDS, USAGE_CHECKS

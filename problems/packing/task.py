@@ -173,7 +173,6 @@ def export(result: Result, path: str | os.PathLike[str]) -> None:
     if not isinstance(task, Packing):
         raise InputError("this is not the result of a packing", "Give one that is.", "result")
     if file.suffix.casefold() not in ENDINGS:
-        raise InputError(
-            "its ending is not known", f"End it in one of: {', '.join(ENDINGS)}.", file=str(file)
-        )
+        remedy = f"End it in one of: {', '.join(ENDINGS)}."
+        raise InputError("its ending is not known", remedy, file=str(file))
     write_atomically(file, task._files(result)[file.suffix.casefold()])

@@ -261,9 +261,8 @@ def _section_data(row: ProfileRow, table: CatalogueTable, reading: Reading) -> d
     plating = {key: as_data(value) for key in PLATING_KEYS if (value := getattr(table, key))}
     shape = row.shape or table.profile_shape or ("properties" if row.inertia else None)
     if shape is None:
-        raise InputError(
-            "this is missing", "Add a shape column, or give the section a profile_shape.", "shape"
-        )
+        remedy = "Add a shape column, or give the section a profile_shape."
+        raise InputError("this is missing", remedy, "shape")
     properties = {key: sizes.pop(key) for key in _PROPERTY_KEYS if key in sizes}
     if shape == "properties":
         if plating:

@@ -152,9 +152,8 @@ def with_stock(section: object) -> object:
     for name in names if isinstance(names, list) and names else [names]:
         if not isinstance(name, str) or fold(name) not in known:
             remedy = f"{suggestion(str(name), STOCK)} Or give a table with a shape and its sizes."
-            raise InputError(
-                f"{shown(name)} is not among the stock profiles", remedy, "stock" * (given is section)
-            )
+            fault = f"{shown(name)} is not among the stock profiles"
+            raise InputError(fault, remedy, "stock" * (given is section))
         profiles |= known[fold(name)]()
     return table | {"shape": "table", "profiles": profiles}
 

@@ -34,9 +34,8 @@ class TradeableStructure(MultiObjective, Staged):
         offered = {each.name: each for each in self.objectives()}
         choices = f"Name one of: {', '.join(offered)}."
         if not against:
-            raise InputError(
-                f"nothing is named to trade the {self.objective_name} against", choices, "against"
-            )
+            fault = f"nothing is named to trade the {self.objective_name} against"
+            raise InputError(fault, choices, "against")
         found = [Measure(self.objective_name, self.objective_unit)]
         for typed in against:
             name = self._meant(typed, offered)

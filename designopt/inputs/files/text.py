@@ -96,9 +96,8 @@ def _decoded(content: bytes) -> tuple[str, str]:
         raise InputError(f"byte {error.start + 1} is not valid {encoding} text", _SAVE_AS_TEXT) from None
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(
-            "this is a workbook or another binary file", f"{_SAVE_AS_TEXT} A table may be .xlsx."
-        )
+        remedy = f"{_SAVE_AS_TEXT} A table may be .xlsx."
+        raise InputError("this is a workbook or another binary file", remedy)
     strays = len(_STRAY.findall(text))
     if not strays:
         return text, ""

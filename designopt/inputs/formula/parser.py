@@ -188,9 +188,8 @@ def parse_relation(text: str, declared: Collection[str]) -> tuple[list[Expressio
     if not signs:
         raise InputError("the constraint compares nothing", 'Write "left <= right", or use >= or ==.')
     if signs[1:] and signs not in (["<=", "<="], [">=", ">="]):
-        raise InputError(
-            "these comparisons cannot be chained", 'Write "low <= value <= high", or split them.'
-        )
+        remedy = 'Write "low <= value <= high", or split them.'
+        raise InputError("these comparisons cannot be chained", remedy)
     return sides, signs
 
 

@@ -102,9 +102,8 @@ def _explain_absence(heading: ColumnSpec, others: Sequence[str]) -> None:
     stems = {re.split(r"[\[(]", cell)[0].strip().casefold(): cell for cell in others}
     near = get_close_matches(heading.key, stems, n=1, cutoff=0.75) if len(heading.key) > 2 else []
     if near:
-        raise InputError(
-            f"the heading {shown(stems[near[0]])} is not known", f"Did you mean '{heading.key}'?"
-        )
+        remedy = f"Did you mean '{heading.key}'?"
+        raise InputError(f"the heading {shown(stems[near[0]])} is not known", remedy)
     if heading.required:
         remedy = f"Head a column {' or '.join(map(repr, (heading.key, *heading.aliases[:2])))}."
         raise InputError(f"the table has no '{heading.key}' column", remedy)

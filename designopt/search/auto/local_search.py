@@ -117,9 +117,8 @@ class LocalSearch(Resumable):
         self._is_noisy = is_noisy
         self.search, self.basins, self.space = search, basins, search.space
         space = self.space
-        self.continuous, self.stepped = space.continuous, space.has_steps
         fine = np.array([len(variable.values) > FINE_RANGE for variable in space.variables], bool)
-        self.relaxable = self.continuous | ((space.relaxable | fine) & (space.span > 0))
+        self.relaxable = self.space.continuous | ((space.relaxable | fine) & (space.span > 0))
         self._relaxed_basins = Basins(space)
 
     def refine(self, design: Floats, relax: bool = True) -> Refinement:
@@ -129,17 +128,17 @@ class LocalSearch(Resumable):
         improved = evaluator.problem.local_step(design.copy(), evaluator.run.rng)
         if improved is not None:
             start = better(start, self.search.point(self.space.snap(improved)))
-        return self._refine_discrete(start, relax) if self.stepped else self._refine_continuous(start)
+        return self._refine_discrete(start, relax) if self.space.has_steps else self._refine_continuous(start)
 
     def can_sharpen(self, point: Point) -> bool:
         """Not against a built-in kind's limits, whose usual margin lets others confirm the design."""
         evaluator = self.search.evaluator
         barred = evaluator.noise or evaluator.run.gradients or (evaluator.traits.quick and point.is_limited)
-        return bool(self.continuous.any()) and not (barred or point.violation)
+        return bool(self.space.continuous.any()) and not (barred or point.violation)
 
     def sharpen(self, point: Point) -> None:
         """Win the last digits of a smooth optimum, by central differences and with the least margins."""
-        evaluator, scaling = self.search.evaluator, Scaling(self.search, point.design, self.continuous)
+        evaluator, scaling = self.search.evaluator, Scaling(self.search, point.design, self.space.continuous)
         gradients = gradients_at(scaling, point)
         sizes = np.maximum(np.abs(point.design), variable_sizes(self.space, point.design))
         reach = sizes[scaling.columns] / scaling.derivative(point.design)
@@ -153,7 +152,7 @@ class LocalSearch(Resumable):
         self.sharpened = self.search.cost_to_beat
 
     def is_unconverged(self, best: Point) -> bool:
-        return not self.stepped and not self.is_stationary(best)
+        return not self.space.has_steps and not self.is_stationary(best)
 
     def is_stationary(self, best: Point) -> bool:
         """Has a descent shown `best` to meet the first-order conditions?"""
@@ -178,7 +177,7 @@ class LocalSearch(Resumable):
         return Scaling(self.search, start.design, free, logarithmic)
 
     def _refine_continuous(self, start: Point) -> Refinement:
-        scaling = self._scaling(start, self.continuous)
+        scaling = self._scaling(start, self.space.continuous)
         descent = descend(scaling, self.search.cost_to_beat, self.basins.attracts, self._is_noisy)
         if descent.abandoned:
             return Refinement.KNOWN
@@ -189,7 +188,7 @@ class LocalSearch(Resumable):
         return Refinement.NEW if self.basins.add(descent.point) else Refinement.KNOWN
 
     def _refine_discrete(self, start: Point, relax: bool) -> Refinement:
-        if relax and (self.relaxable != self.continuous).any():
+        if relax and (self.relaxable != self.space.continuous).any():
             scaling = self._scaling(start, self.relaxable)
             descent = descend(scaling, self.search.cost_to_beat, self._relaxed_basins.attracts)
             relaxed = descent.point

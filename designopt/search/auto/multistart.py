@@ -120,7 +120,7 @@ class Multistart(Resumable):
     def _look_for_noise(self, outcome: Refinement) -> None:
         """Noise shows as a failed descent. But it can also feign an optimum, so it is looked for anyway."""
         watch, best = self.noise_watch, self.search.best
-        early = not watch.looked_at and (self.local_search.stepped or self.basins_met > 1)
+        early = not watch.looked_at and (self.search.space.has_steps or self.basins_met > 1)
         due = early or watch.looked_at < ROUTINE_LOOK <= self.search.run.evaluations
         if outcome is Refinement.NONE or watch.is_stale(best):
             watch.look(best)

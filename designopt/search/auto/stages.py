@@ -32,7 +32,7 @@ def _sample(rounds: Rounds) -> Turn:
     given = seeds = np.empty((0, search.space.size))
     if not rounds.round:
         given = seeds = starting_designs(search.problem, start=search.best_design)
-        if not (len(given) or rounds.multistart.local_search.stepped):
+        if not (len(given) or rounds.space.has_steps):
             seeds = near_middle(search.space, search.rng)
     if search.parameters["stages"] == "refinement":
         found = latin_hypercube(search.space, BATCH, search.rng)
@@ -65,7 +65,7 @@ def _fit(rounds: Rounds) -> Turn:
 
 def _hop(rounds: Rounds) -> Turn:
     """Basin hopping: where there are several optima, good ones tend to lie near the best."""
-    if rounds.multistart.basins_met < 2 and not rounds.multistart.local_search.stepped:
+    if rounds.multistart.basins_met < 2 and not rounds.space.has_steps:
         return Turn.IDLE
     rounds.refine(perturb(rounds.space, rounds.search.best.design, rounds.search.rng), relax=False)
     return Turn.WORKED

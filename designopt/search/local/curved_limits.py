@@ -13,9 +13,9 @@ import numpy as np
 
 from ...model.arrays import Floats
 from .gradients import Gradients, gradients_at
+from .optimality import aimed_margins, linear_limits, restore_feasibility
 from .point import Point
 from .quadratic import damped_bfgs, least_distance
-from .restoration import aimed_margins, linear_limits, restore_feasibility
 from .scaling import Scaling
 from .termination import CATCH_UP_WINDOWS
 

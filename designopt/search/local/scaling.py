@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...evaluation.scores import Scores
 from ...model.arrays import Flags, Floats
 from ...model.space import DesignSpace
 from ..context import SearchContext
@@ -79,9 +78,6 @@ class Scaling:
         if not self.logarithmic:
             return excess, np.ones_like(excess)
         return log_ratio(excess), 1 / (1 + np.maximum(excess, LEAST_LOGGED))
-
-    def scores(self, offsets: Floats) -> Scores:
-        return self.search.scores(self.designs(offsets), self.relaxed)
 
     def point(self, offsets: Floats) -> Point:
         return self.search.point(self.designs(offsets[None, :])[0], self.relaxed)

@@ -10,9 +10,8 @@ from ...evaluation.ledger import Run
 from ...model.arrays import Flags, Floats, Ints
 from .curved_limits import follow_limits
 from .gradients import Gradients, analyse_with_probes, gradients_at
-from .optimality import Multipliers, active_limits, multipliers_at
+from .optimality import Multipliers, active_limits, aimed_margins, multipliers_at, restore_feasibility
 from .point import Point, better
-from .restoration import aimed_margins, restore_feasibility
 from .scaling import Scaling
 from .termination import LONG_SEARCH_TRIALS, Termination, length
 

@@ -13,8 +13,8 @@ from ...search.auto.local_search import Basins, LocalSearch
 from ...search.auto.stages import default_stages
 from ...search.context import SearchContext
 from ...search.local.gradients import gradients_at
+from ...search.local.optimality import restore_feasibility
 from ...search.local.point import Point
-from ...search.local.restoration import restore_feasibility
 from ...search.local.scaling import Scaling
 from ...search.local.sqp import descend
 from ...search.portfolio import Portfolio

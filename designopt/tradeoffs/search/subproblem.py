@@ -16,8 +16,8 @@ from ...model.arrays import Floats
 from ...model.problem import Evaluation, Problem, Sensitivities
 from ...model.space import DesignSpace
 from ...search.context import SearchContext
+from ...search.local.optimality import NOISE_CLEARANCE
 from ...search.local.point import Point
-from ...search.local.restoration import NOISE_CLEARANCE
 from ..problem import greatest
 from .context import FrontContext
 

@@ -80,10 +80,8 @@ def dxf_content(file: bytes, unit_is_known: bool, warnings: list[str]) -> Drawin
             unread.update({entity.dxftype()} & UNREAD_GEOMETRY)
     listed = ", ".join(f"{count} {kind}" for kind, count in unread.items())
     if not content.curves:
-        raise InputError(
-            f"shows no lines or curves{f', only {listed}' if listed else ''}",
-            "Draw the outline with lines, arcs, polylines or splines.",
-        )
+        remedy = "Draw the outline with lines, arcs, polylines or splines."
+        raise InputError(f"shows no lines or curves{f', only {listed}' if listed else ''}", remedy)
     if listed:
         warnings.append(f"{listed} could not be read. Explode any that is an outline or a hole.")
     return content
@@ -125,14 +123,11 @@ class _Expansion:
         insert, name = placed.entity, placed.entity.dxf.name
         block = self.document.blocks.get(name)
         if block is None or block.block_record.is_xref:
-            raise InputError(
-                f"the block '{name}' is not in the file", "Bind external references, then export."
-            )
+            remedy = "Bind external references, then export."
+            raise InputError(f"the block '{name}' is not in the file", remedy)
         if depth >= DEEPEST_BLOCK:
-            raise InputError(
-                f"the block '{name}' holds itself, or blocks lie more than {DEEPEST_BLOCK} deep",
-                "Explode it.",
-            )
+            fault = f"the block '{name}' holds itself, or blocks lie more than {DEEPEST_BLOCK} deep"
+            raise InputError(fault, "Explode it.")
         self._count(abs(insert.dxf.row_count * insert.dxf.column_count))
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             holder = _Placed(copy, copy.matrix44() @ placed.matrix, placed.layer, placed.line_type)
@@ -142,10 +137,8 @@ class _Expansion:
     def _count(self, more: int) -> None:
         self.count += more
         if self.count > MOST_ENTITIES:
-            raise InputError(
-                f"has more than {MOST_ENTITIES:,} entities once its blocks are expanded",
-                "Export the part alone.",
-            )
+            remedy = "Export the part alone."
+            raise InputError(f"has more than {MOST_ENTITIES:,} entities once its blocks are expanded", remedy)
 
 
 def _within(entity: Entity, holder: _Placed) -> _Placed:

@@ -107,9 +107,8 @@ def _damage_refused() -> Iterator[None]:
         raise
     except Exception as error:  # the libraries meet a damaged file with errors of every type
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(
-            f"is damaged or cut short ({cause.rstrip('.')})", "Save it again from the program that drew it."
-        ) from error
+        remedy = "Save it again from the program that drew it."
+        raise InputError(f"is damaged or cut short ({cause.rstrip('.')})", remedy) from error
 
 
 def _assumed_unit(request: DrawingRequest, warnings: list[str]) -> float:
@@ -227,10 +226,8 @@ def enclosures(contours: Sequence[Contour]) -> tuple[Enclosure, ...]:
 
 def _outermost(pool: list[Enclosure], depth: int) -> tuple[Enclosure, ...]:
     if pool and depth > DEEPEST:
-        raise InputError(
-            f"outlines lie more than {DEEPEST} deep at {format_point(pool[0].contour[0].start)}",
-            "Export the part alone.",
-        )
+        fault = f"outlines lie more than {DEEPEST} deep at {format_point(pool[0].contour[0].start)}"
+        raise InputError(fault, "Export the part alone.")
     tree = shapely.STRtree([one.polygon for one in pool])
     free = np.ones(len(pool), dtype=bool)
     found = []
@@ -257,8 +254,6 @@ def _holds(outer: Enclosure, inner: Enclosure) -> bool:
     shared = (outer.polygon & inner.polygon).area
     if min(shared, inner.polygon.area - shared) > _slack(inner):
         at = shapely.get_coordinates(outer.polygon.exterior & inner.polygon.exterior)[0]
-        raise InputError(
-            f"two outlines cross at {format_point(complex(*at))}",
-            "Join them into one, or name the right layer with `layer`.",
-        )
+        remedy = "Join them into one, or name the right layer with `layer`."
+        raise InputError(f"two outlines cross at {format_point(complex(*at))}", remedy)
     return bool(shared > inner.polygon.area / 2)

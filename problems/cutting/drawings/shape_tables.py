@@ -99,9 +99,8 @@ def _as_vertex(edge: Edge) -> Any:
 def _rings(geometry: shapely.Geometry) -> list[list[list[float]]]:
     parts = shapely.get_parts(geometry)
     if len(parts) != 1 or geometry.is_empty or not isinstance(parts[0], shapely.Polygon | shapely.LinearRing):
-        raise InputError(
-            f"this {geometry.geom_type} is not one polygon", "Give a single Polygon with an area."
-        )
+        remedy = "Give a single Polygon with an area."
+        raise InputError(f"this {geometry.geom_type} is not one polygon", remedy)
     return [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(shapely.Polygon(parts[0]))]
 
 
@@ -134,15 +133,13 @@ def _vertex(entry: object, reading: Reading, field: str) -> Vertex:
 
 def _checked(vertex: Vertex, field: str) -> Vertex:
     if abs(vertex.bulge) > LARGEST_BULGE:
-        raise InputError(
-            "the bulge is too large", "Give tan(sweep / 4), which is 1 for a half circle.", field
-        )
+        remedy = "Give tan(sweep / 4), which is 1 for a half circle."
+        raise InputError("the bulge is too large", remedy, field)
     if vertex.bulge and vertex.controls:
         raise InputError("an edge cannot have both a bulge and controls", "Keep one of them.", field)
     if not all(1 / WEIGHT_RANGE < weight < WEIGHT_RANGE for *_, weight in vertex.controls):
-        raise InputError(
-            "a control point's weight is unusable", "Give a weight above zero, usually 1.", field
-        )
+        remedy = "Give a weight above zero, usually 1."
+        raise InputError("a control point's weight is unusable", remedy, field)
     return vertex
 
 
@@ -178,9 +175,8 @@ class MarkTable(Schema):
         lettering = [self.text, self.at, self.height]
         is_one_form = not any(lettering) if self.path else all(lettering)
         if not is_one_form:
-            raise InputError(
-                "this is neither a path nor a text", "Give `path`, or else `text`, `at` and `height`."
-            )
+            remedy = "Give `path`, or else `text`, `at` and `height`."
+            raise InputError("this is neither a path nor a text", remedy)
         return self
 
     def as_mark(self) -> PartMark:
@@ -227,9 +223,8 @@ def _outline(value: object, info: ValidationInfo) -> TrueShape:
 def _rotations(value: object) -> object:
     if isinstance(value, str) and not any(character.isdigit() for character in value):
         if fold(value) != FREE:
-            raise InputError(
-                f"{shown(value)} is not known", 'List the degrees, as in [0, 90], or write "free".'
-            )
+            remedy = 'List the degrees, as in [0, 90], or write "free".'
+            raise InputError(f"{shown(value)} is not known", remedy)
         return None
     return as_list(value)
 

@@ -47,9 +47,8 @@ def svg_content(file: bytes, warnings: list[str]) -> DrawingContent:
                 DrawnCurve(layer, partial(to_drawing.edges, own.edges(edges)), len(edges), dashed=dashed)
             )
     if not content.curves:
-        raise InputError(
-            "shows no lines or curves", "Draw the outline with paths or shapes, not as a picture."
-        )
+        remedy = "Draw the outline with paths or shapes, not as a picture."
+        raise InputError("shows no lines or curves", remedy)
     return content
 
 
@@ -71,9 +70,8 @@ def _page(root: ElementTree.Element) -> tuple[Affine, float | None]:
         return Affine(1j * metres[1] * 96 / 0.0254, 1, -1j), 0.0254 / 96 if any(metres) else None
     scales = [length / size for length, size in zip(metres, box[2:], strict=True) if length]
     if scales and root.get("preserveAspectRatio", "").strip() == "none" and max(scales) > 1.001 * min(scales):
-        raise InputError(
-            "is stretched more one way than the other", "Give the page the proportions of its viewBox."
-        )
+        remedy = "Give the page the proportions of its viewBox."
+        raise InputError("is stretched more one way than the other", remedy)
     return Affine(complex(-box[0], box[1] + box[3]), 1, -1j), min(scales, default=None)
 
 
@@ -84,24 +82,21 @@ def _prepare(root: ElementTree.Element, warnings: list[str]) -> None:
     while waiting:
         node, count = waiting.pop(), count + 1
         if count > MOST_ELEMENTS:
-            raise InputError(
-                f"has more than {MOST_ELEMENTS:,} elements once they are expanded", "Export the part alone."
-            )
+            remedy = "Export the part alone."
+            raise InputError(f"has more than {MOST_ELEMENTS:,} elements once they are expanded", remedy)
         waiting += node
         if _tag(node) == "use":
             link = node.get("href") or node.get("{http://www.w3.org/1999/xlink}href") or ""
             if link[1:] not in named or not link.startswith("#"):
-                raise InputError(
-                    f"uses '{link[:60]}', which is not in the file", "Unlink its clones, then export."
-                )
+                remedy = "Unlink its clones, then export."
+                raise InputError(f"uses '{link[:60]}', which is not in the file", remedy)
             waiting.append(named[link[1:]])
     for node in list(root.iter()):
         if _tag(node) in ("rect", "circle", "ellipse", "line"):
             for key in _SIZES:
                 if not re.fullmatch(rf"\s*{_NUMBER}(px|%|{'|'.join(METRES)})?\s*|auto", node.get(key, "0")):
-                    raise InputError(
-                        f"has a {_tag(node)} whose {key} is '{node.get(key, '')[:40]}'", "Give a number."
-                    )
+                    remedy = "Give a number."
+                    raise InputError(f"has a {_tag(node)} whose {key} is '{node.get(key, '')[:40]}'", remedy)
         if _tag(node) == "image" or node.get("clip-path", "none") != "none":
             warnings.append(
                 "Pictures and clipping are passed over: only paths and shapes are read, each whole."

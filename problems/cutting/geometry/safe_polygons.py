@@ -50,9 +50,8 @@ def safe_region(stock: TrueShape, tolerance: float, least_area: float, field: st
     largest, *others = sorted(shapely.get_parts(region), key=lambda piece: -piece.area)
     if others and others[0].area >= (1 - 1e-6) * least_area:
         at = format_point(complex(*others[0].representative_point().coords[0]))
-        raise InputError(
-            f"its holes cut off a piece round {at}", "Give each piece as stock of its own.", field
-        )
+        remedy = "Give each piece as stock of its own."
+        raise InputError(f"its holes cut off a piece round {at}", remedy, field)
     check_vertices(largest, MOST_REGION_VERTICES, field)
     return shapely.orient_polygons(largest)
 

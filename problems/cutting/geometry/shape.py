@@ -139,9 +139,8 @@ def extent(edges: Iterable[Edge]) -> float:
     with np.errstate(all="ignore"):
         points = as_xy([point for edge in edges for point in _landmarks(edge)])
     if not (np.abs(points) <= LARGEST_COORDINATE).all():
-        raise InputError(
-            f"has a coordinate that is not a number or is beyond {LARGEST_COORDINATE:g}", "Correct it."
-        )
+        remedy = "Correct it."
+        raise InputError(f"has a coordinate that is not a number or is beyond {LARGEST_COORDINATE:g}", remedy)
     return math.hypot(*np.ptp(points, axis=0)) if len(points) else 0.0
 
 
@@ -187,14 +186,11 @@ def sound_polygon(contour: Contour) -> shapely.Polygon:
         raise InputError(f"the outline{where} encloses no area", "Give at least three different points.")
     polygon = traced(contour)
     if polygon.convex_hull.area <= 1e-9 * size**2:
-        raise InputError(
-            f"the outline at {format_point(contour[0].start)} encloses no area", "Its points lie on one line."
-        )
+        remedy = "Its points lie on one line."
+        raise InputError(f"the outline at {format_point(contour[0].start)} encloses no area", remedy)
     if not polygon.is_valid:
-        raise InputError(
-            f"the outline crosses or touches itself at {format_point(_flaw(polygon))}",
-            "Mend it there: it must go once round, in order.",
-        )
+        remedy = "Mend it there: it must go once round, in order."
+        raise InputError(f"the outline crosses or touches itself at {format_point(_flaw(polygon))}", remedy)
     return polygon
 
 

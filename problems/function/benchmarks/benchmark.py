@@ -138,9 +138,8 @@ def _dimensions(form: StandardForm, asked: int | None) -> int:
     if form.dimensions is not None:
         if asked not in (None, form.dimensions):
             remedy = f"Write {form.dimensions}, or leave it out."
-            raise InputError(
-                f"{form.title} has {form.dimensions} variables, not {asked}", remedy, "dimensions"
-            )
+            fault = f"{form.title} has {form.dimensions} variables, not {asked}"
+            raise InputError(fault, remedy, "dimensions")
         return form.dimensions
     remedy = f"Give a whole number from {form.fewest_dimensions} to {MOST_DIMENSIONS:,}."
     if asked is None:

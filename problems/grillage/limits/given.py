@@ -140,9 +140,8 @@ class GrillageLimits:
         if self.table.usage is None:
             return {}
         if not zones and not groups:
-            raise InputError(
-                "it applies to a plated deck", "Give deck.thickness, or use bending.", "limits.usage"
-            )
+            remedy = "Give deck.thickness, or use bending."
+            raise InputError("it applies to a plated deck", remedy, "limits.usage")
         usage = self._by_case(self.table.usage, "strength", STRESS_CASES, "limits.usage")
         if (usage > MOST_USAGE).any():
             raise InputError("it is a share of the yield strength", "Write 80 % as 0.8.", "limits.usage")
@@ -162,9 +161,8 @@ class GrillageLimits:
     def _frequency(self) -> dict[str, Floats]:
         if self.table.frequency is None:
             if self.table.cargo_share:
-                raise InputError(
-                    "there is no frequency limit", "Add one, or remove this.", "limits.cargo_share"
-                )
+                remedy = "Add one, or remove this."
+                raise InputError("there is no frequency limit", remedy, "limits.cargo_share")
             return {}
         if not self.model.material.density:
             raise InputError("a frequency needs a density", "Give material.density.", "limits.frequency")
@@ -189,9 +187,8 @@ class GrillageLimits:
 
     def _review_scope(self, scope: str, what: str) -> None:
         if getattr(self.table, scope) and all(LIMIT_KINDS[key].scope != scope for key in self.given):
-            raise InputError(
-                "there is no such limit to narrow", "Add one, or remove this.", f"limits.{scope}"
-            )
+            remedy = "Add one, or remove this."
+            raise InputError("there is no such limit to narrow", remedy, f"limits.{scope}")
         if (outside := ~self._cases(scope)).any():
             self.gaps.append(f"{what} under {listing(self.cases, outside)}.")
 

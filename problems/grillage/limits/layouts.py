@@ -124,9 +124,8 @@ class Layouts:
         self.variables = [*self.scantlings.variables, *self.arrangement.variables]
         names = [variable.name for variable in self.variables]
         if shared := [name for name in names if names.count(name) > 1]:
-            raise InputError(
-                "two design variables have this name", "Rename one's section or table.", shared[0]
-            )
+            remedy = "Rename one's section or table."
+            raise InputError("two design variables have this name", remedy, shared[0])
         self.columns = slice(len(self.scantlings.variables), None)
         self.varies, self._reading = bool(self.arrangement.variables), reading
         self.first_values, model, warnings = self._first_standing()

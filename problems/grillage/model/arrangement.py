@@ -89,9 +89,8 @@ def _refuse_shared_names(beams: list[Beam]) -> None:
     seen = {family for beam in beams for family in beam.families}
     for beam in beams:
         if beam.name in seen:
-            raise InputError(
-                f"another beam or a family is named '{beam.name}' too", "Rename one.", beam.field
-            )
+            remedy = "Rename one."
+            raise InputError(f"another beam or a family is named '{beam.name}' too", remedy, beam.field)
         seen.add(beam.name)
 
 

@@ -138,11 +138,8 @@ def refuse_mechanisms(freedoms: Freedoms) -> None:
         hint = (
             "" if freedoms.torsional.all() else " A section with no torsion constant does not resist twist."
         )
-        raise InputError(
-            f"the structure is a mechanism: beam '{beam.name}' is free to drop at {point_text(place)}",
-            f"Hold or fix an end, or add a pillar.{hint}",
-            beam.field,
-        )
+        fault = f"the structure is a mechanism: beam '{beam.name}' is free to drop at {point_text(place)}"
+        raise InputError(fault, f"Hold or fix an end, or add a pillar.{hint}", beam.field)
 
 
 def layout_warnings(freedoms: Freedoms) -> list[str]:

@@ -124,11 +124,8 @@ def _touches(layout: Layout, beam: int) -> tuple[Ints, Floats]:
     shared = np.where(touching, own, -np.inf).max(axis=0) - np.where(touching, own, np.inf).min(axis=0)
     if (shared > 2 * tolerance).any():
         first, second = layout.beams[beam], layout.beams[int(shared.argmax())]
-        raise InputError(
-            f"beams '{first.name}' and '{second.name}' overlap for a length of {shared.max():.6g}",
-            "Remove one, or shorten it so that they only meet.",
-            second.field,
-        )
+        fault = f"beams '{first.name}' and '{second.name}' overlap for a length of {shared.max():.6g}"
+        raise InputError(fault, "Remove one, or shorten it so that they only meet.", second.field)
     which, others = np.nonzero(touching)
     return _contacts(np.full(len(others), beam), own[which, others], others, theirs[which, others])
 
@@ -191,11 +188,8 @@ def _refuse_crowded_joints(mesh: Mesh) -> None:
     ]
     if crowded:
         beam = mesh.layout.beams[crowded[0]]
-        raise InputError(
-            f"the joints on beam '{beam.name}' lie too close to be told apart",
-            "Make the beams meet at one point, or change joint_tolerance.",
-            beam.field,
-        )
+        fault = f"the joints on beam '{beam.name}' lie too close to be told apart"
+        raise InputError(fault, "Make the beams meet at one point, or change joint_tolerance.", beam.field)
 
 
 def _refuse_repeated_pillars(mesh: Mesh) -> None:

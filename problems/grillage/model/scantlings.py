@@ -45,9 +45,8 @@ class PillarGroup:
             )
         struts = StrutChoice(sections, table.only, f"{field}.only")
         if struts.without_inertia:
-            raise InputError(
-                "the section has no inertia", "Add it.", f"{field}.sections.{struts.without_inertia[0]}"
-            )
+            fault = "the section has no inertia"
+            raise InputError(fault, "Add it.", f"{field}.sections.{struts.without_inertia[0]}")
         self.areas, self.inertias = struts.areas, struts.inertias
         self.variables = [struts.variable(f"{name}.section")]
 
@@ -104,9 +103,8 @@ class GrillageSizes:
                 raise InputError(f"a size of {size:g} is impossible", "Give one above zero.", variable.name)
         properties, remedy = self.properties(design[None]), "Give sizes that the case allows."
         for section in np.flatnonzero(np.isinf(properties.web_slenderness + properties.flange_slenderness)):
-            raise InputError(
-                "the design leaves nothing of its web or flange", remedy, self.sections[section].name
-            )
+            fault = "the design leaves nothing of its web or flange"
+            raise InputError(fault, remedy, self.sections[section].name)
         if self.zones and (design[self.zone_columns] <= self.zones.corrosion).any():
             raise InputError("the design leaves nothing of the plating", remedy, "deck.thickness")
 
@@ -131,9 +129,8 @@ def _check_on_deck(section: Section, reading: Reading) -> None:
     field = f"sections.{section.name}"
     if section.profile(section.extremes()[:1]) is None:
         remedy = "Give its shape and sizes, or remove deck.thickness."
-        raise InputError(
-            "a plated deck cannot be attached to a section that has only properties", remedy, field
-        )
+        fault = "a plated deck cannot be attached to a section that has only properties"
+        raise InputError(fault, remedy, field)
     if "plate_thickness" in section.sizes:
         reading.warn(f"{field}.plate_thickness is not used: the deck's own thickness is. Remove it.")
 

@@ -26,9 +26,8 @@ from designopt.inputs.units.dimensions import LENGTH, NUMBER, Units
 from designopt.plugin import Case, Length, LengthChoice, Number, NumberChoice, Positive, Schema, Stress
 
 from ...structural.columns import ColumnCurve
-from ...structural.cost import CostTable, Objective
 from ...structural.keys import MOST_LOAD_CASES, ByName, CombinationsTable, Entries, OneOrMore, WithSynonyms
-from ...structural.materials import Material
+from ...structural.materials import CostTable, Material, Objective
 from ...structural.section_schema import AnySection
 from ...structural.section_tables import StrutTable, read_strut_table
 from ...structural.stock import HOLLOW_FAMILIES, hollow_sections
@@ -189,9 +188,8 @@ def _fraction(value: object) -> float:
         value = 1 / max(measure(match[1], NUMBER, Units()), 1e-30)
     fraction = measure(value, NUMBER, Units())
     if not 1e-9 <= fraction <= LOOSEST_FRACTION:
-        raise InputError(
-            f"{shown(value)} is not a small fraction of a span", 'Write it as "1/300", or 0.0033.'
-        )
+        remedy = 'Write it as "1/300", or 0.0033.'
+        raise InputError(f"{shown(value)} is not a small fraction of a span", remedy)
     return fraction
 
 

@@ -22,7 +22,7 @@ from designopt.model.presentation import Cell
 from designopt.plugin import BillItem, Column, Table
 from designopt.report.digits import ALL_DIGITS, number, quantity
 
-from ...structural.cost import CostTable
+from ...structural.materials import CostTable
 from ...structural.reporting import (
     UTILISATION,
     Columns,

@@ -95,9 +95,8 @@ def read_nest(polygons: NestPolygons, extras: Mapping[str, Any], units: Units | 
     def row(entry: Mapping[str, Any]) -> list[float]:
         sheet, mirrored = entry.get("sheet", 0), entry.get("mirrored", False)
         if isinstance(sheet, bool) or sheet not in range(most):
-            raise InputError(
-                f"there is no sheet {shown(sheet)}", "Give an index into `sheets`, from 0.", "sheet"
-            )
+            remedy = "Give an index into `sheets`, from 0."
+            raise InputError(f"there is no sheet {shown(sheet)}", remedy, "sheet")
         if not isinstance(mirrored, bool | np.bool_):
             raise InputError(f"{shown(mirrored)} is not true or false", "Give true or false.", "mirrored")
         return [*place_of(entry, units), _named(entry, "part", parts), float(mirrored), sheet]

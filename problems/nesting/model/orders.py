@@ -101,9 +101,8 @@ def _listed(order: OrderTable, path: Path, reading: Reading) -> list[Part]:
 def _row_order(order: OrderTable, row: dict[str, Any], reading: Reading) -> tuple[OrderTable, int]:
     quantity, own = row.get("quantity", 1), {}
     if quantity < 0 or quantity != int(quantity):
-        raise InputError(
-            f"{quantity:g} is not a count", "Give a whole number, or 0 to leave it out.", "quantity"
-        )
+        remedy = "Give a whole number, or 0 to leave it out."
+        raise InputError(f"{quantity:g} is not a count", remedy, "quantity")
     if "rotations" in row:
         own["rotations"] = validate(
             OrderTable, {"file": "", "rotations": _typed_angles(row["rotations"])}, reading
@@ -120,9 +119,8 @@ def _typed_angles(cell: str) -> str | list[str]:
     if not re.search(r"\d", text):
         return "free" if text.casefold() == "any" else text
     if re.fullmatch(r"0\.(90|180?|270?|9)|\d+\.(90|180|270)", text):
-        raise InputError(
-            f"{shown(cell)} may be two angles, saved as a number", "Put a space between angles.", "rotations"
-        )
+        remedy = "Put a space between angles."
+        raise InputError(f"{shown(cell)} may be two angles, saved as a number", remedy, "rotations")
     if re.search(r"\d,\d(?!\d)", text) and not re.search(r"\d,0(?!\d)", text):  # a decimal comma, as in 22,5
         text = re.sub(r"(?<=\d),(?=\d(?!\d))", ".", text)
     return re.split(r"[\s,;/|]+", text.strip(",;/| "))

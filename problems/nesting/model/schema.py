@@ -19,9 +19,8 @@ def _named_tables(tables: object) -> object:
     if isinstance(tables, dict) and any(
         fold(key) in keys and not isinstance(tables[key], dict) for key in tables
     ):
-        raise InputError(
-            "its table has no name", "Head each one with a name, as in [parts.NAME] or [sheets.NAME]."
-        )
+        remedy = "Head each one with a name, as in [parts.NAME] or [sheets.NAME]."
+        raise InputError("its table has no name", remedy)
     return tables
 
 
@@ -84,9 +83,8 @@ class NestingCase(Case):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.parts and not self.order:
-            raise InputError(
-                "there is nothing to nest", "Add [parts.NAME] tables, or name an `order`.", "parts"
-            )
+            remedy = "Add [parts.NAME] tables, or name an `order`."
+            raise InputError("there is nothing to nest", remedy, "parts")
         if bool(self.strip) == bool(self.sheets):
             fault = "both a strip and sheets are given" if self.strip else "there is no stock"
             raise InputError(fault, "Give either [strip] with its width, or [sheets.NAME] tables.", "sheets")

@@ -51,9 +51,8 @@ class PackingCase(Case):
                 raise InputError("the item has no name", "Head its table [items.NAME].")
             if len(items) != 1:
                 fault = f"there are {len(items):,} kinds of item, and a packing holds copies of one"
-                raise InputError(
-                    fault, "Give one [items.NAME] table, or make it a case of the kind 'nesting'."
-                )
+                remedy = "Give one [items.NAME] table, or make it a case of the kind 'nesting'."
+                raise InputError(fault, remedy)
         return items
 
 
@@ -125,8 +124,6 @@ def _core(contour: Contour, tolerance: float) -> shapely.Polygon:
 def _check_room(part: Part, area: float) -> None:
     room = area / part.shape.gross_area
     if min(room, part.quantity or math.inf) > MOST_ITEMS:
-        raise InputError(
-            f"the region has room for about {room:,.0f} of it, and at most {MOST_ITEMS:,} can be packed",
-            "Check the units, pack a part of the region, or give a smaller `quantity`.",
-            part.field,
-        )
+        fault = f"the region has room for about {room:,.0f} of it, and at most {MOST_ITEMS:,} can be packed"
+        remedy = "Check the units, pack a part of the region, or give a smaller `quantity`."
+        raise InputError(fault, remedy, part.field)

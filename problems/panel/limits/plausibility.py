@@ -11,9 +11,8 @@ from designopt.inputs.units.dimensions import LENGTH, MOMENT, STRESS, VOLUME, Di
 from designopt.model.arrays import Floats
 from designopt.report.digits import quantity
 
-from ...structural.cost import check_cost
 from ...structural.keys import listing
-from ...structural.materials import check_yield_strength
+from ...structural.materials import check_cost, check_yield_strength
 from ..analysis.hull_girder import PanelResponse
 from ..model.clearance import COLLIDE
 from ..model.outlines import crossing_panels
@@ -123,9 +122,8 @@ class PanelPlausibility:
             raise InputError(fault, remedy, f"{field}.{spacing.key}")
         flanged = profiles.flange_width > 0
         if heights.max() <= profiles.web_thickness.min():
-            raise InputError(
-                "the web is thicker than it is high", "Swap the two sizes.", f"{field}.stiffener"
-            )
+            remedy = "Swap the two sizes."
+            raise InputError("the web is thicker than it is high", remedy, f"{field}.stiffener")
         if flanged.any() and profiles.flange_width.max() < profiles.web_thickness.min():
             raise InputError("the flange is narrower than the web", "Check its sizes.", f"{field}.stiffener")
 

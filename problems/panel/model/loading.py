@@ -66,9 +66,8 @@ class PanelLoading:
         surface, deepest = (quantity(value, units.label(LENGTH)) for value in (head.surface, depths.max()))
         remedy = 'Give the level z of the surface; it may carry its own unit, as in "12 m".'
         if not depths.any():
-            raise InputError(
-                f"a surface at z = {surface} wets none of its panels", remedy, f"{field}.surface"
-            )
+            fault = f"a surface at z = {surface} wets none of its panels"
+            raise InputError(fault, remedy, f"{field}.surface")
         if not SHALLOWEST_HEAD <= depths.max() / lines.depth <= DEEPEST_HEAD:
             whole = quantity(lines.depth, units.label(LENGTH))
             reading.warn(f"{field}.surface gives a head of {deepest} in a section {whole} deep. {remedy}")

@@ -14,9 +14,8 @@ from designopt.inputs.schema import validate
 from designopt.inputs.units.dimensions import DENSITY, LENGTH, MOMENT, NUMBER
 from designopt.plugin import Case, Density, Length, Number, Positive, Schema, Stress
 
-from ...structural.cost import CostTable, Objective
 from ...structural.keys import MOST_LOAD_CASES, Entries, OneOrMore
-from ...structural.materials import DENSITIES, Material
+from ...structural.materials import DENSITIES, CostTable, Material, Objective
 from ...structural.section_schema import SectionTable, read_section
 from .table_files import loads_with_file, panels_with_file
 
@@ -176,9 +175,8 @@ class PlatingCase(Case):
         for (key, named), schema in zip(entries.items(), cls.entry_schemas, strict=True):
             most = MOST_PANELS if key == "panels" else MOST_LOAD_CASES
             if not 0 < len(named) <= most:
-                raise InputError(
-                    f"the case has {len(named):,}", f"Give 1 to {most} [{key}.NAME] tables.", key
-                )
+                remedy = f"Give 1 to {most} [{key}.NAME] tables."
+                raise InputError(f"the case has {len(named):,}", remedy, key)
             case[key] = {name: validate(schema, one, reading, f"{key}.{name}") for name, one in named.items()}
         return case
 

@@ -16,9 +16,8 @@ from designopt.model.arrays import Flags, Floats, Ints
 from ..analysis.hull_girder import AreaMoments, HullGirder
 from ..model.clearance import Clearances
 from ..model.geometry import SectionLines
-from .branching import complete
-from .candidates import PanelDesigns
-from .grids import Grid, options_of, with_options
+from .candidates import Grid, PanelDesigns, options_of, with_options
+from .completion import complete
 from .shortlist import GirderBox, GirderPrices
 
 SCALE = 1000.0  # of the objective, as the solver sees it

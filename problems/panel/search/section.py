@@ -12,8 +12,7 @@ from ..limits.capacity import SCREENING_LIMIT
 from ..model.geometry import SectionLines
 from .bound import SectionBound
 from .branching import GirderBranching
-from .candidates import PanelDesigns, Tabulator
-from .grids import Grid, options_of
+from .candidates import Grid, PanelDesigns, Tabulator, options_of
 from .programme import SectionProgramme
 from .sharing import SharedCosts
 from .shortlist import GirderBox, GirderPrices, shortlist

@@ -13,8 +13,7 @@ from designopt.model.arrays import Floats, Ints
 
 from ..model.sizing import SizedPart
 from ..model.structure import PanelModel
-from .candidates import Tabulator
-from .grids import Grid, options_of, with_options
+from .candidates import Grid, Tabulator, options_of, with_options
 
 LARGEST_TABLE = 20_000_000
 

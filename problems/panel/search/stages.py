@@ -14,8 +14,16 @@ from designopt.plugin import Checkpointed, SearchContext, Stage, Turn
 
 from ...structural.keys import listing
 from ..model.clearance import Clearances
-from .candidates import TableTooCostly, Tabulator
-from .grids import Grid, design_count, every_combination, fits, sampled_grid, whole_grid
+from .candidates import (
+    Grid,
+    TableTooCostly,
+    Tabulator,
+    design_count,
+    every_combination,
+    fits,
+    sampled_grid,
+    whole_grid,
+)
 from .section import REACH, SectionRound
 from .sharing import best_on_grid
 from .shortlist import GirderBox, GirderPrices

@@ -219,9 +219,8 @@ def _without(table: PublishedTable, profiles: dict[str, Row], unlike: list[str])
         remedy = (
             "Check the shape, and the units of the columns. An I or a channel is taken by its properties."
         )
-        raise InputError(
-            "its area is not that of one web and one flange of its sizes", remedy, f"profile {unlike[0]}"
-        )
+        fault = "its area is not that of one web and one flange of its sizes"
+        raise InputError(fault, remedy, f"profile {unlike[0]}")
     if unlike:
         table.warn(f"these are left out, since their sizes and areas disagree: {', '.join(unlike[:10])}.")
     return {name: profile for name, profile in profiles.items() if name not in unlike}

@@ -104,12 +104,10 @@ def _from_sizes(table: PublishedTable, name: str, row: SheetRow, shape: str) -> 
     if table.size(row, "area"):
         return 0.0, []
     if table.columns("area"):
-        raise InputError(
-            "its area is blank or zero", "Fill it in, or remove the row.", f"line {row.line}, area"
-        )
-    raise InputError(
-        "the table has no 'area' column", "Head a column 'area' or 'A'; or give angles by h, b and t."
-    )
+        remedy = "Fill it in, or remove the row."
+        raise InputError("its area is blank or zero", remedy, f"line {row.line}, area")
+    remedy = "Head a column 'area' or 'A'; or give angles by h, b and t."
+    raise InputError("the table has no 'area' column", remedy)
 
 
 def _require_weak_axis(
@@ -121,9 +119,8 @@ def _require_weak_axis(
         raise InputError(f"its {blank.symbol.lower()} is blank", remedy, f"section {name}")
     if shapes.named_shape(name) == shapes.ANGLE:
         remedy = "Add the inertia about the minor principal axis as 'Iv', or the sizes as h, b and t."
-        raise InputError(
-            "an angle buckles about an axis that the table does not give", remedy, f"section {name}"
-        )
+        fault = "an angle buckles about an axis that the table does not give"
+        raise InputError(fault, remedy, f"section {name}")
     if len(axes) == 1 and shape != shapes.TUBE:
         table.warn(
             f"it gives only {columns[0].heading}, which is taken as the least. It may be the strong axis."

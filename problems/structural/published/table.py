@@ -198,9 +198,8 @@ class PublishedTable:
         repeated = []
         for row, name in zip(rows, self._names(rows), strict=True):
             if not name:
-                raise InputError(
-                    "the section has no name", "Fill it in, or remove the row.", f"line {row.line}"
-                )
+                remedy = "Fill it in, or remove the row."
+                raise InputError("the section has no name", remedy, f"line {row.line}")
             if name in named and named[name].cells != row.cells:
                 repeated.append(name := f"{name} (line {row.line})")
             named.setdefault(name, row)

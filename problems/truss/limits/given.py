@@ -193,9 +193,8 @@ class TrussLimits:
         table = self.table
         for key in ("displacement_nodes", "displacement_directions", "displacement_cases"):
             if table.displacement is None and getattr(table, key) is not None:
-                raise InputError(
-                    "there is no limit for it to narrow", "Add displacement = ...", f"limits.{key}"
-                )
+                remedy = "Add displacement = ..."
+                raise InputError("there is no limit for it to narrow", remedy, f"limits.{key}")
         for key, limited in (("column_curve", self.on_curve), ("slenderness", np.isfinite(self.slenderness))):
             if (unknown := limited & ~self.with_inertia).any():
                 fault = f"there is no radius of gyration for {self.groups_in_words(unknown)}"
@@ -212,9 +211,8 @@ class TrussLimits:
             raise InputError(fault, remedy, "limits.effective_length_factor")
         if table.resistance_factor is not None and not self.buckles.any():
             remedy = "Give column_curve. For a factor on stress, lower tension and compression."
-            raise InputError(
-                "there is no buckling check for it to reduce", remedy, "limits.resistance_factor"
-            )
+            fault = "there is no buckling check for it to reduce"
+            raise InputError(fault, remedy, "limits.resistance_factor")
 
     def _cases_outside(self, cases: Ints) -> str:
         outside = [case not in cases for case in range(len(self.loading.cases))]

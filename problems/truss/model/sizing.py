@@ -148,9 +148,8 @@ class GroupSizes:
             )
             if entry.removable and carrying[group]:
                 fault = "a load acts along its members, and would be lost with them"
-                raise InputError(
-                    fault, "Keep the group, or load its nodes.", f"sizing.groups.{name}.removable"
-                )
+                remedy = "Keep the group, or load its nodes."
+                raise InputError(fault, remedy, f"sizing.groups.{name}.removable")
             if self.removable[group] and REMOVED in self.variables[-1].labels:
                 raise InputError(f"'{REMOVED}' stands for a removed group", "Rename that section.", field)
         self.removable &= ~carrying

@@ -13,9 +13,9 @@ import numpy as np
 
 from designopt.model.arrays import Flags, Floats, Ints
 from designopt.search.local.gradients import Gradients, gradients_at
+from designopt.search.local.optimality import restore_feasibility
 from designopt.search.local.point import Point
 from designopt.search.local.quadratic import QuadraticProgramme, damped_bfgs
-from designopt.search.local.restoration import restore_feasibility
 from designopt.search.local.scaling import LEAST_LOGGED, Scaling, log_ratio
 from designopt.search.local.sqp import Descent
 

@@ -134,9 +134,8 @@ class Plating:
             return Pressure(area, self.deck.corners[0], table.pressure[0], np.zeros(2))
         pressure = varying_pressure(area, np.array([table.start, table.to]), table.pressure)
         if not pressure.area.area:
-            raise InputError(
-                "the pressure has fallen to zero all over the deck", "Correct its points.", "from"
-            )
+            remedy = "Correct its points."
+            raise InputError("the pressure has fallen to zero all over the deck", remedy, "from")
         return pressure
 
     def _warn_of_bypassed_beams(self, pressure: Pressure, tributaries: Tributaries, field: str) -> None:

@@ -65,9 +65,8 @@ class GrillageLoading:
             terms = [(index, factors[index]) for index in self.vehicles if factors[index]]
             if len(terms) > 1:
                 remedy = "Give all their wheels as one vehicle, or let the others stand as wheels."
-                raise InputError(
-                    "it has more than one vehicle", remedy, f"combinations.{self.cases[case].name}"
-                )
+                fault = "it has more than one vehicle"
+                raise InputError(fault, remedy, f"combinations.{self.cases[case].name}")
             yield from ((case, term) for term in terms)
 
     def _in_plane(self, name: str, table: LoadTable) -> tuple[float, float, float]:
@@ -116,11 +115,9 @@ class GrillageLoading:
         length = float(np.linalg.norm(run, axis=0))
         start, end = line.between or (0.0, length)
         if not start + layout.tolerance < end <= length + layout.tolerance:
-            raise InputError(
-                f"{start:g} to {end:g} is not a stretch of beam '{given.name}'",
-                f"Give two rising distances from its start, up to its length of {length:.6g}.",
-                f"{field}.between",
-            )
+            fault = f"{start:g} to {end:g} is not a stretch of beam '{given.name}'"
+            remedy = f"Give two rising distances from its start, up to its length of {length:.6g}."
+            raise InputError(fault, remedy, f"{field}.between")
         if given is layout.beams[beam]:
             return [LineLoad(beam, (start, min(end, length)), line.load)]
         points = given.start + np.outer([start, end], run / length)

@@ -132,11 +132,9 @@ def _corner_load(pressure: Pressure, part: shapely.Polygon, tributaries: Tributa
     length, width = np.ptp(shapely.get_coordinates(part), axis=0)
     reach = 1.01 * tributaries.widest_gap
     if length > 2 * layout.tolerance and (width > reach or distances[beam] > 2 * reach):
-        raise InputError(
-            f"the pressure near {point_text(centre[0])} lies beyond the ends of these beams",
-            "Name beams that run under it, or leave it out by a patch or by the deck's outline.",
-            "on",
-        )
+        fault = f"the pressure near {point_text(centre[0])} lies beyond the ends of these beams"
+        remedy = "Name beams that run under it, or leave it out by a patch or by the deck's outline."
+        raise InputError(fault, remedy, "on")
     return PointLoad(beam, float(stations[beam]), pressure.force_on(part))
 
 

@@ -62,9 +62,8 @@ class Vehicle:
             wheels.append((place + count, origins[place] + offsets[wheel], sizes[wheel], self.forces[wheel]))
             count += len(origins)
         if not count:
-            raise InputError(
-                "the vehicle fits nowhere", "Check the area, and the places of the wheels.", "area"
-            )
+            remedy = "Check the area, and the places of the wheels."
+            raise InputError("the vehicle fits nowhere", remedy, "area")
         self.places: Floats = np.concatenate(places)
         if count * len(mesh.element_beam) > MOST_EFFECTS:
             raise _too_many_places()
