@@ -9,6 +9,8 @@ from support.grillages import AREA, DEEP, EI, MODULUS, SHEAR_AREA, SLENDER, STEE
 from support.strength_by_formula import Stiffener, column_stress
 from support.utilisations import columns, greatest, utilisations, verdict
 
+import designopt
+
 SPAN, W = 4000, 10
 MOMENT, SHEAR = W * SPAN**2 / 8, W * SPAN / 2
 FLAT = {"shape": "flat-bar", "height": 200, "thickness": 12}
@@ -215,3 +217,9 @@ def test_a_bay_between_heavy_beams_counts_as_well_as_those_between_light_ones():
     found = utilisations(grillage(beams, {"lines": {"b": W}}, sections=sections, limits=limits))
     sag = 5 * W * SPAN**4 / (384 * EI) * (1 - 57 / 80)
     assert found["deflection of a bay"] == approx(sag / 2000 / 0.001)
+
+
+def test_a_profile_with_no_torsion_constant_has_none():
+    section = {"shape": "table", "profiles": {"one": {"area": 5e3, "inertia": 2e8, "modulus": 1e6}}}
+    result = designopt.check(side_by_side({"s": section}, {"bending": 100}), {"s.profile": "one"})
+    assert result.sections["s"]["torsion"] == 0

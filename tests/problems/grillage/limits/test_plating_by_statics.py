@@ -311,18 +311,19 @@ def test_a_wheel_never_relieves_the_plating_and_its_own_weight_counts(pressure, 
     assert utilisations(problem)["plate thickness"] == approx(expected)
 
 
-def test_a_front_is_given_the_least_usage_at_which_each_check_passes():
+@pytest.mark.parametrize("axial", [70, 0.5])
+def test_a_front_is_given_the_least_usage_at_which_each_check_passes(axial):
     beams = {"b": beam((0, 700), (3000, 700))}
-    load = {"pressures": [{"pressure": 0.03, "on": "b"}], "in_plane": {"compression_x": 70}}
+    load = {"pressures": [{"pressure": 0.03, "on": "b"}], "in_plane": {"compression_x": axial}}
     problem = deck(beams, (3000, 1400), load)
     shares = problem.evaluate_objectives(np.empty((1, 0)), ["usage"]).inequalities[0] + 1
     limits = np.array([problem.inequality(column).limit for column in range(len(shares))])
     section, plate = PROFILE.on(effective_breadth(700, 3000, fixed=False), T), Plate(3000, 700, T, E, FY)
     moment, euler = 0.03 * 700 * 3000**2 / 8, PROFILE.euler_stress(700, T, 3000, E)
     usage = USAGE * shares[limits == "plate thickness limit"].max()
-    assert plate.thickness(usage, 0.03, 70 + moment / section.plate_modulus) == approx(1)
+    assert plate.thickness(usage, 0.03, axial + moment / section.plate_modulus) == approx(1)
     usage = USAGE * shares[limits == "beam-column limit"].max()
-    assert beam_column(70, moment / section.modulus, euler, usage, FY) == approx(1)
+    assert beam_column(axial, moment / section.modulus, euler, usage, FY) == approx(1)
 
 
 @pytest.mark.parametrize("sense", [1, -1])

@@ -102,7 +102,7 @@ PLANS = {
     ),
     "round a hatch": (
         PARALLEL | {"b": ((0, 1500), (1800, 1500))},
-        {"outline": HATCH, "edges": [FREE, FREE, SUPPORTED, FREE, FREE, FREE, SUPPORTED, FREE]},
+        {"outline": HATCH, "edges": [FREE, FREE, SUPPORTED, FREE, SUPPORTED, FREE, FREE, FREE]},
     ),
     "a beam that runs off the deck": (
         PARALLEL,
@@ -125,9 +125,9 @@ PRESSURES = {
         PATCH,
     ),
     "strip": (
-        {"pressure": 0.02, "patch": rectangle(2200, 640, 3500, 950)},
+        {"pressure": 0.02, "patch": rectangle(2200, 440, 3500, 950)},
         lambda x, y: 0.02,
-        rectangle(2200, 640, 3500, 950),
+        rectangle(2200, 440, 3500, 950),
     ),
     "both ways": (
         {"pressure": [0.01, -0.03], "from": (0, 1000), "to": (0, 2000)},
@@ -352,3 +352,27 @@ def test_a_load_or_a_check_that_would_be_lost_is_refused(load, tables, field):
             {"b": beam((0, 0), (4000, 0))}, **{"loads": {"a": load, "dead": {"self_weight": True}}} | tables
         )
     assert refusal.value.field == field
+
+
+def test_a_vehicle_may_hang_off_the_near_end_of_the_deck():
+    """Its heavy front wheel is worst at the cantilever's tip, at x = 0."""
+    wheels = [WHEEL | {"at": (0, 0)}, WHEEL | {"at": (3000, 0), "force": 3e4}]
+    load = {"vehicle": {"wheels": wheels, "on": "b", "headings": [0]}}
+    problem = grillage({"b": beam((0, 0), (4000, 0), ["free", "fixed"])}, load, deck=STRIP)
+    assert designopt.check(problem, {}).beams["b"]["moment"] == approx(3e4 * (4000 - 50), rel=1e-3)
+
+
+def test_a_vehicle_in_metres_loads_the_first_metre_of_a_beam():
+    wheels = [{"at": (0, 0), "force": 1e4, "print": 0.2}]
+    problem = grillage(
+        {"b": beam((0, 0), (4, 0))},
+        {"vehicle": {"wheels": wheels, "on": "b", "area": [(0.5, 0), (0.500001, 1e-6)]}},
+        {"shape": "flat-bar", "height": 0.2, "thickness": 0.012},
+        deck={"outline": [(0, -0.5), (4, 0.5)]},
+        units={"length": "m", "force": "N"},
+        material={"youngs_modulus": 2e11, "shear_modulus": 8e10},
+        limits={"bending": 2e8},
+    )
+    assert designopt.check(problem, {}).beams["b"]["moment"] == approx(
+        moment_under(1e4, 0.5, 0.2, 4), rel=1e-4
+    )

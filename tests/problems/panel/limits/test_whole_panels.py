@@ -244,3 +244,12 @@ def test_a_front_is_given_the_least_usage_at_which_each_check_passes():
         assert panel_checks(plate, stiffener, True, usage * 0.6 / 0.9, *LOADS["all together"])[
             name
         ] == approx(1)
+
+
+@pytest.mark.parametrize("name", ["bulb", "flat", "angle", "tee"])
+def test_a_stiffener_from_a_table_is_the_one_that_the_design_names(name):
+    rows = {"angle": ANGLE, "tee": tee(225, 8, 75, 10), "bulb": bulb(200, 9), "flat": flat(260, 16)}
+    rows["small"] = flat(80, 8)
+    problem = panel(panels={"a": strip(stiffener={"shape": "table", "profiles": rows})})
+    expected = greatest(worked("a", strip(stiffener=rows[name]), 600, [("storm", 0.8, 0.1, 100, 0, 0)]))
+    assert_agrees(problem, [{"a.stiffener.profile": name}], [expected])

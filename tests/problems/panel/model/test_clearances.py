@@ -124,3 +124,23 @@ def test_a_panel_is_checked_against_each_of_several_that_face_it():
     }
     design = {"outer.stiffener.height": 500, "bare.stiffener.height": 500}
     assert clearances(section(panels), design) == approx({"outer and inner": 920 / 889})
+
+
+def test_a_stiffener_may_not_reach_plating_that_is_centred_on_its_panels_start():
+    floor = strake((0, 0), (3000, 0), 3, stiffener=flat([300, 600], 25))
+    problem = section({"floor": floor, "top": strake((3000, 500), (-3000, 500))})
+    assert clearances(problem, {"floor.stiffener.height": 600}) == approx({"floor": 600 / 489})
+
+
+def test_panels_in_metres_face_each_other_over_less_than_one():
+    deep = flat([0.15, 0.5], 0.025)
+    problem = midship(
+        {"span": 2, "corrosion": 0, "thickness": 0.01, "stiffener": deep},
+        units={"length": "m", "force": "N", "mass": "kg"},
+        material={"youngs_modulus": 2e11, "density": 7850, "yield_strength": 3e8},
+        panels={"outer": strake((0, 0), (0.8, 0), 1), "inner": strake((0.8, 0.9), (0, 0.9), 1)},
+        symmetric=False,
+        loads={"sea": {"pressure": 5e4}},
+    )
+    design = {"outer.stiffener.height": 0.5, "inner.stiffener.height": 0.5}
+    assert clearances(problem, design) == approx({"outer and inner": 1 / 0.89})
