@@ -43,6 +43,7 @@ TESTS = (
     "structural/test_*sections.py",
     "truss/analysis/test_statics.py",
     "grillage/analysis/test_vehicles.py",
+    "grillage/analysis/test_worst_places.py",
     "grillage/limits/test_limits.py",
     "grillage/model/test_load_paths.py",
     "grillage/model/test_pressure.py",

@@ -5,7 +5,7 @@ from its chord, over its length. A plated deck adds the `shear stress`, slots al
 stress.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +18,7 @@ from ...structural.working import named
 from ..model.geometry import ranges
 from ..model.structure import Sized
 from .influence import BeamSamples, Influence, Motion, solver_for_many
-from .pieces import Bays
+from .pieces import Bays, unit_sags
 from .polynomials import largest_quintic, peak_places, value
 from .solver import GrillageAnalysis, GrillageResponse, Reactions
 
@@ -241,20 +241,39 @@ class Effects:
     def _worst_places(self, design: int, case: int, motion: Motion) -> tuple[Ints, Ints]:
         """For each element, the few places that load it most through its ends."""
         reader, pieces, factor = self.reader, self.pieces, self.model.loading.moving[case][1]
-        sway = motion.shear * (self.model.mesh.element_length[:, None] / 2)
-        moments = motion.mean - sway, motion.mean + sway
-        linear = (*moments, motion.shear, np.add(*np.split(motion.ends, 2)))
-        places = [found for effect in linear for found in (effect.argmax(axis=1), effect.argmin(axis=1))]
-        ends = zip(moments, (pieces.first_of_element, pieces.after_element - 1), (0, 2), strict=True)
+        # Places with a wheel on the element are all read anyway, and must not hide the worst of the others.
+        clear, length = motion.influence.clear, self.model.mesh.element_length[:, None]
+        mean, shear = motion.mean * clear, motion.shear * clear
+        moments = mean - shear * (length / 2), mean, mean + shear * (length / 2)
+        every, count = np.arange(len(mean)), len(motion.influence.places)
+        linear = [(every, effect) for effect in (*moments, shear)]
+        if "deflection" in self.peaks:
+            linear += [(element, sag * clear[element]) for element, sag in self._sags(design, motion)]
+        pairs = [
+            own * count + top(effect, axis=1) for own, effect in linear for top in (np.argmax, np.argmin)
+        ]
+        ends = (moments[0], pieces.first_of_element, 0), (moments[-1], pieces.after_element - 1, 2)
         for moment, piece, end in ends if "combined" in self.peaks else ():
             own_moment, own_shear, _ = reader.static(design, case, piece, np.full(len(piece), end / 2))
             modulus, area = reader.modulus[design, piece, None], reader.shear_areas[end, design, piece, None]
             normal = np.abs(moment + (own_moment / factor)[:, None]) * abs(factor / modulus)
             normal += np.abs(self.analysis.axial_stress[case, piece, None])
-            shear = (motion.shear + (own_shear / factor)[:, None]) * (3**0.5 * factor / area)
-            places.append((normal * normal + shear * shear).argmax(axis=1))
-        count = motion.mean.shape[1]
-        return np.divmod(np.unique(np.arange(len(sway)) * count + np.array(places)), count)
+            in_web = (shear + (own_shear / factor)[:, None]) * (3**0.5 * factor / area)
+            pairs.append(every * count + (normal * normal + in_web * in_web).argmax(axis=1))
+        return np.divmod(np.unique(np.concatenate(pairs)), count)
+
+    def _sags(self, design: int, motion: Motion) -> Iterator[tuple[Ints, Floats]]:
+        """Elements, and by place their deflections: at each end, in the middle, and there from each chord."""
+        length, bays = self.model.mesh.element_length, self.reader.bays
+        flexibility = unit_sags(length / 2, length)[0] / self.response.elastic[design].bending
+        near, far = np.split(motion.ends, 2)
+        middle = (near + far) / 2 + motion.mean * flexibility[:, None]
+        yield from ((np.arange(len(length)), sag) for sag in (near, middle, far))
+        if bays:
+            element = self.pieces.element[bays.piece]
+            along = (self.model.mesh.element_stations[element].mean(axis=1) - bays.start) / bays.length
+            first, last = motion.ends[self.analysis.joint_end[bays.joints]]
+            yield element, middle[element] - first - (last - first) * along[:, None]
 
 
 def _governing_places(found: list[Readings], effect: str) -> tuple[Ints, Ints]:

@@ -66,6 +66,8 @@ class Influence:
         bend = self._reaction * length**2 / 2 - third
         keys, pair = np.unique(self._keys, return_inverse=True)
         self._loaded = np.divmod(keys, count)
+        self.clear = np.ones((len(mesh.element_beam), count), bool)  # of wheels, by element and place
+        self.clear[self._loaded] = False
         parts = (self._reaction, force - self._reaction, bend / length, bend * length / 2 - self._lift)
         self._on_ends = np.array([np.bincount(pair, part, len(keys)) for part in parts])
 
@@ -96,7 +98,7 @@ class Influence:
 
     def along_elements(self, element: Ints, place: Ints) -> BeamSamples:
         """Along each piece of those that no wheel is on. The middle sample may move to the moment's peak."""
-        clear = ~np.isin(element * len(self.places) + place, self._keys)
+        clear = self.clear[element, place]
         piece, at, place = self._on_pieces(element[clear], place[clear], _ALONG_PIECE)
         return BeamSamples(
             piece, at, place, np.zeros((4, len(at))), (at == 0.5) * self.pieces.length[piece] / 2

@@ -282,12 +282,7 @@ def test_each_strength_check_under_a_vehicle_with_few_places(name):
     assert_agrees(*parked(name, ("bending", "shear")), rel=2e-3)
 
 
-MISSED = pytest.mark.xfail(strict=True, reason="a bay with no wheel on it is not read at its worst place")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=MISSED) if name == "all over a bay" else name for name in VEHICLES]
-)
+@pytest.mark.parametrize("name", VEHICLES)
 def test_deflections_under_a_vehicle_are_within_one_per_cent(name):
     assert_agrees(*parked(name, ("deflection", "deflection_fraction")), rel=0.01)
 
