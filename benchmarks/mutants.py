@@ -47,6 +47,7 @@ TESTS = (
     "grillage/limits/test_limits.py",
     "grillage/model/test_load_paths.py",
     "grillage/model/test_pressure.py",
+    "grillage/model/test_vehicle_places.py",
     "panel/model/test_clearances.py",
 )
 # The files in problems/ to mutate, each with a pattern of its definitions; an empty one takes them all.

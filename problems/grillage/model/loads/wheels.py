@@ -86,8 +86,13 @@ class Vehicle:
         usual = np.array([bay / STEPS_TO_A_BAY, min(spacing, bay / 4) / STEPS_TO_A_SPACING])
         grains = np.minimum(0.25, sizes.min(axis=0) / STEPS_TO_A_PRINT / usual)
         steps = np.full(2, self.table.step) if self.table.step else usual
-        along = _filled(joints[:, :1] - np.unique(against), low[0], high[0], steps[0], grains[0])
-        aside = _filled(joints[:, 1:] - np.unique(between), low[1], high[1], steps[1], grains[1])
+        wanted = joints[:, :1] - np.unique(against), joints[:, 1:] - np.unique(between)
+        room = min(MOST_PLACES, MOST_EFFECTS / len(mesh.element_beam)) / len(self.corners)
+        # A long step merges the places at which effects peak only if they would otherwise be too many.
+        for grain in (grains * np.minimum(steps, usual), grains * steps):
+            along, aside = map(_filled, wanted, low, high, steps, grain)
+            if len(along) * len(aside) <= room:
+                break
         if len(along) * len(aside) * len(self.corners) > MOST_PLACES:
             raise _too_many_places()
         origins = np.stack(np.meshgrid(along, aside, indexing="ij"), axis=-1).reshape(-1, 2)
@@ -164,13 +169,13 @@ def _too_many_places() -> InputError:
 def _filled(wanted: Floats, low: float, high: float, step: float, grain: float) -> Floats:
     """The wanted values that lie in the range, and its ends, with more between wherever a gap is too long.
 
-    Those within `grain` of a step count as one.
+    Those within `grain` of each other count as one.
     """
     if high < low - 1e-9 * step:
         return np.empty(0)
-    inner = wanted[(wanted > low + grain * step / 2) & (wanted < high - grain * step / 2)]
-    marks = np.unique([low, high, *inner[np.unique(np.round(inner / (grain * step)), return_index=True)[1]]])
-    marks = marks[np.append(np.diff(marks) > grain * step, True) | (marks == low)]
+    inner = wanted[(wanted > low + grain / 2) & (wanted < high - grain / 2)]
+    marks = np.unique([low, high, *inner[np.unique(np.round(inner / grain), return_index=True)[1]]])
+    marks = marks[np.append(np.diff(marks) > grain, True) | (marks == low)]
     counts = np.ceil(np.diff(marks) / step - 1e-6)
     if counts.sum() > MOST_PLACES:
         raise _too_many_places()
