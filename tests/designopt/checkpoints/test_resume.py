@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 from support.commands import CASES
+from support.interruptions import interrupt_at
 from support.unreliable import BOX, LEAST, Batched, Unreliable, bowl, essence
 
 import designopt
 from designopt.checkpoints import file, resuming, writer
-from designopt.evaluation.dispatch import Dispatcher
 from designopt.model.problem import Sensitivities
 from designopt.running import options as run_options
 from designopt.running.interrupts import Interrupts
@@ -117,15 +117,7 @@ def test_every_kind_resumes_bit_for_bit(case, settings, saving, path, monkeypatc
     task = designopt.load(CASES / f"{case}.toml")
     unbroken = designopt.solve(task, seed=2, **settings)
     moments = [unbroken.nfev * share // 4 for share in (3, 2, 1)]
-    together = Dispatcher.together
-
-    def cutting(dispatcher, designs):
-        if moments and dispatcher.run.evaluations + len(designs) > moments[-1]:
-            moments.pop()
-            raise KeyboardInterrupt
-        return together(dispatcher, designs)
-
-    monkeypatch.setattr(Dispatcher, "together", cutting)
+    interrupt_at(moments, monkeypatch)
     resumed, cuts = until_done(
         lambda: designopt.solve(task, seed=2, checkpoint=path, resume=True, **settings)
     )

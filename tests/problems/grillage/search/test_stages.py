@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from pytest import approx
 from support.grillages import DECK, beam, plated_deck
+from support.interruptions import interrupt_at
 
 import designopt
-from designopt.evaluation.dispatch import Dispatcher
 from designopt.problems.grillage import Grillage
 from designopt.problems.grillage.search import descents, stages
 
@@ -103,15 +103,8 @@ def test_a_screen_that_misses_the_worst_place_is_corrected(monkeypatch):
 @pytest.mark.parametrize(("make", "budget"), [(with_a_vehicle, 90), (lambda: deck(11), 200)])
 def test_it_keeps_to_a_budget_and_resumes_bit_for_bit(make, budget, tmp_path, monkeypatch):
     unbroken = designopt.solve(make(), seed=2, max_evaluations=budget)
-    moments, together = [budget - 20, budget // 3], Dispatcher.together
-
-    def cutting(dispatcher, designs):
-        if moments and dispatcher.run.evaluations + len(designs) > moments[-1]:
-            moments.pop()
-            raise KeyboardInterrupt
-        return together(dispatcher, designs)
-
-    monkeypatch.setattr(Dispatcher, "together", cutting)
+    moments = [budget - 20, budget // 3]
+    interrupt_at(moments, monkeypatch)
     for _ in range(3):
         with contextlib.suppress(KeyboardInterrupt):
             resumed = designopt.solve(
