@@ -1,16 +1,30 @@
 """The design space, and its map to the unit cube in which searches move."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, suggestion
 from .arrays import Flags, Floats
 from .variables import Steps, Variable
 
 Design = dict[str, float | str]
+
+
+def every_combination(axes: Iterable[ArrayLike]) -> Floats:
+    """A row for each choice of one value from each axis. The last axis changes fastest."""
+    rows = np.empty((1, 0))
+    for values in map(np.asarray, axes):  # `meshgrid` cannot take as many axes as a design may have variables
+        rows = np.column_stack([rows.repeat(len(values), axis=0), np.tile(values, len(rows))])
+    return rows
+
+
+def every_design(variables: Sequence[Variable]) -> Floats:
+    """Of variables that are each discrete or fixed."""
+    return every_combination(variable.values or (variable.lower,) for variable in variables)
 
 
 class DesignSpace:

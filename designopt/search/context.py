@@ -1,6 +1,5 @@
 """What the stages of one search share: its analyses, its best design and its random numbers."""
 
-import itertools
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +15,7 @@ from ..evaluation.scores import Scores
 from ..model.arrays import Flags, Floats
 from ..model.problem import Problem
 from ..model.resumable import Checkpointed
+from ..model.space import every_design
 from ..model.task import Answer
 from .local.point import Point
 from .portfolio import ALL_ANALYSED, Incumbent, Stage, Turn
@@ -175,8 +175,7 @@ class Enumeration(Stage):
         space = self._search.space
         if space.count > self._most:
             return Turn.FINISHED
-        choices = [variable.values or (variable.lower,) for variable in space.variables]
-        self._search.scores(np.array(list(itertools.product(*choices)), float))
+        self._search.scores(every_design(space.variables))
         return Turn.CONCLUDED
 
     def conclusion(self) -> str:

@@ -34,12 +34,12 @@ class Screened(Problem):
     """
 
     def __init__(self, layouts: Layouts, design: Floats, near: list[Floats]) -> None:
-        self.variables, self.ready = layouts.variables, layouts.at(design)
-        source, vehicles = self.ready, self.ready.model.loading.vehicles
+        self.variables, source = layouts.variables, layouts.at(design)
+        vehicles = source.model.loading.vehicles
         if near:
             pairs = zip(vehicles.items(), near, strict=True)
             source = source.screened({load: _nearest(vehicle.places, own) for (load, vehicle), own in pairs})
-        effects = source.effects(self.ready.model.sized(design[None]), whole=True)
+        effects = source.effects(source.model.sized(design[None]), whole=True)
         chosen = {load: _governing(effects, load) for load in vehicles}
         self.places = [vehicles[load].places[own] for load, own in chosen.items()]
         self._few = source.screened(chosen)

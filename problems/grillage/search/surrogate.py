@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from designopt.model.arrays import Floats, Ints
-from designopt.model.space import DesignSpace
+from designopt.model.space import DesignSpace, every_combination
 
 from ...structural.profiles import OUTSTANDS, Profile
 from ...structural.sections import Section
@@ -45,7 +45,7 @@ class DesignPart:
         axes = [
             _values_near(space, column, design[column], radius, count) for column in self.columns.tolist()
         ]
-        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+        return every_combination(axes)
 
 
 def parts_of(model: GrillageModel, design: Floats) -> list[DesignPart]:

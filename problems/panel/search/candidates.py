@@ -10,7 +10,7 @@ import numpy as np
 
 from designopt.evaluation.ledger import Run
 from designopt.model.arrays import Flags, Floats, Ints
-from designopt.model.space import DesignSpace
+from designopt.model.space import DesignSpace, every_combination, every_design
 from designopt.plugin import Variable
 
 from ...structural.profiles import chosen_profiles
@@ -43,11 +43,7 @@ def fits(sizings: PanelSizing, most: float) -> bool:
 
 def whole_grid(model: PanelModel) -> Grid:
     sizings = dict.fromkeys(sizing for own in model.sizings for sizing in own)
-    return {sizing: every_combination(sizing.variables) for sizing in sizings}
-
-
-def every_combination(variables: Sequence[Variable]) -> Floats:
-    return _product([np.array(variable.values) for variable in variables])
+    return {sizing: every_design(sizing.variables) for sizing in sizings}
 
 
 def sampled_grid(model: PanelModel, most: float, centre: Floats, radius: float) -> Grid:
@@ -59,7 +55,7 @@ def sampled_grid(model: PanelModel, most: float, centre: Floats, radius: float) 
         for sizing, counts in zip(own, _points(own, levels[max(affordable - 1, 0)]), strict=True):
             points[sizing] = min(counts, points.get(sizing, counts))
     return {
-        sizing: _product(
+        sizing: every_combination(
             [
                 _sample(variable, count, value, radius)
                 for variable, count, value in zip(
@@ -107,12 +103,6 @@ def _sample(variable: Variable, count: int, centre: float, radius: float) -> Flo
     values = space.decode(np.linspace(max(middle - reach, 0), min(middle + reach, 1), count)[:, None])[:, 0]
     values[np.abs(values - centre).argmin()] = centre
     return np.unique(values)
-
-
-def _product(values: Sequence[Floats]) -> Floats:
-    if not values:
-        return np.empty((1, 0))
-    return np.stack(np.meshgrid(*values, indexing="ij"), axis=-1).reshape(-1, len(values))
 
 
 class TableTooCostly(Exception):

@@ -9,6 +9,7 @@ import numpy as np
 from designopt.evaluation.ledger import Stop
 from designopt.model.arrays import Floats
 from designopt.model.checks import SAME_OBJECTIVE, UTILISATION_TOLERANCE
+from designopt.model.space import every_design
 from designopt.model.task import Answer
 from designopt.plugin import Checkpointed, SearchContext, Stage, Turn
 
@@ -19,7 +20,6 @@ from .candidates import (
     TableTooCostly,
     Tabulator,
     design_count,
-    every_combination,
     fits,
     sampled_grid,
     whole_grid,
@@ -128,7 +128,7 @@ class GridRounds(Stage):
             self._finished = True
 
     def _try_all(self) -> None:
-        scores = self.evaluator.evaluate(every_combination(self.search.space.variables))
+        scores = self.evaluator.evaluate(every_design(self.search.space.variables))
         passing = (scores.inequalities <= UTILISATION_TOLERANCE).all(axis=1)
         self._bound = float(scores.cost[passing].min()) if passing.any() else None
         self.tables, self._finished = 1, True

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from designopt.errors import InputError
 from designopt.model.arrays import Floats, Ints
+from designopt.model.space import every_combination
 
 from ..geometry import normal, ranges
 from ..mesh import Mesh
@@ -95,7 +96,7 @@ class Vehicle:
                 break
         if len(along) * len(aside) * len(self.corners) > MOST_PLACES:
             raise _too_many_places()
-        origins = np.stack(np.meshgrid(along, aside, indexing="ij"), axis=-1).reshape(-1, 2)
+        origins = every_combination([along, aside])
         x, y = np.moveaxis(tributaries.in_plan(origins[:, None] + offsets), -1, 0)
         standing = shapely.intersects_xy(self._area, x, y)
         allowed = standing.all(axis=1) if confined else standing.any(axis=1)
